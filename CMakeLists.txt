@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.22)
+project(lbrfd VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "Fourth-order parabolic equations on deal.II")
+
+option(LBRFD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(LBRFD_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, or Debug for deal.II's debug library" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
+add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${LBRFD_WERROR}>:-Werror>)
+
+include(source/dependencies.cmake)
+add_subdirectory(source)
+
+if(LBRFD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

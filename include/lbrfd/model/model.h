@@ -1,0 +1,45 @@
+#pragma once
+
+#include <lbrfd/model/field.h>
+
+#include <string>
+#include <vector>
+
+namespace lbrfd
+{
+  enum class BoundaryType
+  {
+    clamped,
+    simply_supported,
+    no_flux
+  };
+
+  /// The condition on some parts of the boundary. Data that the type does not use are zero.
+  struct BoundaryCondition
+  {
+    /// Box sides, numbers or group names. "all" stands for the parts that no other condition names.
+    std::vector<std::string> parts;
+
+    /// Where the condition came from, for messages.
+    std::string origin;
+
+    BoundaryType type = BoundaryType::clamped;
+    FieldPointer value;             ///< g0 = u
+    FieldPointer normal_derivative; ///< g1 = du/dn
+    FieldPointer laplacian;         ///< g2 = Laplace u
+    FieldPointer flux;              ///< g3 = M dmu/dn
+  };
+
+  /// The equation u_t = div(M grad mu) + f, mu = -kappa Laplace u + F'(u), with its data.
+  struct Model
+  {
+    FieldPointer stiffness;      ///< kappa(x)
+    FieldPointer mobility;       ///< M(x, t, u)
+    FieldPointer potential;      ///< F(u)
+    FieldPointer source;         ///< f(x, t, u, grad u)
+    FieldPointer initial_value;  ///< u(x, 0)
+    FieldPointer exact_solution; ///< u(x, t), or null
+
+    std::vector<BoundaryCondition> boundary_conditions;
+  };
+} // namespace lbrfd
