@@ -1,6 +1,7 @@
 # Each folder is an object library that links only the folders it may use.
-function(lbrfd_folder name)
-  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cc)
+function(lbrfd_folder folder)
+  cmake_path(GET folder FILENAME name)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
   if(sources)
     add_library(lbrfd_${name} OBJECT ${sources})
     target_include_directories(lbrfd_${name} PUBLIC ${PROJECT_SOURCE_DIR}/include)
@@ -10,5 +11,6 @@ endfunction()
 
 lbrfd_folder(scheme Boost::headers Eigen3::Eigen)
 lbrfd_folder(model PkgConfig::GINAC)
-lbrfd_folder(input Boost::headers)
-lbrfd_folder(report Boost::headers nlohmann_json::nlohmann_json z)
+lbrfd_folder(driver/input Boost::headers)
+lbrfd_folder(output/report lbrfd_scheme nlohmann_json::nlohmann_json z)
+lbrfd_folder(space/gmsh Boost::headers)
