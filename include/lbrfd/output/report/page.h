@@ -1,0 +1,46 @@
+#pragma once
+
+#include <lbrfd/output/report/files.h>
+#include <lbrfd/output/report/table.h>
+
+#include <string>
+
+namespace lbrfd::report
+{
+  /// Builds report.html from top to bottom. The page loads nothing and runs no script.
+  class Page
+  {
+  public:
+    explicit Page(std::string title);
+
+    void
+    add_heading(const std::string &text);
+
+    void
+    add_paragraph(const std::string &text);
+
+    /// A paragraph that stands out.
+    void
+    add_warning(const std::string &text);
+
+    void
+    add_table(const Table &table);
+
+    /// Shows an SVG document, and keeps it as the file @p stem.svg.
+    void
+    add_figure(const std::string &stem, const std::string &svg);
+
+    /// A heading and a table, with the keys grouped by their section.
+    void
+    add_settings(const Settings &settings);
+
+    /// report.html, then the figures.
+    Files
+    files() const;
+
+  private:
+    std::string title;
+    std::string body;
+    Files       figures;
+  };
+} // namespace lbrfd::report

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <lbrfd/output/report/convergence.h>
+#include <lbrfd/output/report/files.h>
+
+#include <string>
+#include <vector>
+
+namespace lbrfd
+{
+  /**
+   * The results of a set of runs, with the orders of convergence along Mesh/Cells,
+   * Mesh/Refinements or Time/Steps, between runs that agree in all other varied keys.
+   *
+   * If the mesh and the steps advance together, orders refer to the mesh size. If they vary
+   * independently, each run has orders in space and orders in time.
+   */
+  class Study
+  {
+  public:
+    Study(std::string title, Settings settings, std::vector<StudyRun> runs);
+
+    /// For the terminal: errors and orders, or else final values, then the failures.
+    std::string
+    table() const;
+
+    /**
+     * summary.json, study.csv, study.tex, report.html and its figures as SVG.
+     *
+     * In summary.json each run's summary gains "varied", "orders" and "expected_orders" (keyed as
+     * "errors" is, null where there is none), and "low_orders" with the likely cause of each. If
+     * there are orders in both space and time, those in time are under "time_orders",
+     * "expected_time_orders" and "low_time_orders".
+     */
+    Files
+    files(const std::string &version) const;
+
+  private:
+    std::string
+    as_json(const std::string &version) const;
+
+    std::string
+    as_csv() const;
+
+    std::string
+    as_latex() const;
+
+    Files
+    as_html() const;
+
+    /// A sentence for each run that did not finish.
+    std::vector<std::string>
+    failures() const;
+
+    std::string                title;
+    Settings                   settings;
+    std::vector<StudyRun>      runs;
+    std::vector<report::Sweep> sweeps;
+  };
+} // namespace lbrfd

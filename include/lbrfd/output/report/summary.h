@@ -1,0 +1,47 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+
+#include <array>
+#include <string>
+#include <vector>
+
+/// Reading the summary of a run, of which any part may be missing or null.
+namespace lbrfd::report
+{
+  /// An entry of the summary's "errors".
+  struct ErrorNorm
+  {
+    const char *key, *title, *latex_title, *description;
+  };
+
+  inline constexpr std::array<ErrorNorm, 5> error_norms = {
+    {{"startup_l2", "startup L2", "startup $L^2$", "largest L2 error of the startup"},
+     {"marching_l2", "L2", "$L^2$", "largest L2 error after the startup"},
+     {"marching_linf", "Linf", "$L^\\infty$", "largest pointwise error after the startup"},
+     {"marching_energy", "energy", "energy", "largest energy error after the startup"},
+     {"final_l2", "final L2", "final $L^2$", "L2 error at the final time"}}};
+
+  using NamedNumbers = std::vector<std::pair<std::string, double>>;
+
+  /// The number at a path such as "/final/mass", or NaN.
+  double
+  number_at(const nlohmann::ordered_json &summary, const std::string &path);
+
+  /// The numbers in an object such as "final", with NaN for null. The array "probes" gives
+  /// probe_1, probe_2, ...
+  NamedNumbers
+  numbers_in(const nlohmann::ordered_json &summary, const std::string &section);
+
+  /// "finished", "failed" or "interrupted".
+  std::string
+  status(const nlohmann::ordered_json &summary);
+
+  /// Such as "failed: u is not finite at step 7". Empty if the run finished.
+  std::string
+  failure(const nlohmann::ordered_json &summary);
+
+  /// Words for a key of the summary or a column of the history: "L2 norm" for "l2_norm".
+  std::string
+  quantity_name(std::string key);
+} // namespace lbrfd::report

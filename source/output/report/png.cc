@@ -1,0 +1,77 @@
+#include <lbrfd/output/report/png.h>
+
+#include <boost/archive/iterators/base64_from_binary.hpp>
+#include <boost/archive/iterators/transform_width.hpp>
+#include <zlib.h>
+
+#include <new>
+
+namespace lbrfd::report
+{
+  namespace
+  {
+    std::string
+    big_endian(const std::uint32_t value)
+    {
+      std::string bytes;
+      for (const int shift : {24, 16, 8, 0})
+        bytes += static_cast<char>(value >> shift);
+      return bytes;
+    }
+
+    std::string
+    chunk(const std::string &type, const std::string &data)
+    {
+      const std::string body = type + data;
+      return big_endian(data.size()) + body +
+             big_endian(crc32(0, reinterpret_cast<const Bytef *>(body.data()), body.size()));
+    }
+
+    std::string
+    compressed(const std::vector<std::uint8_t> &bytes)
+    {
+      uLongf      size = compressBound(bytes.size());
+      std::string result(size, '\0');
+      if (compress(reinterpret_cast<Bytef *>(result.data()), &size, bytes.data(), bytes.size()) !=
+          Z_OK)
+        throw std::bad_alloc();
+      result.resize(size);
+      return result;
+    }
+  } // namespace
+
+  std::string
+  encode_png(const unsigned int               width,
+             const std::vector<std::uint8_t> &pixels,
+             const std::vector<Colour>       &palette)
+  {
+    // Filter 2 stores the difference from the row above, which is small in a smooth field.
+    std::vector<std::uint8_t> rows;
+    for (std::size_t i = 0; i < pixels.size(); ++i)
+      {
+        if (i % width == 0)
+          rows.push_back(2);
+        rows.push_back(pixels[i] - (i < width ? 0 : pixels[i - width]));
+      }
+
+    std::string colours;
+    for (const Colour &colour : palette)
+      colours.append(colour.begin(), colour.end());
+
+    const std::string eight_bit_palette{8, 3, 0, 0, 0};
+    return "\x89PNG\r\n\x1a\n" +
+           chunk("IHDR",
+                 big_endian(width) + big_endian(pixels.size() / width) + eight_bit_palette) +
+           chunk("PLTE", colours) + chunk("tRNS", std::string(1, '\0')) +
+           chunk("IDAT", compressed(rows)) + chunk("IEND", "");
+  }
+
+  std::string
+  encode_base64(const std::string &bytes)
+  {
+    using namespace boost::archive::iterators;
+    using Encoder = base64_from_binary<transform_width<std::string::const_iterator, 6, 8>>;
+    std::string text(Encoder(bytes.begin()), Encoder(bytes.end()));
+    return text.append((3 - bytes.size() % 3) % 3, '=');
+  }
+} // namespace lbrfd::report

@@ -1,0 +1,79 @@
+#include <lbrfd/output/report/summary.h>
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <limits>
+#include <map>
+
+namespace lbrfd::report
+{
+  namespace
+  {
+    using Json = nlohmann::ordered_json;
+
+    double
+    as_number(const Json &entry)
+    {
+      return entry.is_number() ? entry.get<double>() : std::numeric_limits<double>::quiet_NaN();
+    }
+
+    std::string
+    text_at(const Json &summary, const std::string &key, const std::string &fallback)
+    {
+      const auto entry = summary.find(key);
+      return entry != summary.end() && entry->is_string() ? entry->get<std::string>() : fallback;
+    }
+  } // namespace
+
+  double
+  number_at(const Json &summary, const std::string &path)
+  {
+    const Json::json_pointer pointer(path);
+    return as_number(summary.contains(pointer) ? summary.at(pointer) : Json());
+  }
+
+  NamedNumbers
+  numbers_in(const Json &summary, const std::string &section)
+  {
+    NamedNumbers numbers;
+    if (!summary.contains(section))
+      return numbers;
+    for (const auto &entry : summary.at(section).items())
+      if (entry.key() == "probes")
+        for (std::size_t i = 0; i < entry.value().size(); ++i)
+          numbers.emplace_back("probe_" + std::to_string(i + 1), as_number(entry.value()[i]));
+      else if (entry.value().is_number() || entry.value().is_null())
+        numbers.emplace_back(entry.key(), as_number(entry.value()));
+    return numbers;
+  }
+
+  std::string
+  status(const Json &summary)
+  {
+    return text_at(summary, "status", "finished");
+  }
+
+  std::string
+  failure(const Json &summary)
+  {
+    if (status(summary) == "finished")
+      return "";
+    const std::string message = text_at(summary, "message", "");
+    return status(summary) + (message.empty() ? "" : ": " + message);
+  }
+
+  std::string
+  quantity_name(std::string key)
+  {
+    static const std::map<std::string, std::string> names = {{"l2_norm", "L2 norm"},
+                                                             {"energy", "free energy"},
+                                                             {"g_energy", "G-energy"},
+                                                             {"l2_error", "L2 error"},
+                                                             {"linf_error", "Linf error"}};
+    if (const auto name = names.find(key); name != names.end())
+      return name->second;
+    std::replace(key.begin(), key.end(), '_', ' ');
+    return key;
+  }
+} // namespace lbrfd::report
