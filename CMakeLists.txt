@@ -3,6 +3,7 @@ project(lbrfd VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "Fourth-order parabolic equations on deal.II")
 
 option(LBRFD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(LBRFD_NATIVE "Use all instructions of this processor; turn off for binaries that move" ON)
 option(LBRFD_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)

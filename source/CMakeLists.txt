@@ -1,3 +1,10 @@
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-march=native HAS_MARCH_NATIVE)
+if(LBRFD_NATIVE AND HAS_MARCH_NATIVE)
+  add_compile_options(-march=native)
+endif()
+add_compile_options(-fopenmp-simd)
+
 # Each folder is an object library that links only the folders it may use.
 function(lbrfd_folder folder)
   cmake_path(GET folder FILENAME name)
@@ -14,3 +21,7 @@ lbrfd_folder(model PkgConfig::GINAC)
 lbrfd_folder(driver/input Boost::headers)
 lbrfd_folder(output/report lbrfd_scheme nlohmann_json::nlohmann_json z)
 lbrfd_folder(space/gmsh Boost::headers)
+
+lbrfd_folder(algebra lbrfd::deal_ii lbrfd::suitesparse Eigen3::Eigen)
+lbrfd_folder(time lbrfd_algebra lbrfd_scheme)
+lbrfd_folder(space lbrfd_algebra)

@@ -1,7 +1,7 @@
 # Finds the libraries and wraps each in a target.
 
 find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-foreach(feature LAPACK MPI UMFPACK ZLIB)
+foreach(feature MPI P4EST TRILINOS)
   if(NOT DEAL_II_WITH_${feature})
     message(FATAL_ERROR
       "The deal.II in ${DEAL_II_PATH} lacks ${feature}. Rebuild it with -DDEAL_II_WITH_${feature}=ON.")
@@ -28,8 +28,9 @@ find_package(nlohmann_json 3.9 REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(GINAC REQUIRED IMPORTED_TARGET ginac)
 
-find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
+find_path(SUITESPARSE_INCLUDE_DIR suitesparse/cholmod.h REQUIRED)
+find_library(UMFPACK_LIBRARY umfpack REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
-add_library(lbrfd::cholmod INTERFACE IMPORTED)
-target_include_directories(lbrfd::cholmod INTERFACE ${CHOLMOD_INCLUDE_DIR})
-target_link_libraries(lbrfd::cholmod INTERFACE ${CHOLMOD_LIBRARY})
+add_library(lbrfd::suitesparse INTERFACE IMPORTED)
+target_include_directories(lbrfd::suitesparse INTERFACE ${SUITESPARSE_INCLUDE_DIR})
+target_link_libraries(lbrfd::suitesparse INTERFACE ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY})
