@@ -18,6 +18,7 @@ endfunction()
 
 lbrfd_folder(scheme Boost::headers Eigen3::Eigen)
 lbrfd_folder(model PkgConfig::GINAC)
+include(model/flags.cmake)
 lbrfd_folder(driver/input Boost::headers)
 lbrfd_folder(output/report lbrfd_scheme nlohmann_json::nlohmann_json z)
 lbrfd_folder(space/gmsh Boost::headers)

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <lbrfd/model/field.h>
+#include <lbrfd/model/symbolic.h>
+
+#include <string>
+
+namespace lbrfd::symbolic
+{
+  /// The field that evaluates an expression by a compiled program, and keeps it for calculus.
+  FieldPointer
+  make_field(const ex &expression, const std::string &origin);
+} // namespace lbrfd::symbolic

@@ -1,0 +1,169 @@
+#include <lbrfd/model/model_from_text.h>
+
+#include <cmath>
+
+#include "expect_input_error.h"
+#include "fields.h"
+
+using namespace lbrfd;
+
+namespace
+{
+  ModelText
+  with_solution(const std::string &solution)
+  {
+    return {{"1", "Stiffness"},
+            {"1", "Mobility"},
+            {"0", "Potential"},
+            {"auto", "Source"},
+            {"auto", "Initial value"},
+            {solution, "Exact solution"},
+            {}};
+  }
+
+  BoundaryText
+  boundary(const BoundaryType type)
+  {
+    return {{"left"},
+            "Boundary left",
+            type,
+            {"auto", "Value"},
+            {"auto", "Normal derivative"},
+            {"auto", "Laplacian"},
+            {"auto", "Flux"}};
+  }
+
+  FieldPointer
+  initial_value(const std::string &text)
+  {
+    ModelText model          = with_solution("");
+    model.initial_value.text = text;
+    return make_model(model, {}, 2).initial_value;
+  }
+} // namespace
+
+TEST(ModelFromText, SourcesCancelExactly)
+{
+  const Constants constants({"a = 0.1, b = 1 + pi, c = sqrt(2)", ""});
+  for (const char *solution : {"exp(-4*t)*sin(x+y)",
+                               "e^(-0.0001*t)*cos(a*x)",
+                               "exp(-b^4*t)*sin(b*y)",
+                               "exp(-4*t)*sin(c*x)",
+                               "exp(-25*pi^4*t)*sin(pi*x)*cos(2*pi*y)",
+                               "(x - 0.3)^4 - 24*t"})
+    EXPECT_TRUE(make_model(with_solution(solution), constants, 2).source->is_zero()) << solution;
+  EXPECT_FALSE(
+    make_model(with_solution("exp(-4.000000000000000001*t)*sin(x+y)"), {}, 2).source->is_zero());
+}
+
+TEST(ModelFromText, DerivesTheWholeFamily)
+{
+  // u = t x^3, kappa = x, M = u, F = u^3/3: mu = -6 t x^2 + t^2 x^6, M mu' = -12 t^2 x^4 + 6 t^3
+  // x^8.
+  ModelText text      = with_solution("t*x^3");
+  text.stiffness.text = "x";
+  text.mobility.text  = "u";
+  text.potential.text = "u^3/3";
+  text.source.text    = "-u*u_x + auto";
+  text.boundaries     = {boundary(BoundaryType::clamped),
+                         boundary(BoundaryType::simply_supported),
+                         boundary(BoundaryType::no_flux)};
+  const Model model   = make_model(text, {}, 1);
+
+  Arguments point              = at(2, 0, 3, 5);
+  point[Variable::u_x].uniform = 7;
+  point[Variable::nx].uniform  = -1;
+  EXPECT_EQ(model.source->value(point), -35 + 8 - (-48 * 9 * 8 + 48 * 27 * 128) + 24 * 36);
+  EXPECT_TRUE(model.initial_value->is_zero());
+
+  const auto data = [&](const BoundaryCondition &c) {
+    return std::vector{c.value->value(point),
+                       c.normal_derivative->value(point),
+                       c.laplacian->value(point),
+                       c.flux->value(point)};
+  };
+  EXPECT_THAT(data(model.boundary_conditions[0]), testing::ElementsAre(24, -36, 0, 0));
+  EXPECT_THAT(data(model.boundary_conditions[1]), testing::ElementsAre(24, 0, 36, 0));
+  EXPECT_THAT(data(model.boundary_conditions[2]),
+              testing::ElementsAre(0, -36, 0, 12 * 9 * 16 - 6 * 27 * 256));
+}
+
+TEST(ModelFromText, DerivesALargeSourceIn3D)
+{
+  // For u = exp(-r^2), Laplace^2 u = (16 r^4 - 80 r^2 + 60) u.
+  const double r2 = 0.25 + 0.04;
+  EXPECT_NEAR(make_model(with_solution("exp(-x^2-y^2-z^2)"), {}, 3).source->value(at(0.5, 0.2)),
+              (16 * r2 * r2 - 80 * r2 + 60) * std::exp(-r2),
+              1e-13);
+
+  ModelText text = with_solution("tanh((sqrt(x^2+y^2+z^2) - 1 - sin(t))/0.1)/(2 + cos(x*y*z*t))");
+  text.mobility.text  = "1 - u^2";
+  text.potential.text = "(1+u)*log(1+u) + (1-u)*log(1-u)";
+  text.stiffness.text = "1 + x*y*z";
+  EXPECT_TRUE(std::isfinite(make_model(text, {}, 3).source->value(at(0.7, 0.7))));
+}
+
+TEST(ModelFromText, AutoIsZeroWithoutASolution)
+{
+  ModelText text    = with_solution("None");
+  text.source.text  = "u + auto";
+  const Model model = make_model(text, {}, 2);
+  EXPECT_EQ(model.exact_solution, nullptr);
+  EXPECT_EQ(model.source->value(at(0, 0, 0, 5)), 5);
+  ASSERT_EQ(model.boundary_conditions.size(), 1U);
+  EXPECT_THAT(model.boundary_conditions[0].parts, testing::ElementsAre("all"));
+  EXPECT_TRUE(model.boundary_conditions[0].value->is_zero());
+}
+
+TEST(ModelFromText, InitialValueIsTakenAtTimeZero)
+{
+  EXPECT_FALSE(initial_value("exp(t)*x")->depends_on(Variable::t));
+  EXPECT_EQ(initial_value("exp(t)*x")->value(at(2, 0, 1)), 2);
+  EXPECT_EQ(initial_value("if(t > 0, x/t, 1) + exp(-x/t)")->value(at(2)), 1);
+}
+
+TEST(ModelFromText, RefusesWhatAnEntryCannotUse)
+{
+  const auto expect_refused = [](Text ModelText::*entry, const char *value, const char *message) {
+    ModelText text     = with_solution("x*t");
+    (text.*entry).text = value;
+    expect_input_error([&] { make_model(text, {}, 2); }, {message});
+  };
+  expect_refused(&ModelText::stiffness, "1 + t", "Stiffness: 't' is not available");
+  expect_refused(&ModelText::potential, "x*u", "Potential: 'x' is not available");
+  expect_refused(&ModelText::source, "u_z", "Source: 'u_z' is not available");
+  expect_refused(&ModelText::source, "2*auto", "Source: 'auto' must be a term");
+  expect_refused(&ModelText::exact_solution, "u", "Exact solution: 'u' is not available");
+
+  ModelText text                = with_solution("");
+  text.boundaries               = {boundary(BoundaryType::no_flux)};
+  text.boundaries[0].value.text = "1";
+  expect_input_error([&] { make_model(text, {}, 2); }, {"Value: a no-flux boundary takes only"});
+}
+
+TEST(Random, IsUniformAndIgnoresRoundOff)
+{
+  const FieldPointer noise = initial_value("random()"), other = initial_value("random(7)");
+  EXPECT_TRUE(noise->derivative(Variable::x)->is_zero());
+
+  for (const double unit : {1e-10, 1. / 64, 100.})
+    {
+      // Over 10^4 points the standard deviation of each mean is at most 0.006.
+      double mean = 0, square = 0, with_other = 0, with_neighbour = 0, previous = 0;
+      for (int i = -50; i < 50; ++i)
+        for (int j = -50; j < 50; ++j)
+          {
+            const double x = i * unit, y = j * unit, r = noise->value(at(x, y));
+            ASSERT_LE(std::abs(r), 1);
+            ASSERT_EQ(r, noise->value(at(x * (1 - 4e-16) - 1e-16 * unit, y * (1 + 4e-16))));
+            mean += r / 1e4;
+            square += r * r / 1e4;
+            with_other += r * other->value(at(x, y)) / 1e4;
+            with_neighbour += r * std::exchange(previous, r) / 1e4;
+          }
+      EXPECT_NEAR(mean, 0, 0.02);
+      EXPECT_NEAR(square, 1. / 3, 0.01);
+      EXPECT_NEAR(with_other, 0, 0.01);
+      EXPECT_NEAR(with_neighbour, 0, 0.01);
+    }
+}
