@@ -93,7 +93,7 @@ namespace lbrfd
       {
         const Json  summary = {{"status", "failed"}, {"message", "not finite " + hostile}};
         const Files files   = run_report(
-          {hostile, {{hostile + '/' + hostile, hostile}}, summary, history, {}, {hostile}});
+          {hostile, {{hostile + "/<script>", hostile}}, summary, history, {}, {hostile}});
         ASSERT_THAT(names_of(files), ElementsAre("report.html"));
         EXPECT_THAT(files[0].second, HasSubstr("Run failed: not finite =&lt;script&gt;"));
         EXPECT_THAT(files[0].second, Not(testing::AnyOf(HasSubstr("<script"), HasSubstr("\xff"))));

@@ -68,8 +68,11 @@ namespace lbrfd::report
     const std::size_t e      = label.find('e');
     std::string       markup = with_minus_sign(label.substr(0, e));
     if (e != std::string::npos)
-      markup = (markup == "1" ? "" : markup + "\u00D7") + "10<tspan dy='-5' font-size='10'>" +
-               with_minus_sign(label.substr(e + 1)) + "</tspan>";
+      {
+        markup = markup == "1" ? "" : markup == "\u22121" ? "\u2212" : markup + "\u00D7";
+        markup +=
+          "10<tspan dy='-5' font-size='10'>" + with_minus_sign(label.substr(e + 1)) + "</tspan>";
+      }
     return text_element(at, "text-anchor='" + anchor + "'", markup);
   }
 

@@ -61,15 +61,16 @@ namespace lbrfd::report
     }
 
     /// Of successive points in one column of pixels, the first, highest, lowest and last give the
-    /// same picture as all of them.
+    /// same picture as all of them. A curve with few points is kept whole, and stays smooth.
     std::string
     thinned_path(const std::vector<Point> &pixels)
     {
+      const bool  keep_all = pixels.size() <= 4 * width;
       std::string data;
       for (auto first = pixels.begin(); first != pixels.end();)
         {
-          const auto end = std::find_if(first, pixels.end(), [&](const Point &pixel) {
-            return std::floor(pixel.x) != std::floor(first->x);
+          const auto end = std::find_if(first + 1, pixels.end(), [&](const Point &pixel) {
+            return keep_all || std::floor(pixel.x) != std::floor(first->x);
           });
           const auto [low, high] =
             std::minmax_element(first, end, [](auto &a, auto &b) { return a.y < b.y; });

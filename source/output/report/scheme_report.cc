@@ -20,7 +20,7 @@ namespace lbrfd
     using boost::math::double_constants::pi;
     using Json = nlohmann::ordered_json;
 
-    /// The longest formula in the ranking. Longer ones gain little angle.
+    /// The longest formula in the ranking, as in the paper's tables.
     constexpr unsigned int max_ranked_steps = 13;
 
     /// A scheme with its stability figures.
@@ -98,7 +98,7 @@ namespace lbrfd
     std::vector<Point>
     sample(const double end, const Function &f)
     {
-      std::vector<Point> points(2001);
+      std::vector<Point> points(1501);
       for (std::size_t i = 0; i < points.size(); ++i)
         points[i] = f(end * i / (points.size() - 1));
       return points;

@@ -216,11 +216,12 @@ namespace lbrfd
       {
         const SweepView view(runs, sweep);
         latex +=
-          "\\begin{table}\n\\centering\\scriptsize\\setlength{\\tabcolsep}{3pt}\n\\caption{" +
+          "\\begin{table}\n\\centering\\scriptsize\\setlength{\\tabcolsep}{2pt}\n\\caption{" +
           escape_latex(title) + ". " + view.title() + '.';
         for (const std::string &note : view.notes())
           latex += '\n' + escape_latex(note);
-        latex += "}\n" + view.table().as_latex() + "\\end{table}\n";
+        // The box centres a table that is a little wider than the text.
+        latex += "}\n\\makebox[\\linewidth]{%\n" + view.table().as_latex() + "}\n\\end{table}\n";
       }
     return latex;
   }

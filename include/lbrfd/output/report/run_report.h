@@ -17,7 +17,7 @@ namespace lbrfd
     Settings    settings;
 
     /// The content of summary.json. What is missing or null is left out of the report.
-    nlohmann::ordered_json summary;
+    nlohmann::ordered_json summary = nlohmann::ordered_json::object();
 
     /// The text of history.csv.
     std::string history_csv;
