@@ -1,0 +1,35 @@
+#pragma once
+
+#include <lbrfd/space/gmsh/contents.h>
+#include <lbrfd/space/gmsh/gmsh_mesh.h>
+
+#include <array>
+#include <vector>
+
+namespace lbrfd::msh
+{
+  /// The determinant of the first `dim` vectors, after scaling each to unit length.
+  double
+  scaled_determinant(const std::array<Position, 3> &vectors, unsigned int dim);
+
+  Position
+  difference(const Position &a, const Position &b);
+
+  /// The corners of each face of a cell.
+  std::vector<CornerSet>
+  faces_of(const Shape &shape);
+
+  /**
+   * The element as a positively oriented cell. Of all ways to number its corners, this takes the
+   * one with the least `vertices`. Throws an InputError if the cell is flat, or folds over.
+   */
+  GmshMesh::Cell
+  make_cell(const Element                   &element,
+            const std::vector<Position>     &nodes,
+            const std::vector<unsigned int> &vertex_of_node,
+            const Cursor                    &cursor);
+
+  /// "plate.msh:12: triangle 7 at (0.5, 1)", to start a message.
+  std::string
+  describe(const Element &element, const std::vector<Position> &nodes, const Cursor &cursor);
+} // namespace lbrfd::msh
