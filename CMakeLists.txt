@@ -18,13 +18,16 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+  set(CMAKE_CXX_COMPILER_LAUNCHER
+    ${CMAKE_COMMAND} -E env CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
 endif()
 
 add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${LBRFD_WERROR}>:-Werror>)
 
-include(source/dependencies.cmake)
+include(GNUInstallDirs)
+include(source/cmake/dependencies.cmake)
 add_subdirectory(source)
+include(source/cmake/install.cmake)
 
 if(LBRFD_TESTS)
   enable_testing()

@@ -5,24 +5,47 @@ if(LBRFD_NATIVE AND HAS_MARCH_NATIVE)
 endif()
 add_compile_options(-fopenmp-simd)
 
-# Each folder is an object library that links only the folders it may use.
+configure_file(../include/lbrfd/version.h.in ${PROJECT_BINARY_DIR}/include/lbrfd/version.h)
+set(include_dirs ${PROJECT_SOURCE_DIR}/include ${PROJECT_BINARY_DIR}/include)
+
+add_library(lbrfd SHARED)
+add_library(lbrfd::lbrfd ALIAS lbrfd)
+set_target_properties(lbrfd PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION})
+target_include_directories(lbrfd PUBLIC "$<BUILD_INTERFACE:${include_dirs}>")
+target_compile_features(lbrfd PUBLIC cxx_std_17)
+target_link_libraries(lbrfd PUBLIC lbrfd::deal_ii)
+
+# Each folder is an object library, with the folders and the libraries that it uses.
 function(lbrfd_folder folder)
   cmake_path(GET folder FILENAME name)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
-  if(sources)
-    add_library(lbrfd_${name} OBJECT ${sources})
-    target_include_directories(lbrfd_${name} PUBLIC ${PROJECT_SOURCE_DIR}/include)
-    target_link_libraries(lbrfd_${name} PUBLIC ${ARGN})
-  endif()
+  add_library(lbrfd_${name} OBJECT ${sources})
+  target_include_directories(lbrfd_${name} PUBLIC ${include_dirs})
+  target_link_libraries(lbrfd_${name} PUBLIC ${ARGN})
+  target_link_libraries(lbrfd PRIVATE $<BUILD_INTERFACE:lbrfd_${name}>)
 endfunction()
 
 lbrfd_folder(scheme Boost::headers Eigen3::Eigen)
 lbrfd_folder(model PkgConfig::GINAC)
 include(model/flags.cmake)
-lbrfd_folder(driver/input Boost::headers)
-lbrfd_folder(output/report lbrfd_scheme nlohmann_json::nlohmann_json z)
-lbrfd_folder(space/gmsh Boost::headers)
-
-lbrfd_folder(algebra lbrfd::deal_ii lbrfd::suitesparse Eigen3::Eigen)
+lbrfd_folder(algebra lbrfd::deal_ii lbrfd::suitesparse Boost::headers Eigen3::Eigen)
 lbrfd_folder(time lbrfd_algebra lbrfd_scheme)
-lbrfd_folder(space lbrfd_algebra)
+lbrfd_folder(space/gmsh Boost::headers)
+lbrfd_folder(space lbrfd_algebra lbrfd_gmsh)
+lbrfd_folder(output/report lbrfd_scheme nlohmann_json::nlohmann_json ZLIB::ZLIB)
+lbrfd_folder(output lbrfd_space lbrfd_report)
+lbrfd_folder(driver/input Boost::headers)
+lbrfd_folder(driver lbrfd_output lbrfd_time lbrfd_input Boost::program_options ${CMAKE_DL_LIBS})
+
+# Parsing these takes longer than compiling most of our files.
+target_precompile_headers(lbrfd_algebra PRIVATE
+  <deal.II/lac/la_parallel_block_vector.h> <deal.II/lac/la_parallel_vector.h> <Eigen/Core>)
+foreach(name time space output driver)
+  target_precompile_headers(lbrfd_${name} REUSE_FROM lbrfd_algebra)
+endforeach()
+
+add_executable(lbrfd_program main.cc)
+add_executable(lbrfd::program ALIAS lbrfd_program)
+target_link_libraries(lbrfd_program PRIVATE lbrfd)
+set_target_properties(lbrfd_program PROPERTIES
+  OUTPUT_NAME lbrfd EXPORT_NAME program RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

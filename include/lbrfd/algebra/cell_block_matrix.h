@@ -1,0 +1,81 @@
+#pragma once
+
+#include <lbrfd/algebra/cell_layout.h>
+
+#include <memory>
+#include <vector>
+
+namespace lbrfd
+{
+  /**
+   * A sparse matrix of dense blocks, one for each pair of cells that couple, in local cell numbers.
+   * The whole matrix is the sum over the ranks. The products here need the ghosts' rows to be
+   * empty.
+   */
+  class CellBlockMatrix
+  {
+  public:
+    CellBlockMatrix() = default;
+
+    /// Has `n_fields` times the layout's block size, for systems of several fields.
+    explicit CellBlockMatrix(const CellLayout &layout, unsigned int n_fields = 1);
+
+    const CellLayout &
+    layout() const
+    {
+      return cell_layout;
+    }
+
+    unsigned int
+    block_size() const
+    {
+      return n;
+    }
+
+    /// The cells that `row` couples to.
+    const std::vector<unsigned int> &
+    columns(const unsigned int row) const
+    {
+      return rows[row].columns;
+    }
+
+    /// The block that belongs to `columns(row)[k]`.
+    Eigen::Map<const Matrix>
+    kth_block(const unsigned int row, const unsigned int k) const
+    {
+      return {rows[row].values->data() + std::size_t(k) * n * n, n, n};
+    }
+
+    /// The block, made as zero if it is new. Threads may work on different rows.
+    Eigen::Map<Matrix>
+    block(unsigned int row, unsigned int column);
+
+    /// Adds a multiple of `other` to the given pair of fields.
+    void
+    add(double                 factor,
+        const CellBlockMatrix &other,
+        unsigned int           row_field    = 0,
+        unsigned int           column_field = 0);
+
+    /// Stores rows that agree to round-off once. On a regular mesh the matrix then fits in cache.
+    void
+    share_equal_rows();
+
+    /// dst += factor A src
+    void
+    vmult_add(Vector &dst, const Vector &src, double factor = 1) const;
+
+  private:
+    struct Row
+    {
+      std::vector<unsigned int> columns;
+
+      /// The blocks side by side, by columns. Copied on writing.
+      std::shared_ptr<std::vector<double>> values;
+    };
+
+    CellLayout       cell_layout;
+    unsigned int     n = 0;
+    std::vector<Row> rows;
+  };
+} // namespace lbrfd

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <lbrfd/algebra/cell_block_matrix.h>
+#include <lbrfd/exceptions.h>
+
+#include <memory>
+
+namespace lbrfd
+{
+  /// The inverse of a CellBlockMatrix, exact or approximate.
+  class Factorization
+  {
+  public:
+    virtual ~Factorization() = default;
+
+    /// Replaces this rank's part of a right-hand side by its part of the solution.
+    virtual void
+    solve(double *values) const = 0;
+  };
+
+  /// The matrix is singular or, for Cholesky's method, not positive definite in floating point.
+  class SingularMatrix : public RunError
+  {
+  public:
+    using RunError::RunError;
+  };
+
+  /// How a Cholesky factor is stored. Solves are bound by memory, so `single` halves their time.
+  enum class Precision
+  {
+    single,
+    full
+  };
+
+  /// Factors a symmetric positive definite matrix: by CHOLMOD on one rank, by MUMPS on several.
+  std::unique_ptr<Factorization>
+  factor_symmetric(CellBlockMatrix matrix, Precision precision);
+
+  /// Factors any matrix: by UMFPACK on one rank, by MUMPS on several.
+  std::unique_ptr<Factorization>
+  factor_general(const CellBlockMatrix &matrix);
+} // namespace lbrfd

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <lbrfd/algebra/block_diagonal.h>
+#include <lbrfd/algebra/cell_block_matrix.h>
+
+#include <memory>
+
+namespace lbrfd
+{
+  /// The matrix B_ij = B(phi_j, phi_i): a symmetric part, and blocks on the boundary cells.
+  struct Laplacian
+  {
+    CellBlockMatrix interior;
+    CellBlockMatrix boundary;
+    CellBlockMatrix transposed_boundary;
+
+    explicit Laplacian(const CellLayout &layout);
+
+    /// dst += factor B src
+    void
+    vmult_add(Vector &dst, const Vector &src, double factor = 1) const;
+
+    /// dst += B^T src
+    void
+    Tvmult_add(Vector &dst, const Vector &src) const;
+  };
+
+  /// The operator A = C + m B_M (W B^T + P) in M u' + A u = r, kept in its factors.
+  struct MixedOperator
+  {
+    std::shared_ptr<const BlockDiagonal> mass;
+
+    /// B
+    std::shared_ptr<const Laplacian> laplacian;
+
+    /// W = M^-1 M_kappa M^-1, with M_kappa the mass matrix weighted by the stiffness.
+    std::shared_ptr<const BlockDiagonal> stiffness;
+
+    /// B_M and m. For a constant mobility these are B and the mobility.
+    std::shared_ptr<const Laplacian> transport;
+    double                           transport_factor = 1;
+
+    /// C: the penalty J, and the derivatives of the source and the mobility.
+    std::shared_ptr<const CellBlockMatrix> lower_order;
+
+    /// P = M^-1 M_F'', or null.
+    std::shared_ptr<const BlockDiagonal> curvature;
+
+    const CellLayout &
+    layout() const
+    {
+      return lower_order->layout();
+    }
+
+    /// dst = (shift M + A) src. Through the factors round-off grows as h^-2, and not as h^-4.
+    void
+    vmult(Vector &dst, const Vector &src, double shift) const;
+
+    /// shift M + C + m B W B^T, which is shift M + A when that is symmetric.
+    CellBlockMatrix
+    eliminated_matrix(double shift) const;
+
+    /**
+     * The same system for the fields (mu / scale, u), so that both Laplacians lie on the diagonal:
+     *   [ scale m B_M      shift M + C                    ]
+     *   [ -shift M         shift M (W B^T + P) / scale    ]
+     * The right-hand side is (r, 0).
+     */
+    CellBlockMatrix
+    two_field_matrix(double shift) const;
+  };
+} // namespace lbrfd

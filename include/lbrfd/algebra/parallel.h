@@ -1,0 +1,93 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <cstddef>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace lbrfd
+{
+  /// Runs `work(i)` for i < n on all threads.
+  void
+  parallel_for(std::size_t n, const std::function<void(std::size_t)> &work);
+
+  /// Runs `work(begin, size)` on all threads, for consecutive pieces of [0, n).
+  void
+  parallel_for_pieces(std::size_t                                          n,
+                      std::size_t                                          piece_size,
+                      const std::function<void(std::size_t, std::size_t)> &work);
+
+  unsigned int
+  n_threads();
+
+  /// The ranks that share a problem. The default is this process alone, and needs no MPI_Init.
+  class Ranks
+  {
+  public:
+    Ranks() = default;
+
+    explicit Ranks(MPI_Comm communicator);
+
+    MPI_Comm
+    communicator() const
+    {
+      return mpi_communicator;
+    }
+
+    unsigned int
+    size() const
+    {
+      return n_ranks;
+    }
+
+    unsigned int
+    index() const
+    {
+      return this_rank;
+    }
+
+    bool
+    is_root() const
+    {
+      return this_rank == 0;
+    }
+
+    double
+    sum(double value) const;
+
+    double
+    max(double value) const;
+
+    double
+    min(double value) const;
+
+    bool
+    any(bool value) const;
+
+    /// Replaces each of `n` values by its sum over the ranks.
+    void
+    sum(double *values, std::size_t n) const;
+
+    /// The values of all ranks one after another on the first rank, and nothing on the others.
+    std::vector<double>
+    gather(const std::vector<double> &values) const;
+
+    std::string
+    broadcast(const std::string &text, unsigned int sender = 0) const;
+
+    /// Runs `work`, which must not communicate. If it throws on one rank, this throws on all.
+    void
+    together(const std::function<void()> &work) const;
+
+    /// Like together(), but only the first rank works.
+    void
+    on_root(const std::function<void()> &work) const;
+
+  private:
+    MPI_Comm     mpi_communicator = MPI_COMM_SELF;
+    unsigned int n_ranks          = 1;
+    unsigned int this_rank        = 0;
+  };
+} // namespace lbrfd

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <lbrfd/algebra/mixed_operator.h>
+
+#include <deque>
+#include <functional>
+
+namespace lbrfd
+{
+  /**
+   * Solves K x = b for one symmetric positive definite K = shift M + A and many related b.
+   *
+   * It starts from the Galerkin solution in the span of earlier solutions, and refines it with an
+   * approximate inverse only while the error is too large. For Gaussian g the mean of (g^T e)^2 is
+   * |e|^2, so with z = K^-1 M^(1/2) g the number z^T b - (K z)^T x samples the error's mass norm
+   * for two dot products.
+   */
+  class RecyclingSolver
+  {
+  public:
+    /// Replaces b by about K^-1 b. An iterative method aims at the relative error `reduction`.
+    using Inverse = std::function<void(Vector &b, double reduction)>;
+
+    RecyclingSolver(const MixedOperator &A, double shift, Inverse inverse);
+
+    /// The factor by which one use of the inverse reduces an error.
+    double
+    contraction() const;
+
+    /// Stops at an error of `tolerance` in the mass norm, or at round-off. Throws if it stalls.
+    void
+    solve(Vector &x, const Vector &b, double tolerance);
+
+  private:
+    static constexpr unsigned int n_probes = 4;
+    static constexpr unsigned int capacity = 40;
+    static constexpr unsigned int n_kept   = 16;
+
+    /// columns^T x
+    Eigen::VectorXd
+    project(const Eigen::Ref<const Matrix> &columns, const Vector &x) const;
+
+    /// x += basis coordinates
+    void
+    expand(Vector &x, const Eigen::VectorXd &coordinates) const;
+
+    /// One step of steepest descent along K^-1 (b - K x), whose direction then joins the basis.
+    void
+    refine(Vector &x, Eigen::VectorXd &coordinates, const Vector &b, double reduction);
+
+    /// Shrinks the basis to the span of the latest solutions.
+    void
+    compress();
+
+    MixedOperator A;
+    double        shift;
+    CellLayout    layout;
+    Inverse       inverse;
+
+    /// The z, and the K z.
+    Matrix probes;
+    Matrix probe_images;
+
+    /// The first n_basis columns are orthonormal in the inner product of K.
+    Matrix                      basis;
+    unsigned int                n_basis = 0;
+    std::deque<Eigen::VectorXd> latest_coordinates;
+  };
+} // namespace lbrfd

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <lbrfd/algebra/factorization.h>
+
+#include <cstdlib>
+#include <memory>
+#include <vector>
+
+namespace lbrfd
+{
+  /// The shape of a Cholesky factor whose columns are grouped into dense panels, in postorder.
+  struct Supernodes
+  {
+    /// Panel s has the columns [first_column[s], first_column[s + 1]).
+    std::vector<std::size_t> first_column;
+
+    /// Its rows, its own columns first, are `rows` from first_row[s] to first_row[s + 1].
+    std::vector<std::size_t>  first_row;
+    std::vector<unsigned int> rows;
+
+    /// Column j of the factor is unknown permutation[j].
+    std::vector<unsigned int> permutation;
+  };
+
+  /// Memory from malloc.
+  using Allocation = std::unique_ptr<void, decltype(&std::free)>;
+
+  /**
+   * Solves with L L^T. `panels` holds the panels one after another, by columns, in double
+   * precision. Unlike CHOLMOD's own solve, this one can keep L in single precision and works on
+   * independent subtrees in parallel.
+   */
+  std::unique_ptr<Factorization>
+  make_supernodal_solver(Supernodes shape, Allocation panels, Precision precision);
+} // namespace lbrfd

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <lbrfd/algebra/factorization.h>
+#include <lbrfd/algebra/vertex_space.h>
+
+namespace lbrfd
+{
+  /// factor_general() on several ranks.
+  std::unique_ptr<Factorization>
+  factor_with_mumps(const CellBlockMatrix &matrix);
+
+  /// E (E^T A E)^-1 E^T for the embedding E of the vertex space, with a V-cycle of ML as the
+  /// inverse.
+  std::unique_ptr<Factorization>
+  make_coarse_correction(const CellBlockMatrix &matrix, const VertexSpace &vertices);
+} // namespace lbrfd

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <lbrfd/algebra/factorization.h>
+
+namespace lbrfd
+{
+  /// factor_general() on one rank.
+  std::unique_ptr<Factorization>
+  factor_with_umfpack(const CellBlockMatrix &matrix);
+} // namespace lbrfd

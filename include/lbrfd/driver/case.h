@@ -1,0 +1,71 @@
+#pragma once
+
+#include <lbrfd/driver/hooks.h>
+#include <lbrfd/driver/input/parameter_file.h>
+
+namespace lbrfd
+{
+  enum class Shape
+  {
+    box,
+    ball,
+    file
+  };
+
+  struct MeshSettings
+  {
+    Shape                     shape = Shape::box;
+    std::vector<double>       lower, upper;
+    std::vector<unsigned int> n_cells;
+    bool                      simplex = false;
+    std::filesystem::path     file;
+    unsigned int              n_refinements = 0;
+    std::set<unsigned int>    periodic_directions;
+  };
+
+  struct OutputSettings
+  {
+    unsigned int  n_snapshots       = 0;
+    unsigned long diagnostics_every = 1;
+
+    /// Sorted.
+    std::vector<double>      times;
+    std::vector<Coordinates> probes;
+
+    /// Empty for a checkpoint by the clock.
+    std::optional<unsigned long> checkpoint_every;
+  };
+
+  enum class SolverType
+  {
+    automatic,
+    direct,
+    iterative
+  };
+
+  /// The input of one run, parsed and checked as far as that needs no mesh.
+  struct Case
+  {
+    /// Throws InputError.
+    Case(ParameterFile parameters, Hooks hooks);
+
+    /// Runs `work`, and puts the place of an entry before the message of its InputError.
+    void
+    blame(const std::string &key, const std::function<void()> &work) const;
+
+    ParameterFile parameters;
+    Hooks         hooks;
+
+    unsigned int   dimension = 0;
+    MeshSettings   mesh;
+    Model          model;
+    unsigned int   degree = 0;
+    Penalties      penalties;
+    bool           global_projection = false;
+    TimeSettings   time;
+    SolverType     solver = SolverType::automatic;
+    OutputSettings output;
+
+    std::vector<std::string> warnings;
+  };
+} // namespace lbrfd

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <lbrfd/space/spatial_operator.h>
+#include <lbrfd/time/integrator.h>
+
+namespace lbrfd
+{
+  /// A user's Extension, without its dimension. Any member may be empty.
+  struct Hooks
+  {
+    /// Keeps alive the plugin that the others refer to.
+    std::shared_ptr<void> owner;
+
+    /// The space of a degree on the user's own mesh.
+    std::function<std::shared_ptr<const FunctionSpace>(unsigned int degree, const Ranks &)>
+      make_space;
+
+    std::map<std::string, FieldPointer> fields;
+
+    std::function<CellBlockMatrix(const FunctionSpace &)> assemble_terms;
+
+    std::function<void(const FunctionSpace &, const Integrator &)> observe;
+  };
+} // namespace lbrfd

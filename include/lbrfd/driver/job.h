@@ -1,0 +1,64 @@
+#pragma once
+
+#include <lbrfd/driver/input/variants.h>
+#include <lbrfd/driver/run.h>
+
+namespace lbrfd
+{
+  /// What one parameter file asks for: a single run, or a study if it has lists.
+  class Job
+  {
+  public:
+    /// The user's C++ for one run, which may depend on that run's parameters.
+    using MakeHooks = std::function<Hooks(const ParameterFile &)>;
+
+    /// Parses the input of every run. Throws InputError.
+    Job(const ParameterFile &parameters,
+        const MakeHooks     &make_hooks,
+        RunOptions           options,
+        const Ranks         &ranks);
+
+    /// Checks the input of every run on its mesh, and describes the runs. Changes no file.
+    std::string
+    check();
+
+    /// Throws InputError if the results may not go where they should. Changes no file.
+    void
+    check_folder() const;
+
+    /// Frees what check() has kept for the first run.
+    void
+    release();
+
+    /// Returns the content of summary.json. Throws RunError if a run failed or was interrupted.
+    nlohmann::ordered_json
+    run();
+
+  private:
+    bool
+    is_study() const;
+
+    std::filesystem::path
+    folder_of_run(std::size_t index) const;
+
+    /// "Mesh/Cells = 16, Time/Steps = 20"
+    std::string
+    describe_variant(std::size_t index) const;
+
+    /// Makes `problem` that of a run.
+    void
+    prepare(std::size_t index);
+
+    nlohmann::ordered_json
+    run_study();
+
+    ParameterFile         parameters;
+    std::vector<Case>     cases;
+    std::vector<Settings> varied;
+    RunOptions            options;
+    Ranks                 ranks;
+
+    std::unique_ptr<Problem> problem;
+    Stopwatch                clock;
+  };
+} // namespace lbrfd

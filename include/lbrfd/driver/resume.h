@@ -1,0 +1,22 @@
+#pragma once
+
+#include <lbrfd/driver/problem.h>
+#include <lbrfd/output/checkpoint.h>
+#include <lbrfd/time/integrator_state.h>
+
+namespace lbrfd
+{
+  void
+  save_checkpoint(OutputDirectory              &directory,
+                  const Problem                &problem,
+                  const Integrator             &integrator,
+                  const nlohmann::ordered_json &recorded);
+
+  /// The checkpoint to go on from, if any. Throws InputError, naming the key, if the input has
+  /// changed.
+  std::optional<Checkpoint>
+  find_checkpoint(const std::filesystem::path &folder, const Case &input, const Ranks &ranks);
+
+  IntegratorState
+  restore_integrator(const Checkpoint &checkpoint, const Problem &problem);
+} // namespace lbrfd

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace lbrfd
+{
+  using Coordinates = std::array<double, 3>;
+
+  /// A mesh as plain data, before refinement and before it is spread over the ranks.
+  struct CoarseMesh
+  {
+    bool                     simplex = false;
+    std::vector<Coordinates> vertices;
+
+    /// The vertices of each cell, in deal.II's order and with a positive volume.
+    std::vector<std::vector<unsigned int>> cells;
+
+    /// The numbers of the parts that a boundary face, given by its sorted vertices, belongs to.
+    std::map<std::vector<unsigned int>, std::vector<int>> face_parts;
+    std::map<int, std::string>                            part_names;
+
+    /// For curved cells: the image of a point of the unit cell, and the degree that renders it
+    /// well.
+    std::function<Coordinates(std::size_t cell, const Coordinates &unit_point)> shape;
+    unsigned int                                                                shape_degree = 1;
+
+    unsigned int n_refinements = 0;
+  };
+
+  /// The vertices of the unit simplex or hypercube, in deal.II's order.
+  std::vector<Coordinates>
+  unit_vertices(unsigned int dim, bool simplex);
+
+  /// The functions of degree 1 that are 1 at one vertex of the unit cell and 0 at the others.
+  std::vector<double>
+  vertex_weights(unsigned int dim, bool simplex, const Coordinates &unit_point);
+
+  /// The dim! simplices of a hypercube, by its vertex numbers. They share the diagonal from vertex
+  /// 0.
+  std::vector<std::vector<unsigned int>>
+  simplices_of_hypercube(unsigned int dim);
+
+  /// The unit cell, cut into n^dim cells of its own type.
+  CoarseMesh
+  make_lattice(unsigned int dim, bool simplex, unsigned int n);
+
+  /// A box with the sides left, right, bottom, top, back and front, numbered from 0.
+  CoarseMesh
+  make_box(const std::vector<double> &lower,
+           const std::vector<double> &upper,
+           std::vector<unsigned int>  n_cells,
+           bool                       simplex);
+
+  /// The ball or ellipsoid in that box, about `n_cells` across, for elements of the given degree.
+  CoarseMesh
+  make_ball(const std::vector<double> &lower,
+            const std::vector<double> &upper,
+            unsigned int               n_cells,
+            bool                       simplex,
+            unsigned int               degree);
+} // namespace lbrfd

@@ -1,0 +1,129 @@
+#pragma once
+
+#include <lbrfd/algebra/block_diagonal.h>
+#include <lbrfd/space/function_space.h>
+
+namespace lbrfd
+{
+  class Discretization;
+
+  /// The quadrature points of some consecutive cells: few enough for the cache, many for vectors.
+  class Batch
+  {
+  public:
+    Batch(const Discretization &discretization,
+          unsigned int          first_cell,
+          unsigned int          n_cells,
+          double                t);
+
+    Eigen::Map<const Array>
+    weights() const;
+
+    /// The field at the points. Unless it depends on u, a value that is not finite is an error.
+    Array
+    evaluate(const Field &field) const;
+
+    Array
+    values(const Vector &u) const;
+
+    std::vector<Array>
+    gradient(const Vector &u) const;
+
+    /// Makes u, and its gradient if need be, arguments of the fields evaluated from now on.
+    void
+    bind(const Vector &u, bool with_gradient);
+
+    /// dst_i += integral of values phi_i
+    void
+    add_integrals(Vector &dst, const Array &values) const;
+
+    const unsigned int first_cell;
+    const unsigned int n_cells;
+    Arguments          arguments;
+
+  private:
+    Array
+    apply(const Matrix &table, const Vector &u) const;
+
+    const Discretization &discretization;
+    std::size_t           first_point;
+    std::size_t           n_points;
+    Array                 bound_values;
+    std::vector<Array>    bound_gradient;
+  };
+
+  /// A function space with all that does not depend on the equation: geometry and mass matrix.
+  class Discretization
+  {
+  public:
+    /// Throws InputError for a cell that is turned inside out.
+    explicit Discretization(std::shared_ptr<const FunctionSpace> space);
+
+    /// Runs `work` on all of this rank's cells, in parallel. An exception reaches all ranks.
+    void
+    for_each_batch(double t, const std::function<void(Batch &)> &work) const;
+
+    /// The results of `work`, a column for each of this rank's batches.
+    Matrix
+    collect(double                                               t,
+            unsigned int                                         n_results,
+            const std::function<void(Batch &, double *results)> &work) const;
+
+    /// dst_i += integral of field phi_i, for a field of x and t, and of u if that is given.
+    void
+    add_integrals(Vector &dst, const Field &field, double t, const Vector *u = nullptr) const;
+
+    /// The mass matrix, weighted by such a field.
+    BlockDiagonal
+    weighted_mass(const Field &field, const Vector *u = nullptr) const;
+
+    /// The L2 projection.
+    Vector
+    project(const Field &field, double t) const;
+
+    /// What the norm of the jumps needs of a face. Its weights are divided by h.
+    struct InteriorFace
+    {
+      std::array<unsigned int, 2>                      cells;
+      std::array<std::shared_ptr<const BasisTable>, 2> bases;
+      Array                                            weights;
+      double                                           h;
+      double                                           thickness;
+    };
+
+    const std::shared_ptr<const FunctionSpace> space;
+    const CellLayout                          &layout;
+
+    std::vector<InteriorFace> interior_faces;
+    std::vector<FaceValues>   boundary_faces;
+
+    std::shared_ptr<const BlockDiagonal> mass;
+    BlockDiagonal                        inverse_mass;
+
+    /// The function 1, and the integrals of the basis functions.
+    Vector one;
+    Vector basis_integrals;
+
+    double volume = 0;
+
+  private:
+    friend class Batch;
+
+    unsigned int
+    cells_per_batch() const;
+
+    /// The points of all cells one after another. An affine cell has one inverse Jacobian.
+    std::shared_ptr<const BasisTable> basis;
+    unsigned int                      points_per_cell = 0;
+    Matrix                            coordinates;
+    Array                             weights;
+    Matrix                            inverse_jacobians;
+  };
+
+  bool
+  depends_on_gradient(const Field &field);
+
+  /// Whether the field depends on u or its gradient.
+  bool
+  depends_on_solution(const Field &field);
+} // namespace lbrfd

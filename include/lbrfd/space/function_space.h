@@ -1,0 +1,80 @@
+#pragma once
+
+#include <lbrfd/algebra/cell_block_matrix.h>
+#include <lbrfd/algebra/vertex_space.h>
+#include <lbrfd/space/boundary_parts.h>
+#include <lbrfd/space/coarse_mesh.h>
+#include <lbrfd/space/local_values.h>
+
+#include <cstdint>
+
+namespace lbrfd
+{
+  /// What the workers on one cell want stored. Workers run in parallel; the storing does not.
+  class Results
+  {
+  public:
+    /// Adds a matrix whose rows and columns run over the unknowns of `cells`. Ghosts' rows are
+    /// skipped.
+    void
+    add(CellBlockMatrix &global, const std::vector<unsigned int> &cells, Matrix local);
+
+    void
+    defer(std::function<void()> action);
+
+    void
+    store() const;
+
+  private:
+    std::vector<std::function<void()>> actions;
+  };
+
+  /// The workers of a MeshWorker::mesh_loop. Any may be missing. Periodic faces count as interior.
+  struct Workers
+  {
+    std::function<void(const CellValues &, Results &)> cell;
+    std::function<void(const FaceValues &, Results &)> face;
+    std::function<void(const FaceValues &, Results &)> boundary;
+  };
+
+  /// The discontinuous polynomials on a mesh. All code that knows the dimension is behind this
+  /// class.
+  class FunctionSpace
+  {
+  public:
+    virtual ~FunctionSpace() = default;
+
+    unsigned int dimension = 0;
+    unsigned int degree    = 0;
+    bool         simplex   = false;
+
+    /// Whether all cells are straight simplices or parallelepipeds.
+    bool affine = true;
+
+    std::string   element_name;
+    CellLayout    layout;
+    BoundaryParts boundary;
+
+    /// Runs the workers on this rank's cells and their faces, with rules of degree 2k + 5.
+    virtual void
+    loop(const Workers &workers) const = 0;
+
+    virtual BasisTable
+    basis_at(const std::vector<Coordinates> &unit_points) const = 0;
+
+    /// The images of the points, a row for each, in this rank's cells one after another.
+    virtual Matrix
+    map_points(const std::vector<Coordinates> &unit_points) const = 0;
+
+    /// This rank's cells that hold a point, with its unit coordinates in each.
+    virtual std::vector<std::pair<unsigned int, Coordinates>>
+    locate(const Coordinates &point) const = 0;
+
+    /// A number for each of this rank's cells that does not depend on the number of ranks.
+    virtual std::vector<std::uint64_t>
+    cell_keys() const = 0;
+
+    virtual VertexSpace
+    vertex_space() const = 0;
+  };
+} // namespace lbrfd

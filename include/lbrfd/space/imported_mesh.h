@@ -1,0 +1,14 @@
+#pragma once
+
+#include <lbrfd/space/coarse_mesh.h>
+
+#include <filesystem>
+
+namespace lbrfd
+{
+  /// The mesh in a Gmsh file, with second-order cells curved. Throws InputError.
+  CoarseMesh
+  import_mesh(const std::filesystem::path &file,
+              unsigned int                 dim,
+              std::vector<std::string>    &warnings);
+} // namespace lbrfd

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <lbrfd/algebra/shifted_solvers.h>
+#include <lbrfd/space/spatial_operator.h>
+
+namespace lbrfd
+{
+  /// Picks and keeps the cheapest solver that suits shift M - dR/du.
+  class JacobianSolver
+  {
+  public:
+    JacobianSolver(const SpatialOperator &spatial_operator, bool iterative);
+
+    /// What it sets up depends on these arguments alone, so a resumed run repeats an unbroken one.
+    void
+    setup(double shift, double t, const Vector &u, bool exact);
+
+    void
+    solve(Vector &x, const Vector &b, double tolerance) const;
+
+    SolverCounts counts;
+
+  private:
+    ShiftedSolver
+    split_preconditioner(double shift, double t, const Vector &u);
+
+    const SpatialOperator &spatial_operator;
+
+    /// Present on the iterative path.
+    std::optional<VertexSpace> vertices;
+
+    std::optional<Laplacian> preconditioning_laplacian;
+    ShiftedSolver            solver;
+    double                   shift = 0;
+
+    /// The shift of `solver` if that does not depend on t and u, else 0.
+    double reusable_shift = 0;
+  };
+} // namespace lbrfd

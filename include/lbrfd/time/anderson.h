@@ -1,0 +1,30 @@
+#pragma once
+
+#include <lbrfd/time/stages.h>
+
+#include <deque>
+
+namespace lbrfd
+{
+  /// Anderson's acceleration of the iteration y += correction(y). For a linear map it is GMRES.
+  class Anderson
+  {
+  public:
+    explicit Anderson(unsigned int depth);
+
+    /// Replaces y by the combination of the corrected iterates whose correction is least.
+    void
+    update(Stages &y, const Stages &correction);
+
+  private:
+    unsigned int depth;
+
+    Stages last_correction;
+    Stages last_corrected;
+
+    /// Differences between consecutive iterations, scaled so that the former have length 1.
+    std::deque<Stages> correction_changes;
+    std::deque<Stages> corrected_changes;
+    Matrix             gram;
+  };
+} // namespace lbrfd

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <lbrfd/time/history.h>
+
+namespace lbrfd
+{
+  /// Where the Jacobian was last set up, and how well it has served since.
+  struct JacobianState
+  {
+    double shift = 0;
+    double time  = 0;
+    bool   exact = false;
+
+    /// Empty for a linear system.
+    BlockVector point;
+
+    unsigned long n_systems           = 0;
+    unsigned long n_iterations        = 0;
+    unsigned long n_latest_iterations = 0;
+  };
+
+  /// What the choice of the next step depends on.
+  struct StepControlState
+  {
+    /// The largest norm of the solution so far, to which errors are relative.
+    double scale = 0;
+
+    /// The error estimates over the tolerance, of the latest steps of the present size.
+    std::vector<double> latest_errors;
+
+    /// Steps in a row that missed the tolerance at the shortest possible length.
+    unsigned long n_forced_steps = 0;
+  };
+
+  /// All that an integrator needs to go on as if it had never stopped.
+  struct IntegratorState
+  {
+    History history;
+
+    /// A startup computes several values at once. So many of them are still to be handed out.
+    unsigned long n_ahead = 0;
+
+    unsigned long step_number      = 0;
+    unsigned long n_rejected_steps = 0;
+
+    /// Equal steps whose nonlinear system had to be replaced by shorter Radau steps.
+    unsigned long n_subdivided_steps = 0;
+
+    JacobianState    jacobian;
+    StepControlState control;
+
+    /// Calls `visit(name, member)` for all but the vectors. Checkpoints store these names.
+    template <typename State, typename Visit>
+    static void
+    visit_numbers(State &state, const Visit &visit)
+    {
+      visit("step_size", state.history.step_size);
+      visit("origin", state.history.origin);
+      visit("steps_since_origin", state.history.n_steps);
+      visit("ahead", state.n_ahead);
+      visit("step", state.step_number);
+      visit("rejected_steps", state.n_rejected_steps);
+      visit("subdivided_steps", state.n_subdivided_steps);
+      visit("jacobian_shift", state.jacobian.shift);
+      visit("jacobian_time", state.jacobian.time);
+      visit("jacobian_exact", state.jacobian.exact);
+      visit("jacobian_systems", state.jacobian.n_systems);
+      visit("jacobian_iterations", state.jacobian.n_iterations);
+      visit("jacobian_latest_iterations", state.jacobian.n_latest_iterations);
+      visit("scale", state.control.scale);
+      visit("latest_errors", state.control.latest_errors);
+      visit("forced_steps", state.control.n_forced_steps);
+    }
+  };
+} // namespace lbrfd

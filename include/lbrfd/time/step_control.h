@@ -1,0 +1,56 @@
+#pragma once
+
+#include <lbrfd/scheme/scheme.h>
+#include <lbrfd/time/integrator_state.h>
+#include <lbrfd/time/ode_system.h>
+
+namespace lbrfd
+{
+  /**
+   * Estimates the error of a step, and chooses step sizes. A change of the step costs a
+   * factorisation, so the step changes only after a rejection or when it can grow by a good deal.
+   */
+  class StepControl
+  {
+  public:
+    StepControl(const OdeSystem  &system,
+                const Scheme     &scheme,
+                double            tolerance,
+                StepControlState &state);
+
+    /// The first step to try on an interval of this length.
+    double
+    first_step(double duration) const;
+
+    /// The error that one step may add.
+    double
+    allowed_error() const;
+
+    /// The error of the newest `n_steps` steps over the allowed one: |C| |Delta^(p+1) y|.
+    double
+    estimate(const History &history, std::size_t n_steps);
+
+    void
+    accept(double error);
+
+    /// The factor on the step after a rejection, the `n_failures`th in a row.
+    double
+    reduction(double error, unsigned int n_failures);
+
+    /// The factor, at most `limit`, by which the step should grow now. Mostly 1.
+    double
+    growth(double limit);
+
+  private:
+    /// The factor that would bring `error` safely below 1.
+    double
+    ideal_factor(double error) const;
+
+    const OdeSystem  &system;
+    unsigned int      order;
+    unsigned int      n_steps_between_changes;
+    double            error_constant;
+    double            local_tolerance;
+    StepControlState &state;
+  };
+} // namespace lbrfd

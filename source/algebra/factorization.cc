@@ -1,0 +1,21 @@
+#include <lbrfd/algebra/cholmod.h>
+#include <lbrfd/algebra/trilinos.h>
+#include <lbrfd/algebra/umfpack.h>
+
+namespace lbrfd
+{
+  std::unique_ptr<Factorization>
+  factor_symmetric(CellBlockMatrix matrix, const Precision precision)
+  {
+    if (matrix.layout().ranks.size() > 1)
+      return factor_with_mumps(matrix);
+    return factor_with_cholmod(std::move(matrix), precision);
+  }
+
+  std::unique_ptr<Factorization>
+  factor_general(const CellBlockMatrix &matrix)
+  {
+    return matrix.layout().ranks.size() > 1 ? factor_with_mumps(matrix) :
+                                              factor_with_umfpack(matrix);
+  }
+} // namespace lbrfd

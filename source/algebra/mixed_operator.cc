@@ -1,0 +1,132 @@
+#include <lbrfd/algebra/mixed_operator.h>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// One row of B^T, with its blocks side by side.
+    Matrix
+    transposed_row(const Laplacian &B, const unsigned int cell)
+    {
+      const unsigned int n       = B.interior.block_size();
+      const auto        &columns = B.interior.columns(cell);
+      Matrix             row(n, n * columns.size());
+      for (unsigned int k = 0; k < columns.size(); ++k)
+        {
+          row.middleCols(k * n, n) = B.interior.kth_block(cell, k);
+          if (columns[k] == cell && !B.transposed_boundary.columns(cell).empty())
+            row.middleCols(k * n, n) += B.transposed_boundary.kth_block(cell, 0);
+        }
+      return row;
+    }
+  } // namespace
+
+  Laplacian::Laplacian(const CellLayout &layout)
+    : interior(layout)
+    , boundary(layout)
+    , transposed_boundary(layout)
+  {
+  }
+
+  void
+  Laplacian::vmult_add(Vector &dst, const Vector &src, const double factor) const
+  {
+    interior.vmult_add(dst, src, factor);
+    boundary.vmult_add(dst, src, factor);
+  }
+
+  void
+  Laplacian::Tvmult_add(Vector &dst, const Vector &src) const
+  {
+    interior.vmult_add(dst, src);
+    transposed_boundary.vmult_add(dst, src);
+  }
+
+  void
+  MixedOperator::vmult(Vector &dst, const Vector &src, const double shift) const
+  {
+    Vector mu = layout().make_vector();
+    laplacian->Tvmult_add(mu, src);
+    stiffness->vmult(mu, mu);
+    if (curvature)
+      {
+        curvature->vmult(dst, src);
+        mu += dst;
+      }
+    mass->vmult(dst, src);
+    dst *= shift;
+    transport->vmult_add(dst, mu, transport_factor);
+    lower_order->vmult_add(dst, src);
+  }
+
+  CellBlockMatrix
+  MixedOperator::eliminated_matrix(const double shift) const
+  {
+    const unsigned int n = layout().block_size;
+    CellBlockMatrix    K(layout());
+    K.add(1, *lower_order);
+
+    // B W B^T = sum_c (row c of B^T)^T W_c (row c of B^T)
+    std::vector<Matrix> products(256);
+    for (unsigned int first = 0; first < layout().n_owned_cells(); first += products.size())
+      {
+        const unsigned int size =
+          std::min<unsigned int>(products.size(), layout().n_owned_cells() - first);
+        parallel_for(size, [&](const unsigned int i) {
+          const Matrix row = transposed_row(*laplacian, first + i);
+          products[i].noalias() =
+            row.transpose() * (transport_factor * stiffness->block(first + i) * row);
+        });
+        for (unsigned int cell = first; cell < first + size; ++cell)
+          {
+            const auto &columns = laplacian->interior.columns(cell);
+            for (unsigned int i = 0; i < columns.size(); ++i)
+              for (unsigned int j = 0; j < columns.size(); ++j)
+                K.block(columns[i], columns[j]) += products[cell - first].block(i * n, j * n, n, n);
+            K.block(cell, cell) += shift * mass->block(cell);
+          }
+      }
+    return K;
+  }
+
+  CellBlockMatrix
+  MixedOperator::two_field_matrix(const double shift) const
+  {
+    const unsigned int n       = layout().block_size;
+    const unsigned int n_cells = layout().n_owned_cells();
+
+    // The mean of M m and of kappa set the scaling that makes the pivots independent of the units.
+    double sums[4] = {};
+    for (unsigned int cell = 0; cell < n_cells; ++cell)
+      {
+        sums[0] += transport->interior.kth_block(cell, 0).norm();
+        sums[1] += laplacian->interior.kth_block(cell, 0).norm();
+        sums[2] += (mass->block(cell) * stiffness->block(cell)).trace();
+        sums[3] += n;
+      }
+    layout().ranks.sum(sums, 4);
+    const double mobility = sums[0] > 0 ? transport_factor * sums[0] / sums[1] : 1;
+    const double kappa    = sums[2] / sums[3];
+    const double scale    = std::sqrt(shift * kappa / mobility);
+
+    CellBlockMatrix system(layout(), 2);
+    system.add(scale * transport_factor, transport->interior, 0, 0);
+    system.add(scale * transport_factor, transport->boundary, 0, 0);
+    system.add(1, *lower_order, 0, 1);
+    parallel_for(n_cells, [&](const unsigned int cell) {
+      const Matrix M = mass->block(cell);
+      const Matrix row =
+        (shift / scale) * M * stiffness->block(cell) * transposed_row(*laplacian, cell);
+      const auto &columns = laplacian->interior.columns(cell);
+      for (unsigned int k = 0; k < columns.size(); ++k)
+        system.block(cell, columns[k]).bottomRightCorner(n, n) += row.middleCols(k * n, n);
+
+      auto diagonal = system.block(cell, cell);
+      diagonal.topRightCorner(n, n) += shift * M;
+      diagonal.bottomLeftCorner(n, n) -= shift * M;
+      if (curvature)
+        diagonal.bottomRightCorner(n, n) += (shift / scale) * M * curvature->block(cell);
+    });
+    return system;
+  }
+} // namespace lbrfd

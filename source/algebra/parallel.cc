@@ -1,0 +1,148 @@
+#include <lbrfd/algebra/parallel.h>
+#include <lbrfd/exceptions.h>
+
+#include <deal.II/base/mpi.h>
+#include <deal.II/base/multithread_info.h>
+#include <deal.II/base/parallel.h>
+
+#include <numeric>
+
+namespace lbrfd
+{
+  namespace Mpi = dealii::Utilities::MPI;
+
+  void
+  parallel_for(const std::size_t n, const std::function<void(std::size_t)> &work)
+  {
+    const auto work_on_range = [&](const std::size_t begin, const std::size_t end) {
+      for (std::size_t i = begin; i < end; ++i)
+        work(i);
+    };
+    if (n < 2 || n_threads() == 1)
+      work_on_range(0, n);
+    else
+      dealii::parallel::apply_to_subranges(std::size_t(0), n, work_on_range, 1);
+  }
+
+  void
+  parallel_for_pieces(const std::size_t                                    n,
+                      const std::size_t                                    piece_size,
+                      const std::function<void(std::size_t, std::size_t)> &work)
+  {
+    parallel_for((n + piece_size - 1) / piece_size, [&](const std::size_t piece) {
+      const std::size_t begin = piece * piece_size;
+      work(begin, std::min(piece_size, n - begin));
+    });
+  }
+
+  unsigned int
+  n_threads()
+  {
+    return dealii::MultithreadInfo::n_threads();
+  }
+
+  Ranks::Ranks(MPI_Comm communicator)
+  {
+    if (!Mpi::job_supports_mpi())
+      return;
+    mpi_communicator = communicator;
+    n_ranks          = Mpi::n_mpi_processes(communicator);
+    this_rank        = Mpi::this_mpi_process(communicator);
+  }
+
+  double
+  Ranks::sum(const double value) const
+  {
+    return n_ranks == 1 ? value : Mpi::sum(value, mpi_communicator);
+  }
+
+  double
+  Ranks::max(const double value) const
+  {
+    return n_ranks == 1 ? value : Mpi::max(value, mpi_communicator);
+  }
+
+  double
+  Ranks::min(const double value) const
+  {
+    return -max(-value);
+  }
+
+  bool
+  Ranks::any(const bool value) const
+  {
+    return max(value ? 1 : 0) > 0;
+  }
+
+  void
+  Ranks::sum(double *values, const std::size_t n) const
+  {
+    if (n_ranks > 1 && n > 0)
+      MPI_Allreduce(
+        MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE, MPI_SUM, mpi_communicator);
+  }
+
+  std::vector<double>
+  Ranks::gather(const std::vector<double> &values) const
+  {
+    if (n_ranks == 1)
+      return values;
+    const int        count = static_cast<int>(values.size());
+    std::vector<int> counts(n_ranks), starts(n_ranks + 1);
+    MPI_Gather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, 0, mpi_communicator);
+    std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
+    std::vector<double> all(starts.back());
+    MPI_Gatherv(values.data(),
+                count,
+                MPI_DOUBLE,
+                all.data(),
+                counts.data(),
+                starts.data(),
+                MPI_DOUBLE,
+                0,
+                mpi_communicator);
+    return all;
+  }
+
+  std::string
+  Ranks::broadcast(const std::string &text, const unsigned int sender) const
+  {
+    return n_ranks == 1 ? text : Mpi::broadcast(mpi_communicator, text, sender);
+  }
+
+  void
+  Ranks::together(const std::function<void()> &work) const
+  {
+    if (n_ranks == 1)
+      return work();
+
+    bool        failed = false, bad_input = false;
+    std::string message;
+    try
+      {
+        work();
+      }
+    catch (const std::exception &error)
+      {
+        failed    = true;
+        bad_input = dynamic_cast<const InputError *>(&error) != nullptr;
+        message   = error.what();
+      }
+
+    const auto first = static_cast<unsigned int>(min(failed ? this_rank : n_ranks));
+    if (first == n_ranks)
+      return;
+    if (any(bad_input && this_rank == first))
+      throw InputError(broadcast(message, first));
+    throw RunError(broadcast(message, first));
+  }
+
+  void
+  Ranks::on_root(const std::function<void()> &work) const
+  {
+    together([&] {
+      if (is_root())
+        work();
+    });
+  }
+} // namespace lbrfd

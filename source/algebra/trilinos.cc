@@ -1,0 +1,189 @@
+#include <lbrfd/algebra/trilinos.h>
+
+#include <Amesos.h>
+#include <Amesos_BaseSolver.h>
+#include <Epetra_FECrsMatrix.h>
+#include <Epetra_Import.h>
+#include <Epetra_LinearProblem.h>
+#include <Epetra_Map.h>
+#include <Epetra_MpiComm.h>
+#include <Epetra_SerialComm.h>
+#include <Epetra_Vector.h>
+#include <Teuchos_ParameterList.hpp>
+#include <ml_MultiLevelPreconditioner.h>
+
+#include <algorithm>
+
+namespace lbrfd
+{
+  namespace
+  {
+    Epetra_Map
+    consecutive_map(const Ranks &ranks, const int n_owned)
+    {
+      if (ranks.size() == 1)
+        return {-1, n_owned, 0, Epetra_SerialComm()};
+      return {-1, n_owned, 0, Epetra_MpiComm(ranks.communicator())};
+    }
+
+    /// Sums the blocks, each in the form and with the global indices that the two functions give.
+    template <typename Indices, typename Transform>
+    void
+    assemble(Epetra_FECrsMatrix    &sum,
+             const CellBlockMatrix &matrix,
+             const Indices         &indices,
+             const Transform       &transform)
+    {
+      for (unsigned int cell = 0; cell < matrix.layout().n_local_cells(); ++cell)
+        for (unsigned int k = 0; k < matrix.columns(cell).size(); ++k)
+          {
+            const Eigen::VectorXi rows = indices(cell), columns = indices(matrix.columns(cell)[k]);
+            const Matrix          block = transform(matrix.kth_block(cell, k));
+            sum.InsertGlobalValues(
+              int(rows.size()), rows.data(), int(columns.size()), columns.data(), block.data());
+          }
+      sum.GlobalAssemble();
+      sum.OptimizeStorage();
+    }
+
+    class Mumps : public Factorization
+    {
+    public:
+      explicit Mumps(const CellBlockMatrix &blocks)
+        : map(consecutive_map(blocks.layout().ranks,
+                              blocks.layout().n_owned_cells() * blocks.block_size()))
+        , matrix(Copy, map, 0)
+        , solution(map)
+        , rhs(map)
+        , problem(&matrix, &solution, &rhs)
+      {
+        const int n = blocks.block_size();
+        assemble(
+          matrix,
+          blocks,
+          [&](const unsigned int cell) -> Eigen::VectorXi {
+            return Eigen::ArrayXi::LinSpaced(n, 0, n - 1) +
+                   n * int(blocks.layout().global_cell(cell));
+          },
+          [](const auto &block) { return block; });
+
+        solver.reset(Amesos().Create("Amesos_Mumps", problem));
+        if (solver == nullptr)
+          throw RunError("the direct solver on several ranks needs a Trilinos with MUMPS; set "
+                         "Solver/Type = iterative");
+        Teuchos::ParameterList parameters;
+        parameters.set("MaxProcs", -3);                    // all ranks keep their rows
+        parameters.sublist("mumps").set("ICNTL(14)", 100); // percent of spare room for pivoting
+        solver->SetParameters(parameters);
+        if (solver->SymbolicFactorization() != 0 || solver->NumericFactorization() != 0)
+          throw SingularMatrix(
+            "MUMPS cannot factor the matrix: it is singular, or memory is short");
+      }
+
+      void
+      solve(double *values) const override
+      {
+        std::copy_n(values, rhs.MyLength(), rhs.Values());
+        if (solver->Solve() != 0)
+          throw RunError("MUMPS cannot solve with its factors");
+        solution.ExtractCopy(values);
+      }
+
+    private:
+      Epetra_Map                         map;
+      Epetra_FECrsMatrix                 matrix;
+      mutable Epetra_Vector              solution;
+      mutable Epetra_Vector              rhs;
+      Epetra_LinearProblem               problem;
+      std::unique_ptr<Amesos_BaseSolver> solver;
+    };
+
+    class CoarseCorrection : public Factorization
+    {
+    public:
+      CoarseCorrection(const CellBlockMatrix &fine, const VertexSpace &space)
+        : embedding(space.embedding)
+        , vertices(space.vertices.leftCols(fine.layout().n_owned_cells()))
+        , owned_map(consecutive_map(fine.layout().ranks, space.n_owned_vertices))
+        , touched_map(renumber_vertices())
+        , importer(touched_map, owned_map)
+        , matrix(Copy, owned_map, 0)
+      {
+        assemble(
+          matrix,
+          fine,
+          [&](const unsigned int cell) -> Eigen::VectorXi { return space.vertices.col(cell); },
+          [&](const auto &block) -> Matrix { return embedding.transpose() * block * embedding; });
+
+        // A total degree below the dimension cannot see the chequerboard, which would be singular.
+        Epetra_Vector diagonal(owned_map);
+        matrix.ExtractDiagonalCopy(diagonal);
+        diagonal.Scale(1 + 1e-10);
+        matrix.ReplaceDiagonalValues(diagonal);
+
+        Teuchos::ParameterList parameters;
+        ML_Epetra::SetDefaults("SA", parameters);
+        parameters.set("ML output", 0);
+        parameters.set("aggregation: type", "Uncoupled");
+        parameters.set("aggregation: threshold", 1e-4);
+        parameters.set("smoother: type", "Chebyshev");
+        parameters.set("smoother: sweeps", 3);
+        parameters.set("smoother: Chebyshev alpha", 10.);
+        parameters.set("coarse: max size", 2000);
+        parameters.set("initialize random seed", true);
+        multigrid = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(matrix, parameters);
+      }
+
+      void
+      solve(double *values) const override
+      {
+        Eigen::Map<Matrix> by_cell(values, embedding.rows(), vertices.cols());
+        Matrix             at_vertices = embedding.transpose() * by_cell;
+
+        Epetra_Vector touched(touched_map), rhs(owned_map), solution(owned_map);
+        for (Eigen::Index i = 0; i < vertices.size(); ++i)
+          touched[vertices(i)] += at_vertices(i);
+        rhs.Export(touched, importer, Add);
+        multigrid->ApplyInverse(rhs, solution);
+        touched.Import(solution, importer, Insert);
+        for (Eigen::Index i = 0; i < vertices.size(); ++i)
+          at_vertices(i) = touched[vertices(i)];
+
+        by_cell.noalias() = embedding * at_vertices;
+      }
+
+    private:
+      /// Turns `vertices` into positions in the returned map of the vertices that own cells touch.
+      Epetra_Map
+      renumber_vertices()
+      {
+        std::vector<int> touched(vertices.data(), vertices.data() + vertices.size());
+        std::sort(touched.begin(), touched.end());
+        touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
+        for (int &vertex : vertices.reshaped())
+          vertex = std::lower_bound(touched.begin(), touched.end(), vertex) - touched.begin();
+        return {-1, int(touched.size()), touched.data(), 0, owned_map.Comm()};
+      }
+
+      Matrix                                               embedding;
+      Eigen::MatrixXi                                      vertices;
+      Epetra_Map                                           owned_map;
+      Epetra_Map                                           touched_map;
+      Epetra_Import                                        importer;
+      Epetra_FECrsMatrix                                   matrix;
+      std::unique_ptr<ML_Epetra::MultiLevelPreconditioner> multigrid;
+    };
+  } // namespace
+
+  std::unique_ptr<Factorization>
+  factor_with_mumps(const CellBlockMatrix &matrix)
+  {
+    return std::make_unique<Mumps>(matrix);
+  }
+
+  std::unique_ptr<Factorization>
+  make_coarse_correction(const CellBlockMatrix &matrix, const VertexSpace &vertices)
+  {
+    return std::make_unique<CoarseCorrection>(matrix, vertices);
+  }
+} // namespace lbrfd

@@ -1,0 +1,376 @@
+#include <lbrfd/driver/case.h>
+#include <lbrfd/driver/input/choice.h>
+#include <lbrfd/exceptions.h>
+#include <lbrfd/model/model_from_text.h>
+
+#include <boost/algorithm/string.hpp>
+
+namespace lbrfd
+{
+  namespace
+  {
+    constexpr long long max_count = 1'000'000'000;
+
+    std::vector<std::string>
+    split_words(const std::string &text, const char *separators)
+    {
+      std::vector<std::string> words;
+      boost::split(words, text, boost::is_any_of(separators));
+      for (std::string &word : words)
+        boost::trim(word);
+      words.erase(std::remove(words.begin(), words.end(), ""), words.end());
+      return words;
+    }
+
+    /// The entries of a parameter file, as values of their types.
+    struct Reader
+    {
+      explicit Reader(const ParameterFile &parameters)
+        : parameters(parameters)
+        , constants(text("Constants"))
+      {
+      }
+
+      Text
+      text(const std::string &key) const
+      {
+        const Entry entry = parameters.get(key);
+        return {entry.text, entry.origin};
+      }
+
+      void
+      require(const bool holds, const std::string &key, const std::string &cause) const
+      {
+        if (!holds)
+          throw InputError(text(key).origin + ": " + cause);
+      }
+
+      double
+      number(const std::string &key) const
+      {
+        return parse_number(text(key), constants);
+      }
+
+      long long
+      integer(const std::string &key, const long long min, const long long max) const
+      {
+        return parse_integer(text(key), constants, min, max);
+      }
+
+      template <typename Enum>
+      Enum
+      choice(const std::string &key, const std::vector<std::vector<std::string>> &spellings) const
+      {
+        return static_cast<Enum>(parse_choice(parameters.get(key), spellings));
+      }
+
+      /// "case.prm:12: Boundary left", from an entry that the user has set there.
+      std::string
+      section_origin(const std::string &section) const
+      {
+        for (const auto &[key, value] : parameters.entries())
+          if (const Entry entry = parameters.get(key);
+              boost::starts_with(key, section + '/') && !entry.is_default)
+            return entry.origin.substr(0, entry.origin.rfind('/'));
+        return section;
+      }
+
+      /// One number stands for all directions.
+      std::vector<double>
+      per_direction(const std::string &key, const unsigned int dim) const
+      {
+        std::vector<double> values = parse_numbers(text(key), constants);
+        require(values.size() == 1 || values.size() == dim,
+                key,
+                "expected one number" + (dim > 1 ? " or " + std::to_string(dim) : "") +
+                  ", but found " + std::to_string(values.size()) +
+                  ". A comma separates numbers: write 0.5, with no decimal comma");
+        values.resize(dim, values[0]);
+        return values;
+      }
+
+      const ParameterFile &parameters;
+      Constants            constants;
+    };
+
+    MeshSettings
+    read_mesh(const Reader &in, const unsigned int dim, std::vector<std::string> &warnings)
+    {
+      MeshSettings mesh;
+      mesh.shape         = in.choice<Shape>("Mesh/Shape",
+                                    {{"box", "interval", "rectangle", "square", "cube"},
+                                             {"ball", "disc", "disk", "circle", "sphere"},
+                                             {"file", "gmsh"}});
+      mesh.simplex       = in.choice<bool>("Mesh/Cell type",
+                                     {{"hypercube",
+                                             "hypercubes",
+                                             "quadrilateral",
+                                             "quadrilaterals",
+                                             "quad",
+                                             "quads",
+                                             "rectangle",
+                                             "rectangles",
+                                             "square",
+                                             "squares",
+                                             "hexahedron",
+                                             "hexahedra",
+                                             "hex",
+                                             "hexes",
+                                             "cube",
+                                             "cubes",
+                                             "interval",
+                                             "intervals"},
+                                            {"simplex",
+                                             "simplices",
+                                             "simplexes",
+                                             "triangle",
+                                             "triangles",
+                                             "tetrahedron",
+                                             "tetrahedra",
+                                             "tet",
+                                             "tets"}});
+      mesh.n_refinements = in.integer("Mesh/Refinements", 0, 30);
+      for (const std::string &word : split_words(in.text("Mesh/Periodic").text, ", "))
+        if (const auto direction = parse_choice({word, in.text("Mesh/Periodic").origin, false, {}},
+                                                {{"x"}, {"y"}, {"z"}, {"none"}});
+            direction < 3)
+          {
+            in.require(direction < dim,
+                       "Mesh/Periodic",
+                       "a problem of dimension " + std::to_string(dim) + " has no direction " +
+                         word);
+            mesh.periodic_directions.insert(direction);
+          }
+
+      mesh.lower                        = in.per_direction("Mesh/Lower corner", dim);
+      mesh.upper                        = in.per_direction("Mesh/Upper corner", dim);
+      const std::vector<double> n_cells = in.per_direction("Mesh/Cells", dim);
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          in.require(mesh.upper[d] > mesh.lower[d],
+                     "Mesh/Upper corner",
+                     "each coordinate must exceed that of the lower corner");
+          in.require(n_cells[d] >= 1 && n_cells[d] <= max_count &&
+                       n_cells[d] == std::round(n_cells[d]),
+                     "Mesh/Cells",
+                     "expected whole numbers from 1 to 1e9");
+          in.require(mesh.shape != Shape::ball || n_cells[d] == n_cells[0],
+                     "Mesh/Cells",
+                     "a ball takes one number");
+          mesh.n_cells.push_back(std::lround(n_cells[d]));
+        }
+
+      const Entry file = in.parameters.get("Mesh/File");
+      mesh.file        = file.directory / file.text;
+      in.require(mesh.shape != Shape::file || !file.text.empty(),
+                 "Mesh/Shape",
+                 "the shape file needs Mesh/File");
+      in.require(file.text.empty() || !in.parameters.get("Mesh/Shape").is_default,
+                 "Mesh/File",
+                 "to use this mesh, also set Shape = file");
+      if (mesh.shape != Shape::file && !file.text.empty())
+        warnings.push_back(file.origin + ": the file is not used, because Shape is not file.");
+      return mesh;
+    }
+
+    Model
+    read_model(const Reader &in, const unsigned int dim)
+    {
+      ModelText model{in.text("Equation/Stiffness"),
+                      in.text("Equation/Mobility"),
+                      in.text("Equation/Potential"),
+                      in.text("Equation/Source"),
+                      in.text("Equation/Initial value"),
+                      in.text("Equation/Exact solution"),
+                      {}};
+      bool      names_all = false;
+      for (const std::string &label : in.parameters.labels("Boundary"))
+        {
+          const std::string section  = "Boundary " + label;
+          BoundaryText     &boundary = model.boundaries.emplace_back();
+          boundary.parts             = split_words(label, ",");
+          boundary.origin            = in.section_origin(section);
+          boundary.type =
+            in.choice<BoundaryType>(section + "/Type",
+                                    {{"clamped"},
+                                     {"simply supported", "supported", "hinged", "navier"},
+                                     {"no flux", "zero flux", "flux", "neumann"}});
+          boundary.value             = in.text(section + "/Value");
+          boundary.normal_derivative = in.text(section + "/Normal derivative");
+          boundary.laplacian         = in.text(section + "/Laplacian");
+          boundary.flux              = in.text(section + "/Flux");
+          names_all |=
+            std::any_of(boundary.parts.begin(), boundary.parts.end(), [](const std::string &part) {
+              return boost::iequals(part, "all");
+            });
+        }
+      if (!names_all)
+        {
+          const auto automatic = [](const std::string &key) {
+            return Text{"auto", "Boundary all/" + key + " (default)"};
+          };
+          model.boundaries.push_back({{"all"},
+                                      "Boundary all (default)",
+                                      BoundaryType::clamped,
+                                      automatic("Value"),
+                                      automatic("Normal derivative"),
+                                      automatic("Laplacian"),
+                                      automatic("Flux")});
+        }
+      return make_model(model, in.constants, dim);
+    }
+
+    /// Puts fields written in C++ in the place of the entries whose keys they bear.
+    void
+    replace_fields(Model &model, const std::map<std::string, FieldPointer> &fields)
+    {
+      std::map<std::string, FieldPointer *> slots = {
+        {"Equation/Stiffness", &model.stiffness},
+        {"Equation/Mobility", &model.mobility},
+        {"Equation/Potential", &model.potential},
+        {"Equation/Source", &model.source},
+        {"Equation/Initial value", &model.initial_value},
+        {"Equation/Exact solution", &model.exact_solution}};
+      for (BoundaryCondition &boundary : model.boundary_conditions)
+        {
+          const std::string section = "Boundary " + boost::join(boundary.parts, ", ");
+          slots[section + (boundary.type == BoundaryType::no_flux ? "/Flux" : "/Value")] =
+            boundary.type == BoundaryType::no_flux ? &boundary.flux : &boundary.value;
+          slots[section + (boundary.type == BoundaryType::simply_supported ?
+                             "/Laplacian" :
+                             "/Normal derivative")] =
+            boundary.type == BoundaryType::simply_supported ? &boundary.laplacian :
+                                                              &boundary.normal_derivative;
+        }
+
+      for (const auto &[key, field] : fields)
+        {
+          if (slots.count(key) == 0 || field == nullptr)
+            {
+              std::string keys;
+              for (const auto &slot : slots)
+                keys += (keys.empty() ? "" : "; ") + slot.first;
+              throw InputError("the field \"" + key +
+                               "\" is null or replaces no entry. This model has: " + keys);
+            }
+          *slots[key] = field;
+        }
+    }
+
+    Penalties
+    read_penalties(const Reader &in)
+    {
+      const auto read = [&](const std::string &key) {
+        return is_auto(in.text(key)) ?
+                 nullptr :
+                 parse_expression(in.text(key), in.constants, {Variable::k, Variable::h});
+      };
+      return {read("Space/Boundary value penalty"),
+              read("Space/Boundary slope penalty"),
+              read("Space/Interior penalty"),
+              read("Space/Interior jump penalty")};
+    }
+
+    void
+    read_time(const Reader &in, Case &input)
+    {
+      TimeSettings &time = input.time;
+      time.end           = in.number("Time/End");
+      in.require(time.end > 0, "Time/End", "the end time must be positive");
+      time.n_steps = in.integer("Time/Steps", 1, max_count);
+      input.blame("Time/Scheme", [&] {
+        time.scheme = Scheme::parse(in.text("Time/Scheme").text);
+        time.scheme.require_zero_stable();
+      });
+      time.startup = in.choice<Startup>("Time/Startup",
+                                        {{"coupled", "brif"}, {"radau", "radau iia"}, {"exact"}});
+      in.require(time.startup != Startup::exact || input.model.exact_solution,
+                 "Time/Startup",
+                 "the exact startup needs Equation/Exact solution");
+      time.tolerance = in.number("Time/Tolerance");
+      in.require(time.tolerance >= 0 && time.tolerance < 1,
+                 "Time/Tolerance",
+                 "expected 0 for equal steps, or a relative error below 1");
+      if (!is_auto(in.text("Time/Maximum step")))
+        {
+          time.maximum_step = in.number("Time/Maximum step");
+          in.require(time.maximum_step >= time.end / max_count,
+                     "Time/Maximum step",
+                     "the step must be positive, and at least End/1e9");
+        }
+
+      if (stability_angle(time.scheme) == 0)
+        input.warnings.push_back(in.text("Time/Scheme").origin +
+                                 ": this formula is unstable on a part of the negative axis, so "
+                                 "the run may blow up. See: lbrfd scheme --list");
+      if (const unsigned int n = time.scheme.n_steps(); time.tolerance == 0 && time.n_steps < n)
+        {
+          input.warnings.push_back(in.text("Time/Steps").origin + ": the startup of " +
+                                   time.scheme.name() + " spans " + std::to_string(n) +
+                                   " steps, so the run takes that many, and not " +
+                                   std::to_string(time.n_steps) + ".");
+          time.n_steps = n;
+        }
+    }
+
+    void
+    read_output(const Reader &in, Case &input)
+    {
+      OutputSettings &output   = input.output;
+      output.n_snapshots       = in.integer("Output/Snapshots", 0, 100'000);
+      output.diagnostics_every = in.integer("Output/Diagnostics every", 0, max_count);
+      if (!is_auto(in.text("Output/Checkpoint every")))
+        output.checkpoint_every = in.integer("Output/Checkpoint every", 0, max_count);
+
+      output.times = parse_numbers(in.text("Output/Times"), in.constants);
+      std::sort(output.times.begin(), output.times.end());
+      output.times.erase(std::unique(output.times.begin(), output.times.end()), output.times.end());
+      in.require(output.times.empty() || output.times.front() >= 0,
+                 "Output/Times",
+                 "a time must not be negative");
+      if (!output.times.empty() && output.times.back() > input.time.end * (1 + 1e-12))
+        input.warnings.push_back(in.text("Output/Times").origin +
+                                 ": the times after Time/End get no row.");
+
+      for (const std::vector<double> &point : parse_points(in.text("Output/Probes"), in.constants))
+        {
+          in.require(point.size() == input.dimension,
+                     "Output/Probes",
+                     "each point needs " + std::to_string(input.dimension) +
+                       " coordinate(s), but one has " + std::to_string(point.size()) +
+                       ". Semicolons separate points; a number takes no decimal comma");
+          std::copy(point.begin(), point.end(), output.probes.emplace_back().begin());
+        }
+    }
+  } // namespace
+
+  Case::Case(ParameterFile given_parameters, Hooks given_hooks)
+    : parameters(std::move(given_parameters))
+    , hooks(std::move(given_hooks))
+  {
+    const Reader in(parameters);
+    dimension = in.integer("Dimension", 1, 3);
+    mesh      = read_mesh(in, dimension, warnings);
+    model     = read_model(in, dimension);
+    replace_fields(model, hooks.fields);
+    degree            = in.integer("Space/Degree", 1, 10);
+    penalties         = read_penalties(in);
+    global_projection = in.choice<bool>("Space/Initial projection", {{"l2"}, {"global"}});
+    read_time(in, *this);
+    solver = in.choice<SolverType>("Solver/Type", {{"auto"}, {"direct"}, {"iterative"}});
+    read_output(in, *this);
+  }
+
+  void
+  Case::blame(const std::string &key, const std::function<void()> &work) const
+  {
+    try
+      {
+        work();
+      }
+    catch (const InputError &error)
+      {
+        throw InputError(parameters.get(key).origin + ": " + error.what());
+      }
+  }
+} // namespace lbrfd

@@ -1,0 +1,196 @@
+#include <lbrfd/driver/job.h>
+#include <lbrfd/driver/resume.h>
+#include <lbrfd/driver/signals.h>
+#include <lbrfd/exceptions.h>
+#include <lbrfd/output/report/study.h>
+#include <lbrfd/version.h>
+
+#include <boost/format.hpp>
+
+namespace lbrfd
+{
+  using Json = nlohmann::ordered_json;
+
+  namespace
+  {
+    StudyRun
+    describe_run(const Problem &problem, const Settings &varied, const Json &summary)
+    {
+      const Case  &input = problem.input;
+      const double mesh_size =
+        std::pow(problem.discretization->volume / problem.space().layout.n_global_cells(),
+                 1. / input.dimension);
+      const char *startups[] = {"coupled", "radau", "exact"};
+      return {varied,
+              summary,
+              mesh_size,
+              input.time.end / std::max(1., summary.value("steps", 0.)),
+              input.degree,
+              input.time.scheme.order(),
+              startups[static_cast<int>(input.time.startup)]};
+    }
+  } // namespace
+
+  Job::Job(const ParameterFile &parameters,
+           const MakeHooks     &make_hooks,
+           RunOptions           options,
+           const Ranks         &ranks)
+    : parameters(parameters)
+    , options(std::move(options))
+    , ranks(ranks)
+  {
+    for (const Variant &variant : expand_lists(parameters))
+      {
+        cases.emplace_back(variant.parameters, make_hooks(variant.parameters));
+        varied.push_back(variant.varied);
+      }
+  }
+
+  bool
+  Job::is_study() const
+  {
+    return !varied[0].empty();
+  }
+
+  std::filesystem::path
+  Job::folder_of_run(const std::size_t index) const
+  {
+    return is_study() ? options.folder / (boost::format("run-%03d") % (index + 1)).str() :
+                        options.folder;
+  }
+
+  std::string
+  Job::describe_variant(const std::size_t index) const
+  {
+    std::string text;
+    for (const auto &[key, value] : varied[index])
+      text.append(text.empty() ? "" : ", ").append(key).append(" = ").append(value);
+    return text;
+  }
+
+  void
+  Job::prepare(const std::size_t index)
+  {
+    clock   = {};
+    problem = std::make_unique<Problem>(cases[index], ranks, std::move(problem));
+  }
+
+  void
+  Job::release()
+  {
+    problem.reset();
+  }
+
+  std::string
+  Job::check()
+  {
+    // Backwards, so that the first run's mesh is the one that is kept.
+    std::string description;
+    for (std::size_t index = cases.size(); index-- > 0;)
+      {
+        prepare(index);
+        std::string text = is_study() ? '\n' + describe_variant(index) + '\n' : "";
+        text += problem->describe();
+        for (const std::string &warning : problem->warnings)
+          text += "Warning: " + warning + '\n';
+        description.insert(0, text);
+      }
+    return description;
+  }
+
+  void
+  Job::check_folder() const
+  {
+    OutputDirectory::check(options.folder, options.reuse, ranks);
+    for (std::size_t index = 0; index < cases.size(); ++index)
+      {
+        if (is_study())
+          OutputDirectory::check(folder_of_run(index), options.reuse, ranks);
+        if (options.reuse == Reuse::resume)
+          find_checkpoint(folder_of_run(index), cases[index], ranks);
+      }
+  }
+
+  Json
+  Job::run()
+  {
+    const StopRequests stop_requests;
+    if (is_study())
+      return run_study();
+    if (problem == nullptr)
+      prepare(0);
+    Json summary = lbrfd::run(*problem, options, clock);
+    if (summary["status"] != "finished")
+      throw RunError(options.title + ": " + summary["message"].get<std::string>());
+    return summary;
+  }
+
+  Json
+  Job::run_study()
+  {
+    OutputDirectory directory(options.folder, options.reuse, ranks);
+    if (options.reuse == Reuse::resume)
+      directory.remove([](const std::string &name) { return name == "summary.json"; });
+    else
+      directory.remove();
+    Log log(directory, options.quiet);
+    log.print(
+      (boost::format("lbrfd %s: %s, a study of %d runs\n") % version % options.title % cases.size())
+        .str());
+    directory.write("parameters.prm", parameters.print(false));
+
+    std::vector<StudyRun> runs;
+    std::size_t           n_failed = 0;
+    for (std::size_t index = 0; index < cases.size(); ++index)
+      {
+        directory.claim({folder_of_run(index).filename()});
+        try
+          {
+            prepare(index);
+            const Json summary = lbrfd::run(*problem,
+                                            {options.title + ": " + describe_variant(index),
+                                             folder_of_run(index),
+                                             options.reuse,
+                                             true},
+                                            clock);
+            runs.push_back(describe_run(*problem, varied[index], summary));
+          }
+        catch (const std::exception &error)
+          {
+            // Only our own errors are known to reach all ranks.
+            if (ranks.size() > 1 && dynamic_cast<const RunError *>(&error) == nullptr)
+              throw;
+            runs.push_back({varied[index],
+                            {{"status", "failed"}, {"message", describe_current_exception()}},
+                            0,
+                            0,
+                            0,
+                            0,
+                            ""});
+            release();
+          }
+
+        const std::string status = runs.back().summary["status"];
+        n_failed += status == "failed" ? 1 : 0;
+        log.print((boost::format("[%d/%d] %s: %s in %.1f s\n") % (index + 1) % cases.size() %
+                   describe_variant(index) % status % clock.seconds())
+                    .str());
+        if (ranks.any(StopRequests::received()) &&
+            (status == "interrupted" || index + 1 < cases.size()))
+          throw RunError(options.title + ": stopped on request; continue with --resume");
+      }
+
+    const Study study(options.title, parameters.entries(), runs);
+    const Files files = study.files(version);
+    directory.write(files);
+    log.print('\n' + study.table() + "\nResults: " + directory.path.string() + '\n');
+    if (n_failed > 0)
+      throw RunError(
+        (boost::format("%s: %d of %d runs failed; the results of the others are in %s") %
+         options.title % n_failed % cases.size() % directory.path.string())
+          .str());
+    return Json::parse(std::find_if(files.begin(), files.end(), [](const auto &file) {
+                         return file.first == "summary.json";
+                       })->second);
+  }
+} // namespace lbrfd

@@ -1,0 +1,252 @@
+#include <lbrfd/driver/recorder.h>
+#include <lbrfd/driver/resume.h>
+#include <lbrfd/driver/run.h>
+#include <lbrfd/driver/signals.h>
+#include <lbrfd/exceptions.h>
+#include <lbrfd/output/report/escape.h>
+#include <lbrfd/output/report/run_report.h>
+#include <lbrfd/version.h>
+
+namespace lbrfd
+{
+  using Json = nlohmann::ordered_json;
+
+  namespace
+  {
+    constexpr unsigned int summary_format              = 1;
+    constexpr double       seconds_between_checkpoints = 180;
+
+    class Run
+    {
+    public:
+      Run(Problem &problem, const RunOptions &options, const Stopwatch &clock)
+        : problem(problem)
+        , options(options)
+        , clock(clock)
+        , ranks(problem.space().layout.ranks)
+        , directory(options.folder, options.reuse, ranks)
+      {
+      }
+
+      Json
+      operator()()
+      {
+        Json summary = {{"format", summary_format}, {"version", version}, {"status", "finished"}};
+        open();
+        try
+          {
+            start();
+            integrate();
+            if (!integrator->finished())
+              summary.update(
+                {{"status", "interrupted"},
+                 {"message",
+                  "stopped on request at step " + std::to_string(integrator->step_number()) +
+                    "; continue with --resume"}});
+          }
+        catch (const RunError &error)
+          {
+            summary.update({{"status", "failed"}, {"message", error.what()}});
+          }
+
+        try
+          {
+            conclude(summary);
+          }
+        catch (const RunError &)
+          {
+            // On a full disk the first error is the one that tells what happened.
+            if (summary["status"] == "finished")
+              throw;
+          }
+        return summary;
+      }
+
+    private:
+      void
+      integrate()
+      {
+        const std::optional<unsigned long> every = problem.input.output.checkpoint_every;
+        Stopwatch                          since_checkpoint;
+        for (bool stop = false; !integrator->finished() && !stop;)
+          {
+            timed(integrator->step_number() == 0 ? "startup" : "marching",
+                  [&] { integrator->advance(); });
+            observe();
+            log->progress(integrator->step_number(), integrator->time(), problem.input.time.end);
+
+            stop = ranks.any(StopRequests::received());
+            const bool is_due =
+              every ? *every > 0 && integrator->step_number() % *every == 0 :
+                      ranks.any(since_checkpoint.seconds() > seconds_between_checkpoints);
+            if (stop || is_due || (integrator->finished() && every != 0))
+              {
+                timed("output",
+                      [&] { save_checkpoint(directory, problem, *integrator, recorder->save()); });
+                since_checkpoint = {};
+              }
+          }
+      }
+
+      void
+      observe()
+      {
+        try
+          {
+            timed("output", [&] { recorder->observe(*integrator); });
+          }
+        catch (const RunError &error)
+          {
+            throw RunError("step " + std::to_string(integrator->step_number()) + ": " +
+                           error.what());
+          }
+        if (problem.input.hooks.observe)
+          problem.input.hooks.observe(problem.space(), *integrator);
+      }
+
+      /// Clears the folder of what this run will not go on from.
+      void
+      open()
+      {
+        if (options.reuse == Reuse::resume)
+          checkpoint = find_checkpoint(directory.path, problem.input, ranks);
+        if (checkpoint)
+          {
+            restored = restore_integrator(*checkpoint, problem);
+            directory.remove([&](const std::string &name) {
+              return name == "summary.json" ||
+                     (name == checkpoint_name && checkpoint->newest_is_damaged);
+            });
+          }
+        else
+          directory.remove();
+
+        log.emplace(directory, options.quiet);
+        log->print(std::string("lbrfd ") + version + ": " + options.title + '\n' +
+                   problem.describe());
+        for (const std::string &warning : problem.warnings)
+          log->warn(warning);
+        if (checkpoint && checkpoint->newest_is_damaged)
+          log->warn("the newest checkpoint is damaged, so the run goes back to the previous one.");
+        if (options.reuse == Reuse::resume)
+          log->print(checkpoint ?
+                       "Resuming after step " + std::to_string(restored.step_number) + ".\n" :
+                       "There is no checkpoint, so the run starts at t = 0.\n");
+        directory.write("parameters.prm", problem.input.parameters.print(false));
+      }
+
+      void
+      start()
+      {
+        const OdeSystem system = problem.assemble();
+        recorder.emplace(
+          problem, directory, *log, checkpoint ? checkpoint->header.at("recorder") : Json());
+        if (checkpoint)
+          integrator.emplace(system, problem.input.time, std::move(restored));
+        else
+          integrator.emplace(system, problem.input.time, problem.initial_value());
+        seconds["setup"] = clock.seconds();
+        if (!checkpoint)
+          observe();
+      }
+
+      void
+      conclude(Json &summary)
+      {
+        summary["unknowns"] = 2 * std::size_t(problem.space().layout.partitioner->size());
+        summary["cells"]    = problem.space().layout.n_global_cells();
+        summary["solver"]   = problem.plan.iterative ? "iterative" : "direct";
+        summary["ranks"]    = ranks.size();
+        RunRecord record{
+          options.title, problem.input.parameters.entries(), {}, {}, {}, problem.warnings};
+        if (integrator)
+          {
+            const IntegratorState &state  = integrator->state();
+            const SolverCounts    &counts = problem.solver->counts;
+            summary["steps"]              = integrator->step_number();
+            summary["time"]               = integrator->time();
+            try
+              {
+                recorder->conclude(*integrator, summary);
+              }
+            catch (const RunError &)
+              {
+                // The exact solution may be what stopped being finite.
+                if (summary["status"] == "finished")
+                  throw;
+              }
+            summary["work"] = {{"factorizations", counts.n_factorizations},
+                               {"solves", counts.n_solves},
+                               {"iterations", counts.n_iterations},
+                               {"rejected_steps", state.n_rejected_steps}};
+            if (state.n_subdivided_steps > 0)
+              log->warn(
+                recorder->warnings.emplace_back(std::to_string(state.n_subdivided_steps) +
+                                                " steps were too long for the nonlinear solver, "
+                                                "and were taken in shorter Radau steps."));
+            record.fields = recorder->images();
+            record.warnings.insert(
+              record.warnings.end(), recorder->warnings.begin(), recorder->warnings.end());
+          }
+        summary["warnings"]         = record.warnings;
+        summary["seconds"]          = seconds;
+        summary["seconds"]["total"] = clock.seconds();
+
+        Files report;
+        ranks.on_root([&] {
+          record.summary     = summary;
+          record.history_csv = read_file(directory.path / "history.csv");
+          report             = run_report(record);
+        });
+        directory.write(report);
+        if (summary.contains("message"))
+          log->record("Error: " + summary["message"].get<std::string>() + '\n');
+        log->print('\n' + closing_table(summary) + "\nResults: " + directory.path.string() + '\n');
+        directory.write("summary.json", dump_json(summary));
+      }
+
+      void
+      timed(const char *name, const std::function<void()> &work)
+      {
+        const Stopwatch stopwatch;
+        work();
+        seconds[name] = seconds[name].get<double>() + stopwatch.seconds();
+      }
+
+      Problem                  &problem;
+      const RunOptions         &options;
+      const Stopwatch          &clock;
+      const Ranks              &ranks;
+      OutputDirectory           directory;
+      std::optional<Checkpoint> checkpoint;
+      IntegratorState           restored;
+      std::optional<Log>        log;
+      std::optional<Recorder>   recorder;
+      std::optional<Integrator> integrator;
+      Json seconds = {{"setup", 0.}, {"startup", 0.}, {"marching", 0.}, {"output", 0.}};
+    };
+  } // namespace
+
+  Json
+  run(Problem &problem, const RunOptions &options, const Stopwatch &clock)
+  {
+    return Run(problem, options, clock)();
+  }
+
+  std::string
+  describe_current_exception()
+  {
+    try
+      {
+        throw;
+      }
+    catch (const std::bad_alloc &)
+      {
+        return "out of memory; use fewer cells, a lower degree, or Solver/Type = iterative";
+      }
+    catch (const std::exception &error)
+      {
+        return error.what();
+      }
+  }
+} // namespace lbrfd

@@ -1,0 +1,292 @@
+#include <lbrfd/exceptions.h>
+#include <lbrfd/output/directory.h>
+
+#include <fcntl.h>
+#include <nlohmann/json.hpp>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <fstream>
+#include <regex>
+#include <sstream>
+
+namespace lbrfd
+{
+  namespace fs = std::filesystem;
+
+  namespace
+  {
+    /// Also the lock of the folder.
+    const std::string list_name = ".lbrfd-files";
+
+    fs::path
+    partial(const fs::path &path)
+    {
+      return path.parent_path() / ("." + path.filename().string() + ".partial");
+    }
+
+    bool
+    is_present(const fs::path &path)
+    {
+      std::error_code error;
+      return fs::exists(fs::symlink_status(path, error));
+    }
+
+    std::set<std::string>
+    listed_names(const fs::path &folder)
+    {
+      std::set<std::string> names;
+      std::ifstream         list(folder / list_name);
+      for (std::string name; std::getline(list, name);)
+        if (!name.empty() && name[0] != '.' && name.find('/') == std::string::npos)
+          names.insert(name);
+      return names;
+    }
+
+    /// A run that failed before its first checkpoint has nothing to go on from, and counts as over.
+    bool
+    holds_unfinished_run(const fs::path &folder)
+    {
+      if (listed_names(folder).empty())
+        return false;
+      const auto summary =
+        nlohmann::json::parse(std::ifstream(folder / "summary.json"), nullptr, false);
+      if (!summary.is_object())
+        return true;
+      const auto status = summary.value("status", nlohmann::json("finished"));
+      return status == "interrupted" ||
+             (status == "failed" && is_present(folder / checkpoint_name));
+    }
+
+    void
+    check_folder(const fs::path &folder, const Reuse reuse)
+    {
+      const auto refuse = [&](const std::string &cause) {
+        throw InputError(folder.string() + ": " + cause);
+      };
+      fs::path existing = fs::absolute(folder);
+      while (!is_present(existing))
+        existing = existing.parent_path();
+      if (!fs::is_directory(existing) || access(existing.c_str(), W_OK | X_OK) != 0)
+        refuse("cannot write results there: " + existing.string() + " is not a writable folder");
+      if (!is_present(folder))
+        return;
+
+      if (is_present(folder / list_name) && !File(folder / list_name, O_RDWR).try_lock())
+        refuse("another run is writing to this folder; choose another with --output");
+      if (reuse == Reuse::if_finished && holds_unfinished_run(folder))
+        refuse("this folder holds an unfinished run; continue it with --resume, or replace it with "
+               "--overwrite");
+
+      static const std::regex ours(
+        R"(summary\.json|history\.csv|study\.(csv|tex)|parameters\.prm|log\.txt|report\.html|solution\.pvd|solution-[0-9.]+p?vtu|checkpoint(\.previous)?\.bin)");
+      const std::set<std::string> listed = listed_names(folder);
+      for (const fs::directory_entry &entry : fs::directory_iterator(folder))
+        if (const std::string name = entry.path().filename();
+            std::regex_match(name, ours) && listed.count(name) == 0)
+          refuse("lbrfd did not write the file " + name +
+                 " and will not replace it; move it, or choose another folder with --output");
+    }
+
+    void
+    remove_listed(const fs::path &folder, const std::string &name)
+    {
+      const fs::path  path = folder / name;
+      std::error_code not_empty;
+      if (fs::is_directory(fs::symlink_status(path, not_empty)))
+        {
+          for (const std::string &inner : listed_names(path))
+            remove_listed(path, inner);
+          fs::remove(path / list_name, not_empty);
+        }
+      fs::remove(path, not_empty);
+      fs::remove(partial(path), not_empty);
+    }
+
+    /// Fills a hidden file beside `path`, and leaves none behind if that fails.
+    void
+    write_partial(const fs::path &path, const std::function<void(File &)> &fill)
+    {
+      try
+        {
+          File file(partial(path), O_WRONLY | O_CREAT | O_TRUNC);
+          fill(file);
+        }
+      catch (const RunError &)
+        {
+          std::error_code ignored;
+          fs::remove(partial(path), ignored);
+          throw;
+        }
+    }
+
+    void
+    write_atomically(const fs::path &path, const std::string_view content)
+    {
+      write_partial(path, [&](File &file) { file.write(content); });
+      fs::rename(partial(path), path);
+    }
+  } // namespace
+
+  File::File(fs::path file_path, const int flags)
+    : path(std::move(file_path))
+    , descriptor(open(path.c_str(), flags | O_CLOEXEC, 0666))
+  {
+    check(descriptor >= 0);
+  }
+
+  File::~File()
+  {
+    close(descriptor);
+  }
+
+  void
+  File::check(const bool succeeded) const
+  {
+    if (!succeeded)
+      throw RunError("cannot write " + path.string() + ": " + std::strerror(errno));
+  }
+
+  void
+  File::write(std::string_view bytes)
+  {
+    while (!bytes.empty())
+      {
+        const ssize_t n_written = ::write(descriptor, bytes.data(), bytes.size());
+        check(n_written >= 0 || errno == EINTR);
+        bytes.remove_prefix(std::max<ssize_t>(n_written, 0));
+      }
+  }
+
+  void
+  File::truncate(const std::size_t size)
+  {
+    check(ftruncate(descriptor, static_cast<off_t>(size)) == 0);
+  }
+
+  void
+  File::sync()
+  {
+    check(fdatasync(descriptor) == 0 || errno == EINVAL);
+  }
+
+  bool
+  File::try_lock()
+  {
+    // Some cluster file systems have no locks at all, which is no reason to refuse them.
+    return flock(descriptor, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+  }
+
+  std::string
+  read_file(const fs::path &path)
+  {
+    std::ostringstream content;
+    content << std::ifstream(path, std::ios::binary).rdbuf();
+    return content.str();
+  }
+
+  void
+  write_loose_files(const fs::path &folder, const Files &files, const Ranks &ranks)
+  {
+    ranks.on_root([&] {
+      if (std::error_code error; !fs::create_directories(folder, error) && error)
+        throw InputError(folder.string() + ": cannot make this folder: " + error.message());
+      for (const auto &[name, content] : files)
+        write_atomically(folder / name, content);
+    });
+  }
+
+  void
+  OutputDirectory::check(const fs::path &path, const Reuse reuse, const Ranks &ranks)
+  {
+    ranks.on_root([&] { check_folder(path, reuse); });
+  }
+
+  OutputDirectory::OutputDirectory(fs::path folder, const Reuse reuse, const Ranks &ranks)
+    : path(std::move(folder))
+    , ranks(ranks)
+  {
+    ranks.on_root([&] {
+      check_folder(path, reuse);
+      fs::create_directories(path);
+      list = std::make_unique<File>(path / list_name, O_RDWR | O_CREAT | O_APPEND);
+      if (!list->try_lock())
+        throw InputError(path.string() +
+                         ": another run is writing to this folder; choose another with --output");
+      names = listed_names(path);
+    });
+  }
+
+  void
+  OutputDirectory::remove(const std::function<bool(const std::string &)> &test)
+  {
+    ranks.on_root([&] {
+      // The checkpoints go first: they must never outlive the history that they refer to.
+      std::vector<std::string> in_order(names.begin(), names.end());
+      std::stable_partition(in_order.begin(), in_order.end(), [](const std::string &name) {
+        return name == checkpoint_name || name == previous_checkpoint_name;
+      });
+      for (const std::string &name : in_order)
+        if (!test || test(name))
+          remove_listed(path, name);
+      if (!test)
+        {
+          list->truncate(0);
+          names.clear();
+        }
+    });
+  }
+
+  void
+  OutputDirectory::claim(const std::vector<std::string> &new_names)
+  {
+    ranks.on_root([&] {
+      for (const std::string &name : new_names)
+        if (names.insert(name).second)
+          list->write(name + '\n');
+    });
+  }
+
+  void
+  OutputDirectory::write(const std::string &name, const std::string_view content)
+  {
+    claim({name});
+    ranks.on_root([&] { write_atomically(path / name, content); });
+  }
+
+  void
+  OutputDirectory::write(const Files &files)
+  {
+    ranks.on_root([&] {
+      for (const auto &[name, content] : files)
+        if (names.count(name) > 0 || !is_present(path / name))
+          {
+            if (names.insert(name).second)
+              list->write(name + '\n');
+            write_atomically(path / name, content);
+          }
+    });
+  }
+
+  void
+  OutputDirectory::write_pieces(const std::string &name, const std::string_view content) const
+  {
+    ranks.together([&] { write_atomically(path / name, content); });
+  }
+
+  void
+  OutputDirectory::rotate(
+    const std::string                                                        &name,
+    const std::string                                                        &previous,
+    const std::function<void(const std::function<void(std::string_view)> &)> &fill) const
+  {
+    write_partial(path / name, [&](File &file) {
+      fill([&](const std::string_view bytes) { file.write(bytes); });
+      file.sync();
+    });
+    if (is_present(path / name))
+      fs::rename(path / name, path / previous);
+    fs::rename(partial(path / name), path / name);
+  }
+} // namespace lbrfd

@@ -1,0 +1,168 @@
+#include <lbrfd/output/snapshots.h>
+
+#include <deal.II/base/utilities.h>
+
+#include <boost/format.hpp>
+#include <zlib.h>
+
+namespace lbrfd
+{
+  namespace
+  {
+    std::string
+    vtk_file(const std::string &type, const std::string &content)
+    {
+      return "<?xml version=\"1.0\"?>\n<VTKFile type=\"" + type +
+             R"(" version="1.0" byte_order="LittleEndian" header_type="UInt64" compressor="vtkZLibDataCompressor">)" +
+             "\n<" + type + ">\n" + content + "</" + type + ">\n</VTKFile>\n";
+    }
+
+    /// One compressed block, after the header that gives its sizes.
+    template <typename Number>
+    std::string
+    data_array(const std::string &attributes,
+               const Number      *data,
+               const std::size_t  size,
+               const int          compression = Z_BEST_SPEED)
+    {
+      const std::size_t          n_bytes  = size * sizeof(Number);
+      uLongf                     n_packed = compressBound(n_bytes);
+      std::vector<unsigned char> packed(n_packed);
+      compress2(
+        packed.data(), &n_packed, reinterpret_cast<const Bytef *>(data), n_bytes, compression);
+      packed.resize(n_packed);
+
+      const std::array<std::uint64_t, 4> header{1, n_bytes, n_bytes, n_packed};
+      const auto *header_bytes = reinterpret_cast<const unsigned char *>(header.data());
+      using dealii::Utilities::encode_base64;
+      return "<DataArray " + attributes + " format=\"binary\">" +
+             encode_base64({header_bytes, header_bytes + sizeof(header)}) + encode_base64(packed) +
+             "</DataArray>\n";
+    }
+
+    std::string
+    stem(const std::size_t snapshot)
+    {
+      return (boost::format("solution-%04d") % snapshot).str();
+    }
+
+    const std::string points_attributes = R"(type="Float64" NumberOfComponents="3")";
+
+    std::string
+    field_attributes(const std::string &name)
+    {
+      return R"(type="Float64" Name=")" + name + '"';
+    }
+  } // namespace
+
+  Snapshots::Snapshots(const FunctionSpace &space,
+                       OutputDirectory     &directory,
+                       std::vector<double>  times)
+    : space(space)
+    , directory(directory)
+    , written_times(std::move(times))
+  {
+    const std::string prefix = "solution-";
+    directory.remove([&](const std::string &name) {
+      return name.rfind(prefix, 0) == 0 &&
+             std::strtoul(name.c_str() + prefix.size(), nullptr, 10) >= written_times.size();
+    });
+    if (!written_times.empty())
+      write_collection();
+  }
+
+  void
+  Snapshots::prepare_geometry()
+  {
+    const unsigned int dim     = space.dimension;
+    const CoarseMesh   lattice = make_lattice(dim, space.simplex, space.degree);
+    basis                      = space.basis_at(lattice.vertices).values;
+
+    const Matrix images = space.map_points(lattice.vertices);
+    Matrix       points = Matrix::Zero(3, images.rows());
+    points.topRows(dim) = images.transpose();
+
+    // VTK goes round the faces of a hypercube, where deal.II counts in binary.
+    std::vector<std::int64_t> connectivity, offsets;
+    for (std::int64_t first = 0; first < images.rows(); first += lattice.vertices.size())
+      for (const std::vector<unsigned int> &piece : lattice.cells)
+        {
+          for (unsigned int v = 0; v < piece.size(); ++v)
+            connectivity.push_back(first + piece[space.simplex ? v : v ^ ((v >> 1) & 1U)]);
+          offsets.push_back(connectivity.size());
+        }
+    const std::uint8_t              vtk_types[2][3] = {{3, 9, 12}, {3, 5, 10}};
+    const std::vector<std::uint8_t> types(offsets.size(),
+                                          vtk_types[space.simplex ? 1 : 0][dim - 1]);
+
+    geometry =
+      (boost::format("<Piece NumberOfPoints=\"%d\" NumberOfCells=\"%d\">\n") % images.rows() %
+       types.size())
+        .str() +
+      "<Points>\n" + data_array(points_attributes, points.data(), points.size()) +
+      "</Points>\n<Cells>\n" +
+      data_array(R"(type="Int64" Name="connectivity")", connectivity.data(), connectivity.size()) +
+      data_array(R"(type="Int64" Name="offsets")", offsets.data(), offsets.size()) +
+      data_array(R"(type="UInt8" Name="types")", types.data(), types.size()) + "</Cells>\n";
+  }
+
+  std::string
+  Snapshots::file_name(const std::size_t snapshot) const
+  {
+    return stem(snapshot) + (directory.ranks.size() == 1 ? ".vtu" : ".pvtu");
+  }
+
+  void
+  Snapshots::write(const double time, const Vector &u, const Vector &v)
+  {
+    if (geometry.empty())
+      prepare_geometry();
+    const auto field = [&](const std::string &name, const Vector &vector) {
+      const Matrix values =
+        basis * space.layout.by_cell(vector).leftCols(space.layout.n_owned_cells());
+      return data_array(field_attributes(name), values.data(), values.size(), Z_NO_COMPRESSION);
+    };
+    const std::string piece = vtk_file("UnstructuredGrid",
+                                       geometry + "<PointData Scalars=\"u\">\n" + field("u", u) +
+                                         field("v", v) + "</PointData>\n</Piece>\n");
+
+    const std::size_t snapshot = written_times.size();
+    if (const Ranks &ranks = directory.ranks; ranks.size() == 1)
+      directory.write(file_name(snapshot), piece);
+    else
+      {
+        std::string index = "<PPoints><PDataArray " + points_attributes +
+                            "/></PPoints>\n<PPointData Scalars=\"u\"><PDataArray " +
+                            field_attributes("u") + "/><PDataArray " + field_attributes("v") +
+                            "/></PPointData>\n";
+        std::vector<std::string> names;
+        for (unsigned int rank = 0; rank < ranks.size(); ++rank)
+          {
+            names.push_back(stem(snapshot) + '.' + std::to_string(rank) + ".vtu");
+            index += "<Piece Source=\"" + names.back() + "\"/>\n";
+          }
+        directory.claim(names);
+        directory.write_pieces(names[ranks.index()], piece);
+        directory.write(file_name(snapshot), vtk_file("PUnstructuredGrid", index));
+      }
+    written_times.push_back(time);
+    write_collection();
+  }
+
+  void
+  Snapshots::write_collection()
+  {
+    // A run that was resumed on another number of ranks has files of both kinds.
+    std::string data_sets;
+    for (std::size_t snapshot = 0; snapshot < written_times.size() && directory.ranks.is_root();
+         ++snapshot)
+      {
+        const std::string serial = stem(snapshot) + ".vtu";
+        data_sets +=
+          (boost::format("<DataSet timestep=\"%.17g\" file=\"%s\"/>\n") % written_times[snapshot] %
+           (std::filesystem::exists(directory.path / serial) ? serial : stem(snapshot) + ".pvtu"))
+            .str();
+      }
+    directory.write("solution.pvd", vtk_file("Collection", data_sets));
+  }
+} // namespace lbrfd

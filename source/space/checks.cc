@@ -1,0 +1,249 @@
+#include <lbrfd/exceptions.h>
+#include <lbrfd/space/checks.h>
+
+#include <sstream>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// The model's fields at some points, with the initial value for u.
+    void
+    check_points(const Forms      &forms,
+                 Arguments         arguments,
+                 const std::size_t n_points,
+                 const double      first_time)
+    {
+      const Model       &model  = forms.model;
+      const unsigned int dim    = forms.discretization->space->dimension;
+      const auto         finite = [&](const Field &field) {
+        Array values(n_points);
+        field.evaluate(arguments, n_points, values.data());
+        require_finite(field, values, arguments, dim);
+        return values;
+      };
+      const auto require_positive = [&](const Field &field, const bool may_vanish) {
+        Eigen::Index q = 0;
+        if (const double least = finite(field).minCoeff(&q);
+            least < 0 || (least == 0 && !may_vanish))
+          {
+            std::ostringstream message;
+            message << field.origin() << ": the value must be positive, but is " << least << " at "
+                    << describe_point(arguments, q, dim);
+            throw InputError(message.str());
+          }
+      };
+
+      if (model.exact_solution)
+        finite(*model.exact_solution);
+      const Array u                 = finite(*model.initial_value);
+      arguments[Variable::u].values = u.data();
+      require_positive(*model.stiffness, false);
+      require_positive(*model.mobility,
+                       model.mobility->depends_on(Variable::u) ||
+                         model.mobility->depends_on(Variable::t));
+      finite(*model.potential);
+      arguments[Variable::t].uniform = first_time;
+      if (!depends_on_gradient(*model.source))
+        finite(*model.source);
+    }
+
+    void
+    check_penalty(const Forms &forms, const FieldPointer &penalty, const double h)
+    {
+      if (const double value = forms.evaluate(penalty, h); !(value >= 0 && std::isfinite(value)))
+        {
+          std::ostringstream message;
+          message << penalty->origin() << ": a penalty must be finite and not negative, but is "
+                  << value << " for h = " << h;
+          throw InputError(message.str());
+        }
+    }
+
+    /// The largest difference between two things on the boundary, against their largest size.
+    struct Mismatch
+    {
+      double difference = 0;
+      double size       = 0;
+
+      void
+      add(const Array &a, const Array &b)
+      {
+        difference = std::max(difference, (a - b).abs().maxCoeff());
+        size       = std::max(size, b.abs().maxCoeff());
+      }
+    };
+
+    void
+    warn_of_incompatible_data(const Forms &forms, std::vector<std::string> &warnings)
+    {
+      const Discretization     &discretization = *forms.discretization;
+      const Field              &u0             = *forms.model.initial_value;
+      std::vector<FieldPointer> gradient;
+      for (unsigned int d = 0; d < discretization.space->dimension; ++d)
+        gradient.push_back(u0.derivative(component(Variable::x, d)));
+      const Matrix sizes  = discretization.collect(0, 1, [&](const Batch &batch, double *size) {
+        *size = batch.evaluate(u0).abs().maxCoeff();
+      });
+      const double length = std::pow(discretization.volume, 1. / gradient.size());
+
+      for (const BoundaryCondition &boundary : forms.model.boundary_conditions)
+        {
+          Mismatch value{0, sizes.maxCoeff()}, slope{0, sizes.maxCoeff() / length};
+          for (const FaceValues &face : discretization.boundary_faces)
+            if (const Arguments arguments = face.arguments(); &forms.condition(face) == &boundary)
+              {
+                Array normal_derivative = Array::Zero(face.weights.size());
+                for (unsigned int d = 0; d < gradient.size(); ++d)
+                  normal_derivative +=
+                    face.evaluate(*gradient[d], arguments) * face.normals.col(d).array();
+                if (boundary.type != BoundaryType::no_flux)
+                  value.add(face.evaluate(u0, arguments),
+                            face.evaluate(*boundary.value, arguments));
+                if (boundary.type != BoundaryType::simply_supported)
+                  slope.add(normal_derivative,
+                            face.evaluate(*boundary.normal_derivative, arguments));
+              }
+
+          const Ranks &ranks = discretization.layout.ranks;
+          for (const auto &[mismatch, name] :
+               {std::pair(value, "value"), std::pair(slope, "normal derivative")})
+            if (const double difference = ranks.max(mismatch.difference);
+                difference > 1e-3 * ranks.max(mismatch.size))
+              {
+                std::ostringstream message;
+                message
+                  << boundary.origin << ": the initial value disagrees with the boundary's " << name
+                  << " by up to " << difference
+                  << ". Equal steps then lose order; Time/Tolerance resolves the layer that forms.";
+                warnings.push_back(message.str());
+                break;
+              }
+        }
+    }
+
+    void
+    warn_of_reentrant_corners(const Forms &forms, std::vector<std::string> &warnings)
+    {
+      // For each vertex of a supported face: the vertex, the normal beside it, and the face's
+      // centre.
+      const Discretization &discretization = *forms.discretization;
+      const unsigned int    dim            = discretization.space->dimension;
+      std::vector<double>   records;
+      for (const FaceValues &face : discretization.boundary_faces)
+        if (forms.condition(face).type == BoundaryType::simply_supported)
+          for (const auto &vertex : face.vertices.rowwise())
+            {
+              Eigen::Index nearest = 0;
+              (face.coordinates.rowwise() - vertex).rowwise().squaredNorm().minCoeff(&nearest);
+              Eigen::Matrix3d record = Eigen::Matrix3d::Zero();
+              record.topRows(dim) << vertex.transpose(), face.normals.row(nearest).transpose(),
+                face.vertices.colwise().mean().transpose();
+              records.insert(records.end(), record.data(), record.data() + 9);
+            }
+      records = discretization.layout.ranks.gather(records);
+
+      std::string                                         corner;
+      std::map<Coordinates, std::vector<Eigen::Matrix3d>> at_vertex;
+      for (std::size_t i = 0; i < records.size(); i += 9)
+        {
+          const Eigen::Matrix3d         a(&records[i]);
+          std::vector<Eigen::Matrix3d> &others = at_vertex[{a(0, 0), a(1, 0), a(2, 0)}];
+          for (const Eigen::Matrix3d &b : others)
+            if (a.col(1).dot(b.col(1)) < std::cos(0.2) &&
+                (a.col(1) - b.col(1)).dot(a.col(2) - b.col(2)) < 0 && corner.empty())
+              {
+                Arguments at;
+                for (unsigned int d = 0; d < dim; ++d)
+                  at[component(Variable::x, d)].uniform = a(d, 0);
+                corner = describe_point(at, 0, dim);
+              }
+          others.push_back(a);
+        }
+      corner = discretization.layout.ranks.broadcast(corner);
+      if (!corner.empty())
+        warnings.push_back("the simply supported boundary has a re-entrant corner at " + corner +
+                           ". There the split into two Laplace problems converges to a function "
+                           "outside H^2, which is not the plate's solution.");
+    }
+
+    void
+    warn_of_small_penalties(const Forms &forms, std::vector<std::string> &warnings)
+    {
+      const Discretization &discretization = *forms.discretization;
+      const Penalties      &penalties      = forms.penalties;
+      const double          k              = discretization.space->degree;
+
+      // B is coercive from about k^2 / thickness. Its jumps may go unpenalised in 1D, or if J has
+      // them.
+      bool small_interior = false, no_boundary_penalty = false;
+      for (const auto &face : discretization.interior_faces)
+        if (const double sigma = forms.interior_penalty(face.h, face.thickness);
+            sigma < 0.9 * k * k / face.thickness)
+          small_interior |= sigma > 0 || (discretization.space->dimension > 1 &&
+                                          forms.evaluate(penalties.interior_jump, face.h) == 0);
+      for (const FaceValues &face : discretization.boundary_faces)
+        if (forms.condition(face).type == BoundaryType::simply_supported)
+          small_interior |=
+            forms.interior_penalty(face.h, face.thickness) < 0.9 * k * k / face.thickness;
+        else if (forms.condition(face).type == BoundaryType::clamped && penalties.boundary_value)
+          no_boundary_penalty |=
+            forms.evaluate(penalties.boundary_value, face.h) == 0 && forms.slope_penalty(face) == 0;
+
+      if (discretization.layout.ranks.any(small_interior))
+        warnings.push_back(penalties.interior->origin() +
+                           ": the penalty is too small for this mesh and degree, which can cost "
+                           "order or give a wrong answer; auto is safe.");
+      if (discretization.layout.ranks.any(no_boundary_penalty))
+        warnings.push_back(penalties.boundary_value->origin() +
+                           ": the penalty is too small. With none on a clamped boundary the method "
+                           "loses order; auto is safe.");
+    }
+  } // namespace
+
+  void
+  check_data(const Forms &forms, const double first_time)
+  {
+    const Discretization &discretization = *forms.discretization;
+    const Penalties      &penalties      = forms.penalties;
+    try
+      {
+        discretization.layout.ranks.together([&] {
+          for (const FaceValues &face : discretization.boundary_faces)
+            {
+              check_points(forms, face.arguments(), face.weights.size(), first_time);
+              const BoundaryCondition &boundary = forms.condition(face);
+              for (const FieldPointer &datum :
+                   {boundary.value, boundary.normal_derivative, boundary.laplacian, boundary.flux})
+                require_finite(*datum,
+                               face.evaluate(*datum, face.arguments()),
+                               face.arguments(),
+                               discretization.space->dimension);
+              for (const FieldPointer &penalty :
+                   {penalties.boundary_value, penalties.boundary_slope, penalties.interior})
+                check_penalty(forms, penalty, face.h);
+            }
+          for (const auto &face : discretization.interior_faces)
+            for (const FieldPointer &penalty : {penalties.interior, penalties.interior_jump})
+              check_penalty(forms, penalty, face.h);
+        });
+        discretization.for_each_batch(0, [&](const Batch &batch) {
+          check_points(forms, batch.arguments, batch.weights().size(), first_time);
+        });
+      }
+    catch (const RunError &error)
+      {
+        throw InputError(error.what());
+      }
+  }
+
+  std::vector<std::string>
+  find_warnings(const Forms &forms)
+  {
+    std::vector<std::string> warnings;
+    warn_of_incompatible_data(forms, warnings);
+    warn_of_reentrant_corners(forms, warnings);
+    warn_of_small_penalties(forms, warnings);
+    return warnings;
+  }
+} // namespace lbrfd

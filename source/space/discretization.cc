@@ -1,0 +1,228 @@
+#include <lbrfd/exceptions.h>
+#include <lbrfd/model/expression.h>
+#include <lbrfd/space/discretization.h>
+
+namespace lbrfd
+{
+  bool
+  depends_on_gradient(const Field &field)
+  {
+    return field.depends_on(Variable::u_x) || field.depends_on(Variable::u_y) ||
+           field.depends_on(Variable::u_z);
+  }
+
+  bool
+  depends_on_solution(const Field &field)
+  {
+    return field.depends_on(Variable::u) || depends_on_gradient(field);
+  }
+
+  Batch::Batch(const Discretization &discretization,
+               const unsigned int    first_cell,
+               const unsigned int    n_cells,
+               const double          t)
+    : first_cell(first_cell)
+    , n_cells(n_cells)
+    , discretization(discretization)
+    , first_point(std::size_t(first_cell) * discretization.points_per_cell)
+    , n_points(std::size_t(n_cells) * discretization.points_per_cell)
+  {
+    for (unsigned int d = 0; d < discretization.space->dimension; ++d)
+      arguments[component(Variable::x, d)].values = &discretization.coordinates(first_point, d);
+    arguments[Variable::t].uniform = t;
+  }
+
+  Eigen::Map<const Array>
+  Batch::weights() const
+  {
+    return {&discretization.weights[first_point], Eigen::Index(n_points)};
+  }
+
+  Array
+  Batch::evaluate(const Field &field) const
+  {
+    Array values(n_points);
+    field.evaluate(arguments, n_points, values.data());
+    if (!depends_on_solution(field))
+      require_finite(field, values, arguments, discretization.space->dimension);
+    return values;
+  }
+
+  Array
+  Batch::apply(const Matrix &table, const Vector &u) const
+  {
+    Array values(n_points);
+    Eigen::Map<Matrix>(values.data(), table.rows(), n_cells).noalias() =
+      table * discretization.layout.by_cell(u).middleCols(first_cell, n_cells);
+    return values;
+  }
+
+  Array
+  Batch::values(const Vector &u) const
+  {
+    return apply(discretization.basis->values, u);
+  }
+
+  std::vector<Array>
+  Batch::gradient(const Vector &u) const
+  {
+    const unsigned int dim = discretization.space->dimension, n = discretization.points_per_cell;
+    std::vector<Array> gradient(dim, Array::Zero(n_points));
+    for (unsigned int e = 0; e < dim; ++e)
+      {
+        const Array unit_derivative = apply(discretization.basis->gradients[e], u);
+        for (unsigned int d = 0; d < dim; ++d)
+          {
+            const auto factors = discretization.inverse_jacobians.col(dim * e + d).array();
+            if (discretization.space->affine)
+              for (unsigned int c = 0; c < n_cells; ++c)
+                gradient[d].segment(c * n, n) +=
+                  factors[first_cell + c] * unit_derivative.segment(c * n, n);
+            else
+              gradient[d] += factors.segment(first_point, n_points) * unit_derivative;
+          }
+      }
+    return gradient;
+  }
+
+  void
+  Batch::bind(const Vector &u, const bool with_gradient)
+  {
+    bound_values                  = values(u);
+    arguments[Variable::u].values = bound_values.data();
+    if (with_gradient)
+      bound_gradient = gradient(u);
+    for (unsigned int d = 0; d < bound_gradient.size(); ++d)
+      arguments[component(Variable::u_x, d)].values = bound_gradient[d].data();
+  }
+
+  void
+  Batch::add_integrals(Vector &dst, const Array &values) const
+  {
+    const Array   weighted = values * weights();
+    const Matrix &table    = discretization.basis->values;
+    discretization.layout.by_cell(dst).middleCols(first_cell, n_cells).noalias() +=
+      table.transpose() * Eigen::Map<const Matrix>(weighted.data(), table.rows(), n_cells);
+  }
+
+  Discretization::Discretization(std::shared_ptr<const FunctionSpace> function_space)
+    : space(std::move(function_space))
+    , layout(space->layout)
+  {
+    const unsigned int dim         = space->dimension;
+    points_per_cell                = std::lround(std::pow(space->degree + 3, dim));
+    const unsigned int n_jacobians = space->affine ? 1 : points_per_cell;
+    weights.resize(std::size_t(layout.n_owned_cells()) * points_per_cell);
+    coordinates.resize(weights.size(), dim);
+    inverse_jacobians.resize(std::size_t(layout.n_owned_cells()) * n_jacobians, dim * dim);
+
+    Workers workers;
+    workers.cell = [&](const CellValues &cell, Results &) {
+      const std::size_t first                        = std::size_t(cell.cell) * points_per_cell;
+      weights.segment(first, points_per_cell)        = cell.weights;
+      coordinates.middleRows(first, points_per_cell) = cell.coordinates;
+      inverse_jacobians.middleRows(std::size_t(cell.cell) * n_jacobians, n_jacobians) =
+        cell.inverse_jacobians.topRows(n_jacobians);
+      if (cell.cell == 0)
+        basis = cell.basis;
+    };
+    workers.face = [&](const FaceValues &face, Results &results) {
+      // A face between two ranks is seen by both.
+      const double share =
+        std::max(face.sides[0].cell, face.sides[1].cell) < layout.n_owned_cells() ? 1 : 0.5;
+      const InteriorFace kept{{face.sides[0].cell, face.sides[1].cell},
+                              {face.sides[0].basis, face.sides[1].basis},
+                              share * face.weights / face.h,
+                              face.h,
+                              face.thickness};
+      results.defer([this, kept] { interior_faces.push_back(kept); });
+    };
+    workers.boundary = [&](const FaceValues &face, Results &results) {
+      results.defer([this, face] { boundary_faces.push_back(face); });
+    };
+    space->loop(workers);
+
+    for_each_batch(0, [&](const Batch &batch) {
+      if (Eigen::Index q = 0; !(batch.weights().minCoeff(&q) > 0))
+        throw InputError("the mesh has a cell that is turned inside out at " +
+                         describe_point(batch.arguments, q, dim));
+    });
+
+    mass            = std::make_shared<BlockDiagonal>(weighted_mass(*constant_field(1)));
+    inverse_mass    = mass->inverse();
+    one             = project(*constant_field(1), 0);
+    basis_integrals = one;
+    mass->vmult(basis_integrals, one);
+    volume = one * basis_integrals;
+  }
+
+  unsigned int
+  Discretization::cells_per_batch() const
+  {
+    return std::max(4U, 1536 / points_per_cell);
+  }
+
+  void
+  Discretization::for_each_batch(const double t, const std::function<void(Batch &)> &work) const
+  {
+    layout.ranks.together([&] {
+      parallel_for_pieces(layout.n_owned_cells(),
+                          cells_per_batch(),
+                          [&](const std::size_t first_cell, const std::size_t n_cells) {
+                            Batch batch(*this, first_cell, n_cells, t);
+                            work(batch);
+                          });
+    });
+  }
+
+  Matrix
+  Discretization::collect(const double                                  t,
+                          const unsigned int                            n_results,
+                          const std::function<void(Batch &, double *)> &work) const
+  {
+    // A rank without cells gets one column of zeros.
+    Matrix results = Matrix::Zero(
+      n_results,
+      std::max(1U, (layout.n_owned_cells() + cells_per_batch() - 1) / cells_per_batch()));
+    for_each_batch(t, [&](Batch &batch) {
+      work(batch, results.col(batch.first_cell / cells_per_batch()).data());
+    });
+    return results;
+  }
+
+  void
+  Discretization::add_integrals(Vector       &dst,
+                                const Field  &field,
+                                const double  t,
+                                const Vector *u) const
+  {
+    for_each_batch(t, [&](Batch &batch) {
+      if (u != nullptr)
+        batch.bind(*u, depends_on_gradient(field));
+      batch.add_integrals(dst, batch.evaluate(field));
+    });
+  }
+
+  BlockDiagonal
+  Discretization::weighted_mass(const Field &field, const Vector *u) const
+  {
+    return {layout, [&](const unsigned int cell) -> Matrix {
+              Batch batch(*this, cell, 1, 0);
+              if (u != nullptr)
+                batch.bind(*u, false);
+              Array factor(points_per_cell);
+              field.evaluate(batch.arguments, factor.size(), factor.data());
+              return basis->values.transpose() *
+                     Matrix((factor * batch.weights()).matrix().asDiagonal() * basis->values);
+            }};
+  }
+
+  Vector
+  Discretization::project(const Field &field, const double t) const
+  {
+    Vector u = layout.make_vector();
+    add_integrals(u, field, t);
+    inverse_mass.vmult(u, u);
+    return u;
+  }
+} // namespace lbrfd

@@ -1,0 +1,74 @@
+#include <lbrfd/space/jacobian_solver.h>
+
+namespace lbrfd
+{
+  JacobianSolver::JacobianSolver(const SpatialOperator &spatial_operator, const bool iterative)
+    : spatial_operator(spatial_operator)
+  {
+    if (iterative)
+      vertices = spatial_operator.discretization.space->vertex_space();
+  }
+
+  ShiftedSolver
+  JacobianSolver::split_preconditioner(const double split_shift, const double t, const Vector &u)
+  {
+    const Field &mobility = *spatial_operator.model.mobility;
+    if (!preconditioning_laplacian || mobility.depends_on(Variable::t) ||
+        mobility.depends_on(Variable::u))
+      {
+        preconditioning_laplacian = spatial_operator.forms->preconditioning_laplacian(t, u);
+        preconditioning_laplacian->interior.share_equal_rows();
+      }
+    return make_split_preconditioner(spatial_operator.discretization.mass,
+                                     *preconditioning_laplacian,
+                                     split_shift,
+                                     vertices ? &*vertices : nullptr,
+                                     counts);
+  }
+
+  void
+  JacobianSolver::setup(const double new_shift, const double t, const Vector &u, const bool exact)
+  {
+    shift                = new_shift;
+    const bool is_linear = spatial_operator.is_symmetric_linear();
+
+    // For Cahn-Hilliard's kind the preconditioner alone serves the nonlinear iteration. It has a
+    // quarter of the entries, knows nothing of u, and bears a shift that is rounded to a power
+    // of 2.
+    const bool split_suffices = !is_linear && !exact && spatial_operator.has_only_a_potential() &&
+                                !spatial_operator.has_boundary(BoundaryType::clamped) &&
+                                !spatial_operator.forms->penalties.interior &&
+                                spatial_operator.discretization.space->dimension > 1;
+
+    const double wanted_shift = is_linear      ? shift :
+                                split_suffices ? std::exp2(std::round(std::log2(shift))) :
+                                                 0;
+    if (wanted_shift > 0 && wanted_shift == reusable_shift)
+      return;
+
+    // The old factor goes first, to make room.
+    solver         = nullptr;
+    reusable_shift = 0;
+    if (split_suffices)
+      solver = split_preconditioner(wanted_shift, t, u);
+    else if (const MixedOperator A = spatial_operator.jacobian(t, u); vertices)
+      solver = (is_linear ? make_conjugate_gradients :
+                            make_gmres)(A, shift, split_preconditioner(shift, t, u), counts);
+    else
+      solver = (is_linear ? make_symmetric_solver : make_general_solver)(A, shift, counts);
+    reusable_shift = wanted_shift;
+  }
+
+  void
+  JacobianSolver::solve(Vector &x, const Vector &b, const double tolerance) const
+  {
+    solver(x, b, tolerance);
+
+    // Tested with 1 the system reads shift (x, 1) = (b, 1). That holds exactly, however rough the
+    // solve.
+    if (const Discretization &space = spatial_operator.discretization;
+        spatial_operator.conserves_mass())
+      owned(x) +=
+        ((space.one * b) / shift - space.basis_integrals * x) / space.volume * owned(space.one);
+  }
+} // namespace lbrfd

@@ -1,0 +1,90 @@
+#include <lbrfd/exceptions.h>
+#include <lbrfd/space/local_values.h>
+
+#include <sstream>
+
+namespace lbrfd
+{
+  Arguments
+  QuadraturePoints::arguments(const double t) const
+  {
+    Arguments arguments;
+    for (unsigned int d = 0; d < coordinates.cols(); ++d)
+      arguments[component(Variable::x, d)].values = coordinates.col(d).data();
+    for (unsigned int d = 0; d < normals.cols(); ++d)
+      arguments[component(Variable::nx, d)].values = normals.col(d).data();
+    arguments[Variable::t].uniform = t;
+    return arguments;
+  }
+
+  Array
+  QuadraturePoints::evaluate(const Field &field, const Arguments &arguments) const
+  {
+    Array values(weights.size());
+    field.evaluate(arguments, values.size(), values.data());
+    return values;
+  }
+
+  Matrix
+  QuadraturePoints::integrate(const Matrix &test, const Array &factor, const Matrix &trial) const
+  {
+    return test.transpose() * Matrix((factor * weights).matrix().asDiagonal() * trial);
+  }
+
+  Matrix
+  CellValues::derivatives(const unsigned int d) const
+  {
+    const unsigned int dim = coordinates.cols();
+    Matrix             sum = inverse_jacobians.col(d).asDiagonal() * basis->gradients[0];
+    for (unsigned int e = 1; e < dim; ++e)
+      sum += inverse_jacobians.col(dim * e + d).asDiagonal() * basis->gradients[e];
+    return sum;
+  }
+
+  Matrix
+  FaceValues::jumps() const
+  {
+    Matrix both(weights.size(), 2 * sides[0].basis->values.cols());
+    both << sides[0].basis->values, -sides[1].basis->values;
+    return both;
+  }
+
+  Matrix
+  FaceValues::mean_normal_derivatives(const Array &factor_0, const Array &factor_1) const
+  {
+    Matrix both(weights.size(), 2 * sides[0].basis->values.cols());
+    both << (factor_0 / 2).matrix().asDiagonal() * sides[0].normal_derivatives,
+      (factor_1 / 2).matrix().asDiagonal() * sides[1].normal_derivatives;
+    return both;
+  }
+
+  std::string
+  describe_point(const Arguments &arguments, const std::size_t point, const unsigned int dim)
+  {
+    std::ostringstream text;
+    for (unsigned int d = 0; d < dim; ++d)
+      text << (d == 0 ? "" : ", ") << "xyz"[d] << " = "
+           << arguments[component(Variable::x, d)][point];
+    return text.str();
+  }
+
+  void
+  require_finite(const Field       &field,
+                 const Array       &values,
+                 const Arguments   &arguments,
+                 const unsigned int dim)
+  {
+    if (std::isfinite(values.sum()))
+      return;
+    for (Eigen::Index q = 0; q < values.size(); ++q)
+      if (!std::isfinite(values[q]))
+        {
+          std::ostringstream message;
+          message << field.origin() << ": the value is not finite at "
+                  << describe_point(arguments, q, dim);
+          if (field.depends_on(Variable::t))
+            message << ", t = " << arguments[Variable::t][q];
+          throw RunError(message.str());
+        }
+  }
+} // namespace lbrfd

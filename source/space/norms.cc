@@ -1,0 +1,116 @@
+#include <lbrfd/exceptions.h>
+#include <lbrfd/space/norms.h>
+
+namespace lbrfd
+{
+  std::pair<double, double>
+  value_range(const Discretization &discretization, const Vector &u)
+  {
+    const FunctionSpace &space = *discretization.space;
+    const Matrix at_vertices = space.basis_at(unit_vertices(space.dimension, space.simplex)).values;
+    const Matrix ranges      = discretization.collect(0, 2, [&](const Batch &batch, double *range) {
+      const Array  inside = batch.values(u);
+      const Matrix corners =
+        at_vertices * space.layout.by_cell(u).middleCols(batch.first_cell, batch.n_cells);
+      range[0] = std::min(inside.minCoeff(), corners.minCoeff());
+      range[1] = std::max(inside.maxCoeff(), corners.maxCoeff());
+    });
+
+    const double infinity  = std::numeric_limits<double>::infinity();
+    const bool   has_cells = space.layout.n_owned_cells() > 0;
+    return {space.layout.ranks.min(has_cells ? ranges.row(0).minCoeff() : infinity),
+            space.layout.ranks.max(has_cells ? ranges.row(1).maxCoeff() : -infinity)};
+  }
+
+  ErrorNorms::ErrorNorms(const Discretization &discretization, const FieldPointer &exact_solution)
+    : discretization(discretization)
+    , exact(exact_solution)
+  {
+    for (unsigned int d = 0; d < discretization.space->dimension; ++d)
+      exact_gradient.push_back(exact->derivative(component(Variable::x, d)));
+  }
+
+  Errors
+  ErrorNorms::operator()(const double t, const Vector &u) const
+  {
+    const Matrix parts = discretization.collect(t, 3, [&](const Batch &batch, double *part) {
+      const Array error                 = batch.values(u) - batch.evaluate(*exact);
+      part[0]                           = (error.square() * batch.weights()).sum();
+      part[1]                           = error.abs().maxCoeff();
+      const std::vector<Array> gradient = batch.gradient(u);
+      for (unsigned int d = 0; d < gradient.size(); ++d)
+        part[2] +=
+          ((gradient[d] - batch.evaluate(*exact_gradient[d])).square() * batch.weights()).sum();
+    });
+
+    const Ranks &ranks = discretization.layout.ranks;
+    return {std::sqrt(ranks.sum(parts.row(0).sum())),
+            ranks.max(parts.row(1).maxCoeff()),
+            std::sqrt(ranks.sum(parts.row(2).sum() + squared_jumps(t, u)))};
+  }
+
+  double
+  ErrorNorms::squared_jumps(const double t, const Vector &u) const
+  {
+    const GhostAccess ghosts(u);
+    const auto        unknowns = discretization.layout.by_cell(u);
+
+    constexpr std::size_t piece_size = 1024;
+    Array                 sums = Array::Zero(discretization.interior_faces.size() / piece_size + 1);
+    parallel_for_pieces(discretization.interior_faces.size(),
+                        piece_size,
+                        [&](const std::size_t begin, const std::size_t size) {
+                          Eigen::VectorXd jump;
+                          for (std::size_t f = begin; f < begin + size; ++f)
+                            {
+                              const auto &face = discretization.interior_faces[f];
+                              jump.noalias() = face.bases[0]->values * unknowns.col(face.cells[0]);
+                              jump.noalias() -= face.bases[1]->values * unknowns.col(face.cells[1]);
+                              sums[begin / piece_size] +=
+                                (jump.array().square() * face.weights).sum();
+                            }
+                        });
+
+    double sum = sums.sum();
+    for (const FaceValues &face : discretization.boundary_faces)
+      {
+        const Array error =
+          (face.sides[0].basis->values * unknowns.col(face.sides[0].cell)).array() -
+          face.evaluate(*exact, face.arguments(t));
+        sum += (error.square() * face.weights).sum() / face.h;
+      }
+    return sum;
+  }
+
+  Probes::Probes(const FunctionSpace &space, const std::vector<Coordinates> &points)
+    : layout(space.layout)
+    , n_probes(points.size())
+  {
+    for (std::size_t probe = 0; probe < n_probes; ++probe)
+      {
+        const auto   found   = space.locate(points[probe]);
+        const double n_cells = layout.ranks.sum(found.size());
+        if (n_cells == 0)
+          {
+            Arguments at;
+            for (unsigned int d = 0; d < 3; ++d)
+              at[component(Variable::x, d)].uniform = points[probe][d];
+            throw InputError("the point " + describe_point(at, 0, space.dimension) +
+                             " lies outside the mesh");
+          }
+        for (const auto &[cell, unit_point] : found)
+          shares.push_back(
+            {probe, cell, space.basis_at({unit_point}).values.transpose() / n_cells});
+      }
+  }
+
+  std::vector<double>
+  Probes::operator()(const Vector &u) const
+  {
+    std::vector<double> values(n_probes);
+    for (const Share &share : shares)
+      values[share.probe] += share.weights.dot(layout.by_cell(u).col(share.cell));
+    layout.ranks.sum(values.data(), values.size());
+    return values;
+  }
+} // namespace lbrfd

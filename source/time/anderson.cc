@@ -1,0 +1,75 @@
+#include <lbrfd/time/anderson.h>
+
+#include <Eigen/Cholesky>
+
+namespace lbrfd
+{
+  namespace
+  {
+    double
+    dot(const Stages &a, const Stages &b)
+    {
+      double sum = 0;
+      for (std::size_t i = 0; i < a.size(); ++i)
+        sum += a[i] * b[i];
+      return sum;
+    }
+
+    /// a = s a + t b
+    void
+    combine(const double s, Stages &a, const double t, const Stages &b)
+    {
+      for (std::size_t i = 0; i < a.size(); ++i)
+        a[i].sadd(s, t, b[i]);
+    }
+  } // namespace
+
+  Anderson::Anderson(const unsigned int depth)
+    : depth(depth)
+  {
+  }
+
+  void
+  Anderson::update(Stages &y, const Stages &correction)
+  {
+    combine(1, y, 1, correction);
+
+    if (!last_correction.empty())
+      {
+        combine(-1, last_correction, 1, correction);
+        const double length = std::sqrt(dot(last_correction, last_correction));
+        if (length > 0)
+          {
+            for (BlockVector &change : last_correction)
+              change /= length;
+            combine(-1 / length, last_corrected, 1 / length, y);
+            if (correction_changes.size() == depth)
+              {
+                correction_changes.pop_front();
+                corrected_changes.pop_front();
+                gram = gram.bottomRightCorner(depth - 1, depth - 1).eval();
+              }
+            correction_changes.push_back(std::move(last_correction));
+            corrected_changes.push_back(std::move(last_corrected));
+
+            const unsigned int m = correction_changes.size();
+            gram.conservativeResize(m, m);
+            for (unsigned int j = 0; j < m; ++j)
+              gram(j, m - 1) = gram(m - 1, j) =
+                dot(correction_changes[j], correction_changes.back());
+          }
+      }
+    last_correction = correction;
+    last_corrected  = y;
+
+    const unsigned int m = correction_changes.size();
+    if (m == 0)
+      return;
+    Eigen::VectorXd rhs(m);
+    for (unsigned int j = 0; j < m; ++j)
+      rhs[j] = dot(correction_changes[j], correction);
+    const Eigen::VectorXd weights = Matrix(gram + 1e-10 * Matrix::Identity(m, m)).llt().solve(rhs);
+    for (unsigned int j = 0; j < m; ++j)
+      combine(1, y, -weights[j], corrected_changes[j]);
+  }
+} // namespace lbrfd
