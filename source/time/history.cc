@@ -18,10 +18,9 @@ namespace lbrfd
   }
 
   void
-  History::push(BlockVector &value, const std::size_t capacity)
+  History::push(const BlockVector &value, const std::size_t capacity)
   {
-    values.emplace_back();
-    values.back().swap(value);
+    values.push_back(value);
     ++n_steps;
     while (values.size() > capacity)
       values.pop_front();

@@ -78,7 +78,9 @@ namespace lbrfd
                                  const BlockVector &y,
                                  const bool         exact)
   {
-    jacobian = JacobianState();
+    // If the set-up throws, the next solve must not take it for done.
+    jacobian.shift     = 0;
+    jacobian.n_systems = jacobian.n_iterations = jacobian.n_latest_iterations = 0;
     system.setup_jacobian(shift, t, y, exact);
     is_set_up      = true;
     jacobian.shift = shift;

@@ -131,9 +131,9 @@ namespace lbrfd
     }
 
     std::size_t
-    append(Stages &values, const std::size_t capacity = -1)
+    append(const Stages &values, const std::size_t capacity = -1)
     {
-      for (BlockVector &value : values)
+      for (const BlockVector &value : values)
         history.push(value, capacity);
       return values.size();
     }

@@ -28,7 +28,7 @@ namespace lbrfd
 
     /// Adds the next value, and drops the oldest beyond `capacity`.
     void
-    push(BlockVector &value, std::size_t capacity);
+    push(const BlockVector &value, std::size_t capacity);
 
     /// sum_j weights_j (y_j - y_newest), where the last weight belongs to the value of age `age`.
     BlockVector
