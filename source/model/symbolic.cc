@@ -295,18 +295,19 @@ namespace lbrfd::symbolic
       if (const auto found = values.find(*node); found != values.end())
         check_size(size += sizes(found->second, 0).expression, origin);
 
-    try
-      {
-        return expression.subs(values, GiNaC::subs_options::no_pattern);
-      }
-    catch (const GiNaC::pole_error &)
-      {
-        // Leave the division by zero to floating point, where exp(-1/t) is 0 at t = 0.
-        // The unused second operand keeps equal values from cancelling each other.
-        GiNaC::exmap hidden;
-        for (const auto &[name, replacement] : values)
-          hidden.emplace(name, call(O::identity, replacement, hidden.size()));
-        return expression.subs(hidden, GiNaC::subs_options::no_pattern);
-      }
+    // GiNaC throws at a division by zero, and leaks memory as it does. Inner divisions come first.
+    const auto divides_by_zero = [&](const ex &node) {
+      return is_a<GiNaC::power>(node) && node.op(1).info(GiNaC::info_flags::negative) &&
+             node.op(0).subs(values, GiNaC::subs_options::no_pattern).is_zero();
+    };
+    if (std::none_of(expression.postorder_begin(), expression.postorder_end(), divides_by_zero))
+      return expression.subs(values, GiNaC::subs_options::no_pattern);
+
+    // Leave the division to floating point, where exp(-1/t) is 0 at t = 0. The unused second
+    // operand keeps equal values from cancelling each other.
+    GiNaC::exmap hidden;
+    for (const auto &[name, replacement] : values)
+      hidden.emplace(name, call(O::identity, replacement, hidden.size()));
+    return expression.subs(hidden, GiNaC::subs_options::no_pattern);
   }
 } // namespace lbrfd::symbolic

@@ -120,6 +120,8 @@ TEST(ModelFromText, InitialValueIsTakenAtTimeZero)
   EXPECT_FALSE(initial_value("exp(t)*x")->depends_on(Variable::t));
   EXPECT_EQ(initial_value("exp(t)*x")->value(at(2, 0, 1)), 2);
   EXPECT_EQ(initial_value("if(t > 0, x/t, 1) + exp(-x/t)")->value(at(2)), 1);
+  EXPECT_EQ(initial_value("x^5/t")->value(at(2)), INFINITY);
+  EXPECT_TRUE(std::isnan(initial_value("sin(t)/t")->value()));
 }
 
 TEST(ModelFromText, RefusesWhatAnEntryCannotUse)
