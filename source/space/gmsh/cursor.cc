@@ -36,8 +36,8 @@ namespace lbrfd::msh
         {
           std::u16string units;
           for (std::size_t i = 0; i + 1 < bytes.size(); i += 2)
-            units += static_cast<std::uint8_t>(bytes[i + is_little]) << 8 |
-                     static_cast<std::uint8_t>(bytes[i + !is_little]);
+            units.push_back(static_cast<std::uint8_t>(bytes[i + is_little]) << 8 |
+                            static_cast<std::uint8_t>(bytes[i + !is_little]));
           bytes = utf_to_utf<char>(units);
         }
       if (bytes.compare(0, 3, "\ufeff") == 0)
