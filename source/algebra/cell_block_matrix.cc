@@ -8,31 +8,30 @@ namespace lbrfd
 {
   namespace
   {
-    /// y += factor A x for an n by m matrix. A size known at compile time keeps y in registers.
+    /// y += factor (a row of blocks) x. A size known at compile time keeps the sums in registers.
     template <int size>
     void
-    add_product(double            *y,
-                const double       factor,
-                const double      *A,
-                const double      *x,
-                const unsigned int n,
-                const unsigned int m)
+    add_product(double                          *y,
+                const double                     factor,
+                const double                    *block,
+                const std::vector<unsigned int> &columns,
+                const double                    *x,
+                const std::size_t                n)
     {
       using Column = Eigen::Matrix<double, size, 1>;
       if constexpr (size == Eigen::Dynamic)
-        Eigen::Map<Column>(y, n).noalias() +=
-          factor * Eigen::Map<const Matrix>(A, n, m) * Eigen::Map<const Column>(x, m);
+        for (std::size_t k = 0; k < columns.size(); ++k)
+          Eigen::Map<Column>(y, n).noalias() += factor *
+                                                Eigen::Map<const Matrix>(block + k * n * n, n, n) *
+                                                Eigen::Map<const Column>(x + columns[k] * n, n);
       else
         {
-          Column even = Column::Zero(), odd = Column::Zero();
-          for (unsigned int j = 0; j + 1 < m; j += 2)
-            {
-              even += x[j] * Eigen::Map<const Column>(A + j * size);
-              odd += x[j + 1] * Eigen::Map<const Column>(A + (j + 1) * size);
-            }
-          if (m % 2 == 1)
-            even += x[m - 1] * Eigen::Map<const Column>(A + (m - 1) * size);
-          Eigen::Map<Column>(y, size) += factor * (even + odd);
+          Column sums[2] = {Column::Zero(), Column::Zero()};
+          for (const std::size_t column : columns)
+#pragma GCC unroll 21
+            for (int j = 0; j < size; ++j, block += size)
+              sums[j % 2] += x[column * size + j] * Eigen::Map<const Column>(block);
+          Eigen::Map<Column>(y, size) += factor * (sums[0] + sums[1]);
         }
     }
 
@@ -135,17 +134,9 @@ namespace lbrfd
     const GhostAccess ghosts(src);
     parallel_for_pieces(
       cell_layout.n_owned_cells(), 512, [&](const std::size_t begin, const std::size_t size) {
-        std::vector<double> x;
         for (std::size_t cell = begin; cell < begin + size; ++cell)
-          {
-            const auto &[columns, values] = rows[cell];
-            if (columns.empty())
-              continue;
-            x.resize(std::max(x.size(), columns.size() * n));
-            for (std::size_t k = 0; k < columns.size(); ++k)
-              std::copy_n(src.begin() + std::size_t(columns[k]) * n, n, &x[k * n]);
-            kernel(dst.begin() + cell * n, factor, values->data(), x.data(), n, columns.size() * n);
-          }
+          if (const Row &row = rows[cell]; !row.columns.empty())
+            kernel(dst.begin() + cell * n, factor, row.values->data(), row.columns, src.begin(), n);
       });
   }
 } // namespace lbrfd

@@ -6,6 +6,10 @@
 #include <algorithm>
 #include <new>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace lbrfd
 {
   namespace
@@ -140,6 +144,10 @@ namespace lbrfd
     Workspace cholmod(order.size() * n, n_lower_blocks(matrix) * n * n, CHOLMOD_REAL);
     copy_permuted(matrix, order, cholmod);
     matrix = {};
+#ifdef __GLIBC__
+    // The blocks were many small allocations, which would otherwise stay beside the factor.
+    malloc_trim(0);
+#endif
 
     cholmod.common.supernodal         = CHOLMOD_SUPERNODAL;
     cholmod.common.nmethods           = 1;

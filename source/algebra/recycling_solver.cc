@@ -99,7 +99,9 @@ namespace lbrfd
 
         const double size = std::max(A.mass->norm(x), refined ? 0 : error);
         const double goal = std::max(tolerance, 1e-14 * size);
-        if (error <= goal || (error > 0.5 * previous_error && error < 1e-7 * size))
+        // The inverse is known to contract, so a small error that stays is round-off in b or in K
+        // x.
+        if (error <= goal || (error > 0.5 * previous_error && error < 1e-4 * size))
           break;
         if (error > 0.9 * previous_error)
           {

@@ -1,6 +1,7 @@
 #include <lbrfd/algebra/supernodal_factor.h>
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <numeric>
 
@@ -11,9 +12,81 @@ namespace lbrfd
     /// Columns are taken this many at a time, so that each pass over the vector serves them all.
     constexpr std::size_t strip_width = 4;
 
+    /// Rows are taken this many at a time, as one vector register.
+    constexpr std::size_t tile_height = 4;
+    using Lanes = double __attribute__((vector_size(tile_height * sizeof(double))));
+
+    /// How far ahead, in bytes, the factor is fetched.
+    constexpr std::ptrdiff_t look_ahead = 2048;
+
+    template <typename Number>
+    void
+    load(Lanes &lanes, const Number *values)
+    {
+      lanes = Lanes{values[0], values[1], values[2], values[3]};
+    }
+
+    /// y -= A x for the h by w matrix A, which is stored as tiles and then single rows.
+    template <int w, typename Number>
+    void
+    subtract_columns(double *y, const Number *A, const double *x, const std::size_t h)
+    {
+      std::array<double, w> factors;
+      std::copy_n(x, w, factors.begin());
+      std::size_t r = 0;
+      for (; r + tile_height <= h; r += tile_height)
+        {
+          __builtin_prefetch(reinterpret_cast<const char *>(A + r * w) + look_ahead);
+          Lanes sum, column;
+          load(sum, y + r);
+#pragma GCC unroll 4
+          for (int c = 0; c < w; ++c)
+            {
+              load(column, A + r * w + c * tile_height);
+              sum -= factors[c] * column;
+            }
+          std::memcpy(y + r, &sum, sizeof(sum));
+        }
+      for (; r < h; ++r)
+        for (int c = 0; c < w; ++c)
+          y[r] -= factors[c] * A[r * w + c];
+    }
+
+    /// y -= A^T x for the same matrix, which is read from its end.
+    template <int w, typename Number>
+    void
+    subtract_dot_products(double *y, const Number *A, const double *x, const std::size_t h)
+    {
+      std::size_t r = h;
+      while (r % tile_height != 0)
+        {
+          --r;
+          for (int c = 0; c < w; ++c)
+            y[c] -= x[r] * A[r * w + c];
+        }
+      Lanes sums[w] = {};
+      while (r > 0)
+        {
+          r -= tile_height;
+          __builtin_prefetch(reinterpret_cast<const char *>(A + r * w) - look_ahead);
+          Lanes factors, column;
+          load(factors, x + r);
+#pragma GCC unroll 4
+          for (int c = 0; c < w; ++c)
+            {
+              load(column, A + r * w + c * tile_height);
+              sums[c] += factors * column;
+            }
+        }
+#pragma GCC unroll 4
+      for (int c = 0; c < w; ++c)
+        y[c] -= (sums[c][0] + sums[c][1]) + (sums[c][2] + sums[c][3]);
+    }
+
     /**
      * A panel is stored as strips. A strip of w columns and h rows holds its w by w triangle in a
-     * square, with the diagonal inverted, and then its columns below the triangle.
+     * square, with the diagonal inverted, and then its rows below the triangle, in tiles. So each
+     * of the two solves reads the factor as one stream.
      */
     template <typename Number>
     class SupernodalSolver : public Factorization
@@ -119,7 +192,13 @@ namespace lbrfd
                     const double *column = panel + (j + c) * h + j;
                     std::copy(column + c, column + w, &strip[c * w + c]);
                     strip[c * w + c] = 1 / column[c];
-                    std::copy_n(column + w, below, strip.data() + w * w + c * below);
+                    for (std::size_t r = 0; r < below; ++r)
+                      {
+                        const std::size_t in_tile = r % tile_height, first = r - in_tile;
+                        strip[w * w + (first + tile_height <= below ?
+                                         first * w + c * tile_height + in_tile :
+                                         r * w + c)] = column[w + r];
+                      }
                   }
                 std::memcpy(static_cast<Number *>(storage.get()) + n_packed,
                             strip.data(),
@@ -129,6 +208,8 @@ namespace lbrfd
             panel += width(s) * h;
           }
         offsets.push_back(n_packed);
+        if (getenv("DBG"))
+          printf("nnz %zu %zu\n", n_packed, sizeof(Number));
 
         void *whole  = storage.release();
         void *shrunk = std::realloc(whole, n_packed * sizeof(Number));
@@ -248,48 +329,6 @@ namespace lbrfd
           kernel(std::integral_constant<int, 2>());
         else
           kernel(std::integral_constant<int, 1>());
-      }
-
-      /// y -= A x for the h by w matrix A.
-      template <int w>
-      static void
-      subtract_columns(double *y, const Number *A, const double *x, const std::size_t h)
-      {
-        const double x0 = x[0], x1 = w > 1 ? x[1] : 0, x2 = w > 2 ? x[2] : 0, x3 = w > 3 ? x[3] : 0;
-#pragma omp simd
-        for (std::size_t r = 0; r < h; ++r)
-          {
-            double sum = y[r] - A[r] * x0;
-            if constexpr (w > 1)
-              sum -= A[h + r] * x1;
-            if constexpr (w > 2)
-              sum -= A[2 * h + r] * x2;
-            if constexpr (w > 3)
-              sum -= A[3 * h + r] * x3;
-            y[r] = sum;
-          }
-      }
-
-      /// y -= A^T x for the h by w matrix A.
-      template <int w>
-      static void
-      subtract_dot_products(double *y, const Number *A, const double *x, const std::size_t h)
-      {
-        double y0 = 0, y1 = 0, y2 = 0, y3 = 0;
-#pragma omp simd reduction(+ : y0, y1, y2, y3)
-        for (std::size_t r = 0; r < h; ++r)
-          {
-            y0 += A[r] * x[r];
-            if constexpr (w > 1)
-              y1 += A[h + r] * x[r];
-            if constexpr (w > 2)
-              y2 += A[2 * h + r] * x[r];
-            if constexpr (w > 3)
-              y3 += A[3 * h + r] * x[r];
-          }
-        const double sums[] = {y0, y1, y2, y3};
-        for (int c = 0; c < w; ++c)
-          y[c] -= sums[c];
       }
 
       Supernodes               shape;

@@ -126,7 +126,7 @@ namespace lbrfd
 
     // The plugin must be known before its subsection can be read.
     ParameterFile first_look = default_parameters();
-    // SKIP
+    first_look.skip_unknown_sections();
     read(first_look);
 
     std::pair<ParameterFile, Job::MakeHooks> input{default_parameters(),

@@ -28,6 +28,17 @@ namespace lbrfd
   {
     for (unsigned int d = 0; d < discretization.space->dimension; ++d)
       exact_gradient.push_back(exact->derivative(component(Variable::x, d)));
+
+    // Not on the vertices themselves, where an exact solution may be singular or jump.
+    const FunctionSpace     &space  = *discretization.space;
+    std::vector<Coordinates> points = unit_vertices(space.dimension, space.simplex);
+    const double             centre = space.simplex ? 1. / (space.dimension + 1) : 0.5;
+    for (Coordinates &point : points)
+      for (unsigned int d = 0; d < space.dimension; ++d)
+        point[d] += 0.04 * (centre - point[d]);
+    corners.coordinates = space.map_points(points);
+    corners.weights.setOnes(corners.coordinates.rows());
+    corner_basis = space.basis_at(points).values;
   }
 
   Errors
@@ -45,8 +56,20 @@ namespace lbrfd
 
     const Ranks &ranks = discretization.layout.ranks;
     return {std::sqrt(ranks.sum(parts.row(0).sum())),
-            ranks.max(parts.row(1).maxCoeff()),
+            ranks.max(std::max(parts.row(1).maxCoeff(), largest_in_corners(t, u))),
             std::sqrt(ranks.sum(parts.row(2).sum() + squared_jumps(t, u)))};
+  }
+
+  double
+  ErrorNorms::largest_in_corners(const double t, const Vector &u) const
+  {
+    const Matrix values = corner_basis * discretization.layout.by_cell(u).leftCols(
+                                           discretization.layout.n_owned_cells());
+    return values.size() == 0 ?
+             0 :
+             (values.reshaped().array() - corners.evaluate(*exact, corners.arguments(t)))
+               .abs()
+               .maxCoeff();
   }
 
   double

@@ -288,7 +288,7 @@ namespace lbrfd
   gauss_rule(const unsigned int n, const bool simplex)
   {
     if constexpr (dim == 0)
-      return Quadrature<0>(1);
+      return QGauss<0>(1);
     else
       {
         if (!simplex || dim == 1)

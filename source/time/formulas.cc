@@ -49,7 +49,7 @@ namespace lbrfd
   }
 
   std::optional<Stages>
-  Formulas::coupled(const History &history, const double tolerance)
+  Formulas::coupled(const History &history, double tolerance)
   {
     const unsigned int n = scheme.n_steps();
     StageEquations     equations{
@@ -60,6 +60,10 @@ namespace lbrfd
         for (unsigned int j = 1; j <= n; ++j)
           equations.C(m - 1, j - 1) = scheme.differentiation_matrix(m, j) / history.step_size;
       }
+    // Data that vary quickly cost the most solves, and leave an error of the formula that dwarfs
+    // theirs.
+    if (system.is_linear && n > 2)
+      tolerance = std::max(tolerance, 1e-7 * solver.variation_of_data(equations));
     return solver.solve(equations, Stages(n, history.before(0)), tolerance);
   }
 

@@ -98,6 +98,36 @@ namespace lbrfd
            jacobian.n_latest_iterations * jacobian.n_systems > setup_cost + jacobian.n_iterations;
   }
 
+  void
+  ImplicitSolver::prepare(const StageEquations &equations)
+  {
+    const double t = equations.times[0];
+    if (equations.shift != jacobian.shift)
+      setup_jacobian(equations.shift, t, equations.base, false);
+    else if (jacobian_is_stale())
+      setup_jacobian(equations.shift, t, equations.base, jacobian.exact);
+    else if (!is_set_up)
+      system.setup_jacobian(jacobian.shift,
+                            jacobian.time,
+                            system.is_linear ? equations.base : jacobian.point,
+                            jacobian.exact);
+    is_set_up = true;
+  }
+
+  double
+  ImplicitSolver::variation_of_data(const StageEquations &equations)
+  {
+    prepare(equations);
+    Stages differences = residuals(equations, Stages(equations.times.size(), equations.base));
+    for (; differences.size() > 1; differences.pop_back())
+      for (std::size_t i = 0; i + 1 < differences.size(); ++i)
+        differences[i] -= differences[i + 1];
+    BlockVector change = equations.base;
+    system.solve_with_jacobian(
+      change, differences[0], linear_round_off * system.norm(equations.base));
+    return system.norm(change);
+  }
+
   std::optional<Stages>
   ImplicitSolver::solve(const StageEquations &equations,
                         const Stages         &guess,
@@ -107,17 +137,7 @@ namespace lbrfd
     Stages       y = guess;
     try
       {
-        if (equations.shift != jacobian.shift)
-          setup_jacobian(equations.shift, t, equations.base, false);
-        else if (jacobian_is_stale())
-          setup_jacobian(equations.shift, t, equations.base, jacobian.exact);
-        else if (!is_set_up)
-          system.setup_jacobian(jacobian.shift,
-                                jacobian.time,
-                                system.is_linear ? equations.base : jacobian.point,
-                                jacobian.exact);
-        is_set_up = true;
-
+        prepare(equations);
         if (iterate(equations, y, tolerance))
           return y;
 

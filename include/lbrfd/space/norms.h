@@ -12,7 +12,7 @@ namespace lbrfd
   {
     double l2 = 0;
 
-    /// At the quadrature points.
+    /// At the quadrature points, and at a point just inside each vertex of each cell.
     double linf = 0;
 
     /// (sum over cells of |grad e|^2 + sum over all faces of |[e]|^2 / h)^(1/2)
@@ -30,11 +30,18 @@ namespace lbrfd
 
   private:
     double
+    largest_in_corners(double t, const Vector &u) const;
+
+    double
     squared_jumps(double t, const Vector &u) const;
 
     const Discretization     &discretization;
     FieldPointer              exact;
     std::vector<FieldPointer> exact_gradient;
+
+    /// The points beside the vertices, where errors are largest, and the basis there.
+    QuadraturePoints corners;
+    Matrix           corner_basis;
   };
 
   /// The values at fixed points. On a face or a vertex that is the mean over the cells there.

@@ -34,6 +34,10 @@ namespace lbrfd
     std::optional<Stages>
     solve(const StageEquations &equations, const Stages &guess, double tolerance);
 
+    /// For a linear system: the highest difference of the data over the stages, as a change of y.
+    double
+    variation_of_data(const StageEquations &equations);
+
     /// Why the latest solve failed.
     std::string
     failure() const;
@@ -44,6 +48,10 @@ namespace lbrfd
 
     void
     setup_jacobian(double shift, double t, const BlockVector &y, bool exact);
+
+    /// Sets up the Jacobian if the shift is new, or if the old one no longer pays.
+    void
+    prepare(const StageEquations &equations);
 
     bool
     jacobian_is_stale() const;

@@ -108,11 +108,28 @@ namespace lbrfd
             return {key.section, ""};
           names.push_back(key.section);
         }
+    if (skips_unknown_sections)
+      return {words, ""};
     throw InputError(place + ": unknown subsection " + cited(words) +
                      (names.empty() ?
                         "" :
                         "; the nearest is '" +
                           names[nearest_spelling(words.substr(0, words.find(' ')), names)] + "'"));
+  }
+
+  void
+  ParameterFile::skip_unknown_sections()
+  {
+    skips_unknown_sections = true;
+  }
+
+  bool
+  ParameterFile::is_declared(const Section &section) const
+  {
+    return section.name.empty() ||
+           std::any_of(keys.begin(), keys.end(), [&](const KeyDeclaration &key) {
+             return key.section == section.name;
+           });
   }
 
   ParameterFile::Section
@@ -179,6 +196,9 @@ namespace lbrfd
     if (equals == std::string::npos)
       throw InputError(place + ": expected Section/Key=value, on one line");
 
+    if (const std::size_t slash = lines[0].rfind('/', equals);
+        slash != std::string::npos && !is_declared(find_section(lines[0].substr(0, slash), place)))
+      return;
     const auto [section, key] = find_path(lines[0].substr(0, equals), place);
     if (!section.name.empty())
       open_section(section.title(), place);

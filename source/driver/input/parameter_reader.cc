@@ -81,6 +81,8 @@ namespace lbrfd
       const std::size_t equals = assignment.find('=');
       if (equals == std::string::npos)
         fail("'=' is missing in " + cited("set " + assignment));
+      if (!parameters.is_declared(section))
+        return;
       const std::string path =
         section.path(parameters.find_key(section, assignment.substr(0, equals), place).name);
 

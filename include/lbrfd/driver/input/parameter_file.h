@@ -49,6 +49,10 @@ namespace lbrfd
     void
     set(const std::string &assignment);
 
+    /// For a first look at a file whose plugin has yet to declare its subsection.
+    void
+    skip_unknown_sections();
+
     /// Changes a value, and keeps its origin.
     void
     replace(const std::string &path, const std::string &text);
@@ -89,7 +93,10 @@ namespace lbrfd
     Section
     find_section(const std::string &title, const std::string &place) const;
 
-    /// The same, and remembers a new label.
+    bool
+    is_declared(const Section &section) const;
+
+    /// The same as find_section(), and remembers a new label.
     Section
     open_section(const std::string &title, const std::string &place);
 
@@ -106,5 +113,6 @@ namespace lbrfd
     std::vector<KeyDeclaration>                     keys;
     std::map<std::string, std::vector<std::string>> labels_of_section;
     std::map<std::string, Entry>                    from_files, overrides;
+    bool                                            skips_unknown_sections = false;
   };
 } // namespace lbrfd
