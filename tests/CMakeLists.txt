@@ -18,3 +18,24 @@ lbrfd_tests(model lbrfd_model)
 lbrfd_tests(input lbrfd_input)
 lbrfd_tests(report lbrfd_report lbrfd_scheme)
 lbrfd_tests(gmsh lbrfd_gmsh)
+lbrfd_tests(library lbrfd Eigen3::Eigen)
+
+# The program, run as a user runs it. Debian's own Python is the one that has its modules.
+find_program(LBRFD_PYTHON python3 HINTS /usr/bin REQUIRED)
+set(pytest ${LBRFD_PYTHON} -B -m pytest -q)
+set(environment LBRFD=$<TARGET_FILE:lbrfd_program> LBRFD_BUILD=${PROJECT_BINARY_DIR} OMP_NUM_THREADS=1)
+file(GLOB scripts CONFIGURE_DEPENDS runs/test_*.py)
+foreach(script ${scripts})
+  cmake_path(GET script STEM name)
+  string(REPLACE test_ runs. name ${name})
+  add_test(NAME ${name} COMMAND ${pytest} -m "not full" ${script})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1800 COST 100)
+endforeach()
+set_tests_properties(runs.parallel PROPERTIES PROCESSORS 2)
+
+# The long runs: ctest -C full -L full
+foreach(name paper known_answers package)
+  add_test(NAME full.${name} CONFIGURATIONS full
+    COMMAND ${pytest} -m full ${CMAKE_CURRENT_SOURCE_DIR}/runs/test_${name}.py)
+  set_tests_properties(full.${name} PROPERTIES ENVIRONMENT "${environment}" LABELS full TIMEOUT 3600)
+endforeach()

@@ -10,7 +10,7 @@ namespace lbrfd
   {
     /// y += factor (a row of blocks) x. A size known at compile time keeps the sums in registers.
     template <int size>
-    void
+    [[gnu::flatten]] void
     add_product(double                          *y,
                 const double                     factor,
                 const double                    *block,
@@ -26,12 +26,26 @@ namespace lbrfd
                                                 Eigen::Map<const Column>(x + columns[k] * n, n);
       else
         {
-          Column sums[2] = {Column::Zero(), Column::Zero()};
+          // The last piece overlaps the one before it, unless the size is a multiple of its length.
+          constexpr int length = size < 4 ? size : 4, n_pieces = (size + length - 1) / length;
+          using Piece      = Eigen::Matrix<double, length, 1>;
+          const auto start = [](const int piece) {
+            return std::min(piece * length, size - length);
+          };
+          Eigen::Matrix<double, length, n_pieces> sums[2];
+          sums[0] = sums[1].setZero();
           for (const std::size_t column : columns)
 #pragma GCC unroll 21
             for (int j = 0; j < size; ++j, block += size)
-              sums[j % 2] += x[column * size + j] * Eigen::Map<const Column>(block);
-          Eigen::Map<Column>(y, size) += factor * (sums[0] + sums[1]);
+#pragma GCC unroll 6
+              for (int piece = 0; piece < n_pieces; ++piece)
+                sums[j % 2].col(piece) +=
+                  x[column * size + j] * Eigen::Map<const Piece>(block + start(piece));
+          Column sum;
+#pragma GCC unroll 6
+          for (int piece = 0; piece < n_pieces; ++piece)
+            sum.template segment<length>(start(piece)) = sums[0].col(piece) + sums[1].col(piece);
+          Eigen::Map<Column>(y, size) += factor * sum;
         }
     }
 
@@ -135,8 +149,12 @@ namespace lbrfd
     parallel_for_pieces(
       cell_layout.n_owned_cells(), 512, [&](const std::size_t begin, const std::size_t size) {
         for (std::size_t cell = begin; cell < begin + size; ++cell)
-          if (const Row &row = rows[cell]; !row.columns.empty())
-            kernel(dst.begin() + cell * n, factor, row.values->data(), row.columns, src.begin(), n);
+          {
+            __builtin_prefetch(rows[std::min(cell + 8, rows.size() - 1)].columns.data());
+            if (const Row &row = rows[cell]; !row.columns.empty())
+              kernel(
+                dst.begin() + cell * n, factor, row.values->data(), row.columns, src.begin(), n);
+          }
       });
   }
 } // namespace lbrfd

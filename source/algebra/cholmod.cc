@@ -153,8 +153,7 @@ namespace lbrfd
     cholmod.common.nmethods           = 1;
     cholmod.common.method[0].ordering = CHOLMOD_NATURAL;
     cholmod.common.postorder          = false;
-    // The cells are dense blocks already: merging them further would only store zeros.
-    std::fill_n(cholmod.common.zrelax, 3, 0.01);
+
     cholmod.factor = cholmod_l_analyze(cholmod.matrix, &cholmod.common);
     cholmod.check();
     cholmod_l_factorize(cholmod.matrix, cholmod.factor, &cholmod.common);
@@ -169,7 +168,6 @@ namespace lbrfd
     for (const unsigned int cell : order)
       for (unsigned int i = 0; i < n; ++i)
         shape.permutation.push_back(cell * n + i);
-    return make_supernodal_solver(
-      std::move(shape), Allocation(std::exchange(L.x, nullptr), &std::free), precision);
+    return make_supernodal_solver(std::move(shape), static_cast<double *>(L.x), precision);
   }
 } // namespace lbrfd

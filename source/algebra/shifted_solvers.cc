@@ -22,25 +22,34 @@ namespace lbrfd
       return traces[0] / traces[1];
     }
 
-    /// Rounding a Cholesky factor to 6e-8 spoils its solves by that times the root of the
-    /// condition.
-    Precision
-    affordable_precision(const CellBlockMatrix &K, const BlockDiagonal &mass, const double shift)
-    {
-      // Single precision must also hold the range of the entries, whatever the units.
-      const double size =
-        K.layout().n_owned_cells() > 0 ? std::sqrt(shift * mass.block(0)(0, 0)) : 1;
-      return mean_condition(K, mass, shift) < 1e7 && size > 1e-15 && size < 1e15 ?
-               Precision::single :
-               Precision::full;
-    }
-
     std::shared_ptr<const Factorization>
     cholesky(CellBlockMatrix K, const BlockDiagonal &mass, const double shift, SolverCounts &counts)
     {
       ++counts.n_factorizations;
-      const Precision precision = affordable_precision(K, mass, shift);
+      // Rounding the factor spoils its solves by the rounding error times the root of the
+      // condition.
+      const Precision precision =
+        mean_condition(K, mass, shift) < 1e7 ? Precision::reduced : Precision::full;
       return factor_symmetric(std::move(K), precision);
+    }
+
+    /// Corrects a solver's round-off for as long as that helps.
+    ShiftedSolver
+    with_refinement(const MixedOperator &A, const double shift, const ShiftedSolver &solver)
+    {
+      return [=](Vector &x, const Vector &b, const double tolerance) {
+        solver(x, b, tolerance);
+        Vector residual = x, correction = x;
+        for (double error = A.mass->norm(x), previous = HUGE_VAL;
+             error > tolerance && error < previous / 2;)
+          {
+            A.vmult(residual, x, shift);
+            residual.sadd(-1, b);
+            solver(correction, residual, tolerance);
+            x += correction;
+            previous = std::exchange(error, A.mass->norm(correction));
+          }
+      };
     }
   } // namespace
 
@@ -62,27 +71,24 @@ namespace lbrfd
   ShiftedSolver
   make_symmetric_solver(const MixedOperator &A, const double shift, SolverCounts &counts)
   {
-    std::shared_ptr<RecyclingSolver> solver;
     try
       {
         const auto factor = cholesky(A.eliminated_matrix(shift), *A.mass, shift, counts);
-        solver = std::make_shared<RecyclingSolver>(A, shift, [factor, &counts](Vector &b, double) {
-          ++counts.n_solves;
-          factor->solve(b.begin());
-        });
-        if (!(solver->contraction() < 0.01))
-          solver.reset();
+        const auto solver =
+          std::make_shared<RecyclingSolver>(A, shift, [factor, &counts](Vector &b, double) {
+            ++counts.n_solves;
+            factor->solve(b.begin());
+          });
+        if (solver->contraction() < 0.01)
+          return [solver](Vector &x, const Vector &b, const double tolerance) {
+            solver->solve(x, b, tolerance);
+          };
       }
     catch (const SingularMatrix &)
       {
+        // Round-off has made the matrix indefinite.
       }
-
-    if (solver == nullptr)
-      solver = std::make_shared<RecyclingSolver>(
-        A, shift, [lu = make_general_solver(A, shift, counts)](Vector &b, double) { lu(b, b, 0); });
-    return [solver](Vector &x, const Vector &b, const double tolerance) {
-      solver->solve(x, b, tolerance);
-    };
+    return with_refinement(A, shift, make_general_solver(A, shift, counts));
   }
 
   ShiftedSolver

@@ -1,102 +1,46 @@
 #include <lbrfd/algebra/supernodal_factor.h>
+#include <lbrfd/algebra/tiled_panels.h>
+
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
-#include <array>
-#include <cstring>
 #include <numeric>
 
 namespace lbrfd
 {
   namespace
   {
-    /// Columns are taken this many at a time, so that each pass over the vector serves them all.
-    constexpr std::size_t strip_width = 4;
-
-    /// Rows are taken this many at a time, as one vector register.
-    constexpr std::size_t tile_height = 4;
-    using Lanes = double __attribute__((vector_size(tile_height * sizeof(double))));
-
-    /// How far ahead, in bytes, the factor is fetched.
-    constexpr std::ptrdiff_t look_ahead = 2048;
-
-    template <typename Number>
+    /// Gives back the memory of the whole pages in a range that will not be read again.
     void
-    load(Lanes &lanes, const Number *values)
+    discard(double *begin, const double *end)
     {
-      lanes = Lanes{values[0], values[1], values[2], values[3]};
+      const std::size_t page  = sysconf(_SC_PAGE_SIZE);
+      void             *first = begin;
+      if (std::size_t size = (end - begin) * sizeof(double);
+          std::align(page, page, first, size) != nullptr)
+        madvise(first, size / page * page, MADV_DONTNEED);
     }
 
-    /// y -= A x for the h by w matrix A, which is stored as tiles and then single rows.
-    template <int w, typename Number>
-    void
-    subtract_columns(double *y, const Number *A, const double *x, const std::size_t h)
-    {
-      std::array<double, w> factors;
-      std::copy_n(x, w, factors.begin());
-      std::size_t r = 0;
-      for (; r + tile_height <= h; r += tile_height)
-        {
-          __builtin_prefetch(reinterpret_cast<const char *>(A + r * w) + look_ahead);
-          Lanes sum, column;
-          load(sum, y + r);
-#pragma GCC unroll 4
-          for (int c = 0; c < w; ++c)
-            {
-              load(column, A + r * w + c * tile_height);
-              sum -= factors[c] * column;
-            }
-          std::memcpy(y + r, &sum, sizeof(sum));
-        }
-      for (; r < h; ++r)
-        for (int c = 0; c < w; ++c)
-          y[r] -= factors[c] * A[r * w + c];
-    }
-
-    /// y -= A^T x for the same matrix, which is read from its end.
-    template <int w, typename Number>
-    void
-    subtract_dot_products(double *y, const Number *A, const double *x, const std::size_t h)
-    {
-      std::size_t r = h;
-      while (r % tile_height != 0)
-        {
-          --r;
-          for (int c = 0; c < w; ++c)
-            y[c] -= x[r] * A[r * w + c];
-        }
-      Lanes sums[w] = {};
-      while (r > 0)
-        {
-          r -= tile_height;
-          __builtin_prefetch(reinterpret_cast<const char *>(A + r * w) - look_ahead);
-          Lanes factors, column;
-          load(factors, x + r);
-#pragma GCC unroll 4
-          for (int c = 0; c < w; ++c)
-            {
-              load(column, A + r * w + c * tile_height);
-              sums[c] += factors * column;
-            }
-        }
-#pragma GCC unroll 4
-      for (int c = 0; c < w; ++c)
-        y[c] -= (sums[c][0] + sums[c][1]) + (sums[c][2] + sums[c][3]);
-    }
-
-    /**
-     * A panel is stored as strips. A strip of w columns and h rows holds its w by w triangle in a
-     * square, with the diagonal inverted, and then its rows below the triangle, in tiles. So each
-     * of the two solves reads the factor as one stream.
-     */
-    template <typename Number>
     class SupernodalSolver : public Factorization
     {
     public:
-      SupernodalSolver(Supernodes supernodes, Allocation panels)
+      SupernodalSolver(Supernodes supernodes, double *entries, const Precision precision)
         : shape(std::move(supernodes))
-        , storage(std::move(panels))
+        , panels(precision, n_padded_entries())
       {
-        pack();
+        // The tiles take the place of the entries as they grow, so the peak of memory does not
+        // rise.
+        double *kept = entries;
+        for (std::size_t s = 0; s < n_panels(); ++s)
+          {
+            panels.append(Eigen::Map<const Matrix>(entries, height(s), width(s)));
+            max_height = std::max(max_height, height(s) + 2 * TiledPanels::tile_size);
+            runs.push_back(find_runs(s));
+            entries += height(s) * width(s);
+            if (entries - kept > 1'000'000)
+              discard(std::exchange(kept, entries), entries);
+          }
         split_tree();
       }
 
@@ -165,55 +109,28 @@ namespace lbrfd
         return shape.first_row[s + 1] - shape.first_row[s];
       }
 
-      const Number *
-      entries() const
+      std::size_t
+      n_padded_entries() const
       {
-        return static_cast<const Number *>(storage.get());
+        std::size_t sum = 0;
+        for (std::size_t s = 0; s < n_panels(); ++s)
+          sum += TiledPanels::padded(width(s)) * TiledPanels::padded(height(s));
+        return sum;
       }
 
-      /// Rewrites the panels as strips, in place, and returns the memory that this frees.
-      void
-      pack()
-      {
-        const auto         *panel = static_cast<const double *>(storage.get());
-        std::vector<Number> strip;
-        std::size_t         n_packed = 0;
-        for (std::size_t s = 0; s < n_panels(); ++s)
-          {
-            const std::size_t h = height(s);
-            max_height          = std::max(max_height, h);
-            offsets.push_back(n_packed);
-            for (std::size_t j = 0; j < width(s); j += strip_width)
-              {
-                const std::size_t w = std::min(strip_width, width(s) - j), below = h - j - w;
-                strip.assign(w * (w + below), 0);
-                for (std::size_t c = 0; c < w; ++c)
-                  {
-                    const double *column = panel + (j + c) * h + j;
-                    std::copy(column + c, column + w, &strip[c * w + c]);
-                    strip[c * w + c] = 1 / column[c];
-                    for (std::size_t r = 0; r < below; ++r)
-                      {
-                        const std::size_t in_tile = r % tile_height, first = r - in_tile;
-                        strip[w * w + (first + tile_height <= below ?
-                                         first * w + c * tile_height + in_tile :
-                                         r * w + c)] = column[w + r];
-                      }
-                  }
-                std::memcpy(static_cast<Number *>(storage.get()) + n_packed,
-                            strip.data(),
-                            strip.size() * sizeof(Number));
-                n_packed += strip.size();
-              }
-            panel += width(s) * h;
-          }
-        offsets.push_back(n_packed);
-        if (getenv("DBG"))
-          printf("nnz %zu %zu\n", n_packed, sizeof(Number));
+      /// The first row and the length of each stretch of consecutive rows below a panel's own.
+      using Runs = std::vector<std::pair<unsigned int, unsigned int>>;
 
-        void *whole  = storage.release();
-        void *shrunk = std::realloc(whole, n_packed * sizeof(Number));
-        storage.reset(shrunk != nullptr ? shrunk : whole);
+      Runs
+      find_runs(const std::size_t s) const
+      {
+        Runs found;
+        for (std::size_t r = shape.first_row[s] + width(s); r < shape.first_row[s + 1]; ++r)
+          if (found.empty() || found.back().first + found.back().second != shape.rows[r])
+            found.emplace_back(shape.rows[r], 1);
+          else
+            ++found.back().second;
+        return found;
       }
 
       /// Moves the root of the largest subtree to `top` until the threads can share the rest.
@@ -233,11 +150,11 @@ namespace lbrfd
             }
 
         const auto size = [&](const auto &range) {
-          return offsets[range.second] - offsets[range.first];
+          return panels.bytes_before(range.second) - panels.bytes_before(range.first);
         };
-        const std::size_t total = offsets.back();
+        const std::size_t total = panels.bytes_before(n_panels());
         subtrees                = {{0, n_panels()}};
-        while (n_threads() > 1 && total > 1'000'000 && !subtrees.empty() &&
+        while (n_threads() > 1 && total > 2'000'000 && !subtrees.empty() &&
                subtrees.size() < 8 * n_threads())
           {
             const auto largest =
@@ -260,81 +177,35 @@ namespace lbrfd
       void
       forward(const std::size_t s, double *x, double *work) const
       {
-        const std::size_t n_columns = width(s), h = height(s);
-        std::copy_n(x + shape.first_column[s], n_columns, work);
-        std::fill(work + n_columns, work + h, 0.);
-
-        const Number *strip = entries() + offsets[s];
-        for (std::size_t j = 0; j < n_columns; j += strip_width)
-          {
-            const std::size_t w = std::min(strip_width, n_columns - j), below = h - j - w;
-            double           *y = work + j;
-            for (std::size_t c = 0; c < w; ++c)
-              {
-                y[c] *= strip[c * w + c];
-                for (std::size_t r = c + 1; r < w; ++r)
-                  y[r] -= strip[c * w + r] * y[c];
-              }
-            with_width(
-              w, [&](auto fixed) { subtract_columns<fixed()>(y + w, strip + w * w, y, below); });
-            strip += w * (w + below);
-          }
-
-        std::copy_n(work, n_columns, x + shape.first_column[s]);
-        const unsigned int *rows = &shape.rows[shape.first_row[s]];
-        for (std::size_t r = n_columns; r < h; ++r)
-          x[rows[r]] += work[r];
+        double *own = x + shape.first_column[s], *others = work + TiledPanels::padded(width(s));
+        const std::size_t n_others = height(s) - width(s);
+        std::fill(std::copy_n(own, width(s), work), others + TiledPanels::padded(n_others), 0.);
+        panels.forward(s, work);
+        std::copy_n(work, width(s), own);
+        for (const auto &[first, size] : runs[s])
+          Eigen::Map<Array>(x + first, size) +=
+            Eigen::Map<Array>(std::exchange(others, others + size), size);
       }
 
       /// One panel of x = L^-T x.
       void
       backward(const std::size_t s, double *x, double *work) const
       {
-        const std::size_t   n_columns = width(s), h = height(s);
-        const unsigned int *rows = &shape.rows[shape.first_row[s]];
-        for (std::size_t r = 0; r < h; ++r)
-          work[r] = x[rows[r]];
-
-        const Number *strip = entries() + offsets[s + 1];
-        for (std::size_t end = n_columns; end > 0;)
-          {
-            const std::size_t j = (end - 1) / strip_width * strip_width, w = end - j,
-                              below = h - end;
-            strip -= w * (w + below);
-            double *y = work + j;
-            with_width(w, [&](auto fixed) {
-              subtract_dot_products<fixed()>(y, strip + w * w, y + w, below);
-            });
-            for (std::size_t c = w; c-- > 0;)
-              {
-                for (std::size_t r = c + 1; r < w; ++r)
-                  y[c] -= strip[c * w + r] * y[r];
-                y[c] *= strip[c * w + c];
-              }
-            end = j;
-          }
-        std::copy_n(work, n_columns, x + shape.first_column[s]);
+        double *own = x + shape.first_column[s], *others = work + TiledPanels::padded(width(s));
+        const std::size_t n_others = height(s) - width(s);
+        std::fill(std::copy_n(own, width(s), work), others, 0.);
+        for (const auto &[first, size] : runs[s])
+          Eigen::Map<Array>(std::exchange(others, others + size), size) =
+            Eigen::Map<Array>(x + first, size);
+        std::fill_n(others, TiledPanels::padded(n_others) - n_others, 0.);
+        panels.backward(s, work);
+        std::copy_n(work, width(s), own);
       }
 
-      template <typename Kernel>
-      static void
-      with_width(const std::size_t w, const Kernel &kernel)
-      {
-        static_assert(strip_width == 4);
-        if (w == 4)
-          kernel(std::integral_constant<int, 4>());
-        else if (w == 3)
-          kernel(std::integral_constant<int, 3>());
-        else if (w == 2)
-          kernel(std::integral_constant<int, 2>());
-        else
-          kernel(std::integral_constant<int, 1>());
-      }
-
-      Supernodes               shape;
-      Allocation               storage;
-      std::vector<std::size_t> offsets;
-      std::size_t              max_height = 0;
+      Supernodes        shape;
+      TiledPanels       panels;
+      std::vector<Runs> runs;
+      std::size_t       max_height = 0;
 
       /// Ranges of panels that do not depend on each other, and the panels above them.
       std::vector<std::pair<std::size_t, std::size_t>> subtrees;
@@ -343,10 +214,8 @@ namespace lbrfd
   } // namespace
 
   std::unique_ptr<Factorization>
-  make_supernodal_solver(Supernodes shape, Allocation panels, const Precision precision)
+  make_supernodal_solver(Supernodes shape, double *entries, const Precision precision)
   {
-    if (precision == Precision::single)
-      return std::make_unique<SupernodalSolver<float>>(std::move(shape), std::move(panels));
-    return std::make_unique<SupernodalSolver<double>>(std::move(shape), std::move(panels));
+    return std::make_unique<SupernodalSolver>(std::move(shape), entries, precision);
   }
 } // namespace lbrfd

@@ -112,10 +112,9 @@ namespace lbrfd
                 difference > 1e-3 * ranks.max(mismatch.size))
               {
                 std::ostringstream message;
-                message
-                  << boundary.origin << ": the initial value disagrees with the boundary's " << name
-                  << " by up to " << difference
-                  << ". Equal steps then lose order; Time/Tolerance resolves the layer that forms.";
+                message << boundary.origin << ": the initial value disagrees with the boundary's "
+                        << name << " by up to " << difference
+                        << ". A layer forms at once, which only adaptive steps resolve.";
                 warnings.push_back(message.str());
                 break;
               }

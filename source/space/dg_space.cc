@@ -130,11 +130,18 @@ namespace lbrfd
   std::uint64_t
   DGSpace<dim>::key(const Cell &cell) const
   {
-    const CellId  id   = cell->id();
-    std::uint64_t path = 1;
-    for (const std::uint8_t child : id.get_child_indices())
-      path = (path << dim) + child;
-    return path * mesh.triangulation->n_global_coarse_cells() + id.get_coarse_cell_id();
+    // CellId will not do: under p4est it numbers the coarse cells in another order.
+    std::uint64_t                              path = 1;
+    typename Triangulation<dim>::cell_iterator ancestor(
+      mesh.triangulation.get(), cell->level(), cell->index());
+    for (; ancestor->level() > 0; ancestor = ancestor->parent())
+      {
+        unsigned int child = 0;
+        while (ancestor->parent()->child_index(child) != ancestor->index())
+          ++child;
+        path = (path << dim) + child;
+      }
+    return path * mesh.triangulation->n_global_coarse_cells() + ancestor->index();
   }
 
   template <int dim>

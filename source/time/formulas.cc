@@ -24,7 +24,7 @@ namespace lbrfd
   }
 
   std::optional<Stages>
-  Formulas::march(const History &history, const double tolerance)
+  Formulas::march(const History &history, double tolerance)
   {
     const unsigned int n   = scheme.n_steps();
     const double       tau = history.step_size;
@@ -34,6 +34,12 @@ namespace lbrfd
     for (unsigned int j = 0; j + 1 < n; ++j)
       weights[j] = scheme.differentiation_matrix(n, j) / tau;
     const BlockVector offset = history.combine_differences(weights, 1);
+
+    // As in the startup, but never so much that it would show between two runs of one problem.
+    if (const unsigned int p = scheme.order(); system.is_linear && history.values.size() > p + 1)
+      tolerance = std::max(tolerance,
+                           std::min(1e-7 * system.norm(history.difference(p + 1)),
+                                    1e-11 * system.norm(history.before(0))));
 
     // A linear solver that recycles earlier corrections predicts better than extrapolation, and
     // does not amplify round-off.
@@ -63,7 +69,7 @@ namespace lbrfd
     // Data that vary quickly cost the most solves, and leave an error of the formula that dwarfs
     // theirs.
     if (system.is_linear && n > 2)
-      tolerance = std::max(tolerance, 1e-7 * solver.variation_of_data(equations));
+      tolerance = std::max(tolerance, 1e-6 * solver.variation_of_data(equations));
     return solver.solve(equations, Stages(n, history.before(0)), tolerance);
   }
 

@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/cell_layout.h>
 #include <lbrfd/time/stages.h>
 
 #include <Eigen/Eigenvalues>
@@ -8,6 +9,21 @@ namespace lbrfd
   namespace
   {
     constexpr unsigned int max_dimension = 64;
+
+    /// x_i -= sum_j weights_ji basis_j, in pieces that stay in the cache for all i.
+    void
+    subtract_combinations(Stages &x, const Stages &basis, const Matrix &weights)
+    {
+      for (unsigned int b = 0; b < x[0].n_blocks(); ++b)
+        parallel_for_pieces(x[0].block(b).locally_owned_size(),
+                            512,
+                            [&](const std::size_t begin, const std::size_t size) {
+                              for (std::size_t j = 0; j < basis.size(); ++j)
+                                for (std::size_t i = 0; i < x.size(); ++i)
+                                  owned(x[i].block(b)).segment(begin, size) -=
+                                    weights(j, i) * owned(basis[j].block(b)).segment(begin, size);
+                            });
+    }
 
     /// Solves Y + H Y F = G for Y, given the Schur form F = U T U^* (Bartels and Stewart).
     Matrix
@@ -68,9 +84,9 @@ namespace lbrfd
 
         // A Galerkin residual is orthogonal to the basis, but for round-off.
         BlockVector &q = residuals[worst];
-        for (unsigned int pass = 0; pass < 2; ++pass)
-          for (unsigned int j = 0; j < m; ++j)
-            q.add(-(MQ[j] * q), Q[j]);
+
+        for (unsigned int j = 0; j < m; ++j)
+          q.add(-(MQ[j] * q), Q[j]);
         const double length = system.norm(q);
         if (length < 0.1 * error)
           break;
@@ -92,21 +108,14 @@ namespace lbrfd
         for (unsigned int i = 0; i < n; ++i)
           G(m, i) = MQ[m] * z[i];
 
-        Y               = solve_sylvester(H, schur, G);
-        const Matrix YF = Y * F;
-        for (unsigned int i = 0; i < n; ++i)
-          {
-            residuals[i] = z[i];
-            for (unsigned int j = 0; j <= m; ++j)
-              residuals[i].add(-Y(j, i), Q[j], -YF(j, i), SQ[j]);
-          }
+        Y         = solve_sylvester(H, schur, G);
+        residuals = z;
+        subtract_combinations(residuals, Q, Y);
+        subtract_combinations(residuals, SQ, Y * F);
       }
 
     // What is left of z is stiff, where S vanishes, or negligible: either way it belongs to x.
-    const Matrix YF = Y * F;
-    for (unsigned int i = 0; i < n; ++i)
-      for (unsigned int j = 0; j < YF.rows(); ++j)
-        z[i].add(-YF(j, i), SQ[j]);
+    subtract_combinations(z, SQ, Y * F);
     return z;
   }
 } // namespace lbrfd

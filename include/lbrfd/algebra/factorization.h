@@ -25,10 +25,11 @@ namespace lbrfd
     using RunError::RunError;
   };
 
-  /// How a Cholesky factor is stored. Solves are bound by memory, so `single` halves their time.
+  /// How a Cholesky factor is stored. Solves are bound by memory, and `reduced` quarters their
+  /// time.
   enum class Precision
   {
-    single,
+    reduced,
     full
   };
 

@@ -33,8 +33,8 @@ namespace lbrfd
 
   private:
     static constexpr unsigned int n_probes = 4;
-    static constexpr unsigned int capacity = 40;
-    static constexpr unsigned int n_kept   = 16;
+    static constexpr unsigned int capacity = 28;
+    static constexpr unsigned int n_kept   = 12;
 
     /// columns^T x
     Eigen::VectorXd

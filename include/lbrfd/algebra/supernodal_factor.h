@@ -2,7 +2,6 @@
 
 #include <lbrfd/algebra/factorization.h>
 
-#include <cstdlib>
 #include <memory>
 #include <vector>
 
@@ -22,14 +21,11 @@ namespace lbrfd
     std::vector<unsigned int> permutation;
   };
 
-  /// Memory from malloc.
-  using Allocation = std::unique_ptr<void, decltype(&std::free)>;
-
   /**
-   * Solves with L L^T. `panels` holds the panels one after another, by columns, in double
-   * precision. Unlike CHOLMOD's own solve, this one can keep L in single precision and works on
+   * Solves with L L^T. `entries` holds the panels one after another, by columns, and is destroyed.
+   * Unlike CHOLMOD's own solve, this one can keep L at a reduced precision, and works on
    * independent subtrees in parallel.
    */
   std::unique_ptr<Factorization>
-  make_supernodal_solver(Supernodes shape, Allocation panels, Precision precision);
+  make_supernodal_solver(Supernodes shape, double *entries, Precision precision);
 } // namespace lbrfd

@@ -12,7 +12,8 @@ namespace lbrfd
   {
     double l2 = 0;
 
-    /// At the quadrature points, and at a point just inside each vertex of each cell.
+    /// At the quadrature points, at each cell's centre, and a tenth of the way to it from each
+    /// vertex.
     double linf = 0;
 
     /// (sum over cells of |grad e|^2 + sum over all faces of |[e]|^2 / h)^(1/2)
@@ -39,7 +40,7 @@ namespace lbrfd
     FieldPointer              exact;
     std::vector<FieldPointer> exact_gradient;
 
-    /// The points beside the vertices, where errors are largest, and the basis there.
+    /// The further points of the maximum norm, and the basis there.
     QuadraturePoints corners;
     Matrix           corner_basis;
   };

@@ -1,0 +1,66 @@
+"""Runs the applications and draws the manual's pictures. Needs python3-matplotlib and python3-meshio.
+
+Usage, from the project's root: /usr/bin/python3 doc/figures/draw.py [NAME...]
+"""
+import pathlib
+import subprocess
+import sys
+from typing import Any
+from xml.etree import ElementTree
+
+import meshio
+import numpy as np
+from matplotlib import pyplot
+
+HERE = pathlib.Path(__file__).parent
+APPLICATIONS = pathlib.Path("prm/applications")
+
+
+def snapshots(folder: pathlib.Path) -> list[tuple[float, pathlib.Path]]:
+    entries = ElementTree.parse(folder / "solution.pvd").iter("DataSet")
+    return [(float(entry.attrib["timestep"]), folder / entry.attrib["file"]) for entry in entries]
+
+
+def triangles(mesh: Any) -> Any:
+    """The cells of a plane mesh, or the faces of a solid one in the plane z = 0."""
+    kind, cells = next(iter(mesh.cells_dict.items()))
+    if kind == "hexahedron":
+        cells = cells[:, [[0, 1, 2, 3], [0, 1, 5, 4], [0, 3, 7, 4]]].reshape(-1, 4)
+        cells = cells[(abs(mesh.points[cells, 2]) < 1e-9).all(axis=1)]
+    return cells if kind == "triangle" else np.vstack([cells[:, :3], cells[:, [0, 2, 3]]])
+
+
+def draw(name: str, folder: pathlib.Path) -> None:
+    figure, axes = pyplot.subplots(figsize=(4.4, 3.6), layout="constrained")
+    times, files = zip(*snapshots(folder))
+    last = meshio.read(files[-1])
+    x, y = last.points.T[:2]
+    axes.set_xlabel("x")
+    if "line" not in last.cells_dict:
+        image = axes.tripcolor(x, y, triangles(last), last.point_data["u"], shading="gouraud")
+        axes.set(aspect="equal", ylabel="y", title=f"t = {times[-1]:g}")
+        figure.colorbar(image, label="u", shrink=0.8)
+    elif len(times) > 20:
+        rows = [meshio.read(file).point_data["u"] for file in files]
+        figure.colorbar(axes.pcolormesh(x, times, rows, shading="gouraud"), label="u")
+        axes.set_ylabel("t")
+    else:
+        for index in (0, 1, 3, -1):
+            axes.plot(x, meshio.read(files[index]).point_data["u"], label=f"t = {times[index]:g}")
+        axes.set_ylabel("u")
+        axes.legend()
+    figure.savefig(HERE / f"{name}.png", dpi=90)
+
+
+def main() -> None:
+    for name in sys.argv[1:] or [file.stem for file in sorted(APPLICATIONS.glob("*.prm"))]:
+        if name == "tutorial":
+            draw(name, pathlib.Path("output/springs-10000"))
+            continue
+        many = ["--set", "Output/Snapshots=150"] if name == "kuramoto-sivashinsky" else []
+        subprocess.run(["build/lbrfd", str(APPLICATIONS / f"{name}.prm"), "--overwrite", *many], check=True)
+        draw(name, pathlib.Path("output") / name)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,89 @@
+"""Runs the program as a user does. ctest names it in LBRFD."""
+import csv
+import itertools
+import json
+import os
+import pathlib
+import subprocess
+
+import pytest
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+PROGRAM = os.environ.get("LBRFD", str(ROOT / "build" / "lbrfd"))
+MESHES = ROOT / "tests" / "gmsh" / "meshes"
+
+
+def mpirun(ranks):
+    as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
+    sharing = ["--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1"]
+    return ["mpirun", *as_root, *sharing, "--quiet", "-np", str(ranks)] if ranks > 1 else []
+
+
+class Result:
+    def __init__(self, process, folder):
+        self.status, self.out, self.err = process.returncode, process.stdout, process.stderr
+        self.folder = folder
+
+    @property
+    def summary(self):
+        return json.loads((self.folder / "summary.json").read_text())
+
+    @property
+    def history(self):
+        with open(self.folder / "history.csv") as file:
+            rows = csv.DictReader(file)
+            return [{key: float(value) for key, value in row.items() if value} for row in rows]
+
+    def column(self, name):
+        return [row[name] for row in self.history if name in row]
+
+    @property
+    def error(self):
+        return self.summary["errors"]["final_l2"]
+
+    def orders(self, norm="final_l2"):
+        """The observed orders of a study, less the first run of each series."""
+        orders = [run["orders"][norm] for run in self.summary["runs"]]
+        return [order for order in orders if order is not None]
+
+
+class Lbrfd:
+    def __init__(self, folder):
+        self.folder = folder
+        self.counter = itertools.count()
+
+    def command(self, settings=None, *options, file=None, output, ranks=1):
+        if file is None:
+            file = self.write("empty.prm", "")
+        sets = [word for key, value in (settings or {}).items() for word in ("--set", f"{key}={value}")]
+        return [*mpirun(ranks), PROGRAM, str(file), *sets, "--output", str(output), *options]
+
+    def __call__(self, settings=None, *options, file=None, output=None, ranks=1, status=0, **how):
+        output = output or self.folder / f"run-{next(self.counter)}"
+        command = self.command(settings, *options, file=file, output=output, ranks=ranks)
+        process = subprocess.run(command, capture_output=True, text=True, errors="replace",
+                                 timeout=1500, cwd=self.folder, **how)
+        assert process.returncode == status, process.stdout + process.stderr
+        return Result(process, output)
+
+    def refused(self, settings=None, *options, **how):
+        """The one message for bad input, which must leave no file behind."""
+        result = self(settings, *options, status=2, **how)
+        assert not result.folder.exists()
+        assert result.err.count("Error:") == 1
+        return result.err
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def tool(self, *words, status=0):
+        process = subprocess.run([PROGRAM, *words], capture_output=True, text=True, cwd=self.folder)
+        assert process.returncode == status, process.stderr
+        return process.stdout if status == 0 else process.stderr
+
+
+@pytest.fixture
+def lbrfd(tmp_path):
+    return Lbrfd(tmp_path)

@@ -1,0 +1,110 @@
+"""The installed library, the tutorial step, a plugin, and the Debian package."""
+import json
+import math
+import os
+import pathlib
+import re
+import shutil
+import subprocess
+
+import pytest
+from conftest import ROOT
+
+BUILD = pathlib.Path(os.environ.get("LBRFD_BUILD", ROOT / "build"))
+SMALL_JOB = ["--set", "Mesh/Cells=16", "--set", "Time/Steps=40"]
+
+
+def run(*command, cwd, status=0):
+    process = subprocess.run([str(word) for word in command], cwd=cwd, capture_output=True, text=True)
+    assert process.returncode == status, process.stdout + process.stderr
+    return process.stdout + process.stderr
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("prefix")
+    run("cmake", "--install", BUILD, "--prefix", folder, cwd=folder)
+    return folder
+
+
+def build(name, prefix, tmp_path):
+    folder = shutil.copytree(ROOT / "doc" / name, tmp_path / name)
+    run("cmake", "-G", "Ninja", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=folder)
+    run("cmake", "--build", "build", cwd=folder)
+    return folder
+
+
+def assert_solves_the_square(program, parameter_file, folder):
+    run(program, parameter_file, *SMALL_JOB, cwd=folder)
+    assert json.loads((folder / "output" / "square" / "summary.json").read_text())["errors"]["final_l2"] < 3e-5
+
+
+def test_the_installed_program(prefix, tmp_path):
+    assert_solves_the_square(prefix / "bin" / "lbrfd", prefix / "share" / "lbrfd" / "prm" / "square.prm", tmp_path)
+
+
+def test_the_tutorial_step(prefix, tmp_path):
+    rows = run("build/step-plate", cwd=build("tutorial", prefix, tmp_path)).splitlines()[1:]
+    assert len(rows) == 3
+
+    # The clamped disc's deflections under a unit force on the ring: at the centre, and on the ring.
+    b = 0.5
+    at_centre = (1 - b * b + 2 * b * b * math.log(b)) / (16 * math.pi)
+    on_ring = (1 - b ** 4 + 4 * b * b * math.log(b)) / (16 * math.pi)
+    for stiffness, _, deflection, carried in (map(float, row.split()) for row in rows):
+        total_stiffness = 2 * math.pi * b * stiffness
+        force = total_stiffness * (1 - b * b) ** 2 / 64 / (1 + total_stiffness * on_ring)
+        assert carried == pytest.approx(force / math.pi, rel=1e-4)
+        assert deflection == pytest.approx(1 / 64 - force * at_centre, abs=1e-6)
+
+
+def test_a_plugin(prefix, tmp_path):
+    folder, program = build("plugin", prefix, tmp_path), prefix / "bin" / "lbrfd"
+    run(program, "foundation.prm", "--set", "Foundation/Spring constant={0|3*pi^4}", cwd=folder)
+    runs = json.loads((folder / "output" / "foundation" / "summary.json").read_text())["runs"]
+    assert [each["final"]["probes"][0] for each in runs] == pytest.approx([1, 0.25], rel=1e-5)
+
+    for assignment, words in [("Foundation/Spring constant=-1", "Spring constant"), ("Plugin=gone.so", "gone.so"),
+                              ("Foundation/Spring konstant=1", "'Spring constant'")]:
+        assert words in run(program, "foundation.prm", "--set", assignment, cwd=folder, status=2)
+
+
+def test_a_deal_ii_without_a_feature_is_refused(tmp_path):
+    (tmp_path / "deal.IIConfig.cmake").write_text("set(DEAL_II_WITH_MPI ON)\nset(DEAL_II_WITH_ZLIB ON)\n")
+    (tmp_path / "deal.IIConfigVersion.cmake").write_text("set(PACKAGE_VERSION_COMPATIBLE TRUE)\n")
+    message = run("cmake", "-G", "Ninja", "-S", ROOT, "-B", "build", f"-DDEAL_II_DIR={tmp_path}", cwd=tmp_path, status=1)
+    assert re.findall(r"DEAL_II_WITH_(\w+)", message) == ["P4EST", "TRILINOS"]
+
+
+def test_folders_include_only_those_before_them():
+    order = ["scheme", "model", "algebra", "time", "space", "output", "driver"]
+    for index, folder in enumerate(order):
+        allowed = set(order[:index + 1]) - ({"time"} if folder in ("space", "output") else set())
+        for file in [*(ROOT / "source" / folder).rglob("*.cc"), *(ROOT / "include" / "lbrfd" / folder).rglob("*.h")]:
+            assert set(re.findall(r"#include <lbrfd/(\w+)/", file.read_text())) <= allowed, file
+
+
+@pytest.mark.full
+def test_the_debian_package(tmp_path):
+    run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path, cwd=tmp_path)
+    package, = tmp_path.glob("*.deb")
+    depends = run("dpkg-deb", "--field", package, "Depends", cwd=tmp_path)
+    assert all(name in depends for name in ("libdeal.ii-", "libginac", "libcholmod", "libopenblas"))
+    run("dpkg-deb", "--extract", package, "root", cwd=tmp_path)
+    usr = tmp_path / "root" / "usr"
+    assert_solves_the_square(usr / "bin" / "lbrfd", usr / "share" / "lbrfd" / "prm" / "square.prm", tmp_path)
+
+
+@pytest.mark.full
+def test_fetch_content(tmp_path):
+    commit = run("git", "rev-parse", "HEAD", cwd=ROOT).strip()
+    shutil.copy(ROOT / "doc" / "tutorial" / "step-plate.cc", tmp_path)
+    (tmp_path / "CMakeLists.txt").write_text((ROOT / "doc" / "tutorial" / "CMakeLists.txt").read_text().replace(
+        "find_package(lbrfd 0.1 REQUIRED)",
+        f"include(FetchContent)\nFetchContent_Declare(lbrfd GIT_REPOSITORY file://{ROOT} GIT_TAG {commit})\n"
+        "FetchContent_MakeAvailable(lbrfd)"))
+    run("cmake", "-G", "Ninja", "-B", "build", cwd=tmp_path)
+    run("cmake", "--build", "build", "--parallel", os.cpu_count(), cwd=tmp_path)
+    fetched = tmp_path / "build" / "_deps"
+    assert_solves_the_square(fetched / "lbrfd-build" / "lbrfd", fetched / "lbrfd-src" / "prm" / "square.prm", tmp_path)
+    assert "0.015625" in run("build/step-plate", cwd=tmp_path)

@@ -1,0 +1,89 @@
+"""Several ranks, and the iterative solver."""
+from xml.etree import ElementTree
+
+import meshio
+import pytest
+from conftest import MESHES
+
+BASE = {"Mesh/Cells": 8, "Space/Degree": 2, "Equation/Exact solution": "sin(2*pi*x + 3*t) + x*(1 - x)*t",
+        "Boundary left/Type": "simply supported", "Time/End": 0.1, "Time/Steps": 12, "Output/Snapshots": 1}
+WAVY = {"Equation/Exact solution": "sin(2*pi*x + 3*t)*cos(2*y)", "Output/Probes": "0.5, 0.5; 0.1, 0.9"}
+PERIODIC = {**{key: BASE[key] for key in BASE if key != "Boundary left/Type"}, **WAVY, "Mesh/Periodic": "x"}
+CASES = {
+    "intervals": {**BASE, "Dimension": 1, "Space/Initial projection": "global"},
+    "triangles": {**BASE, **WAVY, "Mesh/Cell type": "simplex", "Space/Initial projection": "global"},
+    "quadrilaterals": {**BASE, **WAVY},
+    "tetrahedra": {**BASE, "Dimension": 3, "Mesh/Cells": 2, "Mesh/Cell type": "simplex"},
+    "hexahedra": {**BASE, "Dimension": 3, "Mesh/Cells": 3},
+    "gmsh": {**BASE, **WAVY, "Mesh/Shape": "file", "Mesh/File": MESHES / "square-quads-41.msh",
+             "Mesh/Refinements": 1},
+    "disc": {**PERIODIC, "Mesh/Periodic": "", "Mesh/Shape": "ball", "Output/Probes": ""},
+    "periodic quadrilaterals": PERIODIC,
+    "periodic triangles": {**PERIODIC, "Mesh/Cell type": "simplex"},
+    "nonlinear": {**BASE, **WAVY, "Equation/Mobility": "1 + u^2", "Equation/Source": "-u*u_x + auto"},
+    "random": {"Mesh/Upper corner": 30, "Mesh/Cells": 8, "Mesh/Periodic": "x, y", "Equation/Mobility": 5,
+               "Equation/Potential": "5*(u - 0.3)^2*(0.7 - u)^2", "Equation/Initial value": "0.5 + 0.05*random(1)",
+               "Time/End": 2, "Time/Steps": 20},
+    "iterative": {**BASE, **WAVY, "Solver/Type": "iterative"},
+    "fewer cells than ranks": {**BASE, "Mesh/Cells": "2, 1"},
+}
+
+
+def figures(result):
+    final = result.summary["final"]
+    return [*final.pop("probes"), *final.values(), *result.summary.get("errors", {}).values()]
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_ranks_agree(lbrfd, name):
+    expected = figures(lbrfd(CASES[name]))
+    for ranks in (2, 3):
+        assert figures(lbrfd(CASES[name], ranks=ranks)) == pytest.approx(expected, rel=1e-10, abs=1e-10)
+
+
+def test_parallel_snapshots(lbrfd):
+    folder = lbrfd({**BASE, "Equation/Exact solution": "x*y + t"}, ranks=2).folder
+    index = ElementTree.parse(folder / "solution-0001.pvtu")
+    pieces = [meshio.read(folder / piece.get("Source")) for piece in index.iter("Piece")]
+    assert [len(piece.cells_dict["quad"]) for piece in pieces] == [128, 128]
+    for piece in pieces:
+        assert piece.point_data["u"] == pytest.approx(piece.points[:, 0] * piece.points[:, 1] + 0.1, abs=1e-10)
+
+
+@pytest.mark.parametrize("name", ["triangles", "gmsh", "nonlinear"])
+def test_a_checkpoint_resumes_on_other_ranks(lbrfd, name):
+    settings = {**CASES[name], "Time/End": 0.3, "Time/Steps": 36}
+    folder = lbrfd(CASES[name], ranks=2).folder
+    lbrfd({**settings, "Time/End": 0.2, "Time/Steps": 24}, "--resume", output=folder)
+    resumed = lbrfd(settings, "--resume", output=folder, ranks=3)
+    assert figures(resumed) == pytest.approx(figures(lbrfd(settings)), rel=1e-10, abs=1e-10)
+
+
+@pytest.mark.parametrize("settings", [{"Space/Degre": 2}, {"Equation/Stiffness": "1.8 - x - y"},
+                                      {"Output/Probes": "3, 3"}])
+def test_bad_input_is_reported_once(lbrfd, settings):
+    assert next(iter(settings)).split("/")[1] in lbrfd.refused(settings, ranks=2)
+
+
+def test_a_failure_on_one_rank_is_reported_once(lbrfd):
+    result = lbrfd({"Equation/Source": "sqrt(2.3 - x - y - t)"}, ranks=2, status=1)
+    assert result.err.count("not finite") == 1 and result.summary["status"] == "failed"
+
+
+@pytest.mark.parametrize("name", [name for name in CASES if name != "iterative"])
+def test_the_iterative_solver_agrees_with_the_direct_one(lbrfd, name):
+    iterative = lbrfd({**CASES[name], "Solver/Type": "iterative"})
+    assert iterative.summary["solver"] == "iterative"
+    assert figures(iterative) == pytest.approx(figures(lbrfd(CASES[name])), rel=1e-9, abs=1e-9)
+
+
+@pytest.mark.parametrize("boundary, growth", [
+    ({"Boundary all/Type": "no flux"}, 1), ({"Mesh/Periodic": "x, y"}, 1),
+    ({"Boundary all/Type": "simply supported"}, 1), ({"Boundary all/Type": "clamped"}, 1.5)])
+def test_iterations_under_refinement(lbrfd, boundary, growth):
+    runs = lbrfd({"Mesh/Cells": "{16|32|64|128}", "Space/Degree": 2, "Solver/Type": "iterative", "Time/Steps": 6,
+                  "Time/Scheme": "bdf1", "Time/End": 0.006, "Output/Snapshots": 0, **boundary,
+                  "Equation/Source": "exp(-40*((x - 0.3 - 50*t)^2 + (y - 0.4)^2))"}).summary["runs"]
+    counts = [run["work"]["iterations"] / run["steps"] for run in runs]
+    # A solve stops after a whole number of iterations.
+    assert all(count <= counts[0] * growth ** level + 1 for level, count in enumerate(counts)), counts
