@@ -42,17 +42,51 @@ namespace lbrfd
     transposed_boundary.vmult_add(dst, src);
   }
 
-  void
-  MixedOperator::vmult(Vector &dst, const Vector &src, const double shift) const
+  CellBlockMatrix
+  shifted_laplacian(const BlockDiagonal &mass, const Laplacian &B, const double shift)
   {
-    Vector mu = layout().make_vector();
-    laplacian->Tvmult_add(mu, src);
+    CellBlockMatrix matrix = B.interior;
+    matrix.add(1, B.boundary);
+    parallel_for(matrix.layout().n_owned_cells(), [&](const unsigned int cell) {
+      matrix.block(cell, cell) += shift * mass.block(cell);
+    });
+    matrix.share_equal_rows();
+    return matrix;
+  }
+
+  double
+  mean_condition(const CellBlockMatrix &K, const BlockDiagonal &mass, const double shift)
+  {
+    double traces[2] = {};
+    for (unsigned int cell = 0; cell < K.layout().n_owned_cells(); ++cell)
+      {
+        traces[1] += shift * mass.block(cell).trace();
+        for (unsigned int k = 0; k < K.columns(cell).size(); ++k)
+          traces[0] += K.columns(cell)[k] == cell ? K.kth_block(cell, k).trace() : 0;
+      }
+    K.layout().ranks.sum(traces, 2);
+    return traces[0] / traces[1];
+  }
+
+  void
+  MixedOperator::potential(Vector &mu, const Vector &u) const
+  {
+    laplacian->Tvmult_add(mu = 0, u);
     stiffness->vmult(mu, mu);
     if (curvature)
       {
-        curvature->vmult(dst, src);
-        mu += dst;
+        Vector bulk = layout().make_vector();
+        curvature->vmult(bulk, u);
+        mu += bulk;
       }
+  }
+
+  void
+  MixedOperator::vmult(Vector &dst, const Vector &src, const double shift) const
+  {
+    Vector mu;
+    mu.reinit(src, true);
+    potential(mu, src);
     mass->vmult(dst, src);
     dst *= shift;
     transport->vmult_add(dst, mu, transport_factor);
@@ -89,25 +123,30 @@ namespace lbrfd
     return K;
   }
 
+  double
+  MixedOperator::potential_scale(const double shift) const
+  {
+    double sums[4] = {};
+    for (unsigned int cell = 0; cell < layout().n_owned_cells(); ++cell)
+      {
+        sums[0] += transport->interior.kth_block(cell, 0).norm();
+        sums[1] += laplacian->interior.kth_block(cell, 0).norm();
+        sums[2] += (mass->block(cell) * stiffness->block(cell)).trace();
+        sums[3] += layout().block_size;
+      }
+    layout().ranks.sum(sums, 4);
+    const double mobility = sums[0] > 0 ? transport_factor * sums[0] / sums[1] : 1;
+    const double kappa    = sums[2] / sums[3];
+    return std::sqrt(shift * kappa / mobility);
+  }
+
   CellBlockMatrix
   MixedOperator::two_field_matrix(const double shift) const
   {
     const unsigned int n       = layout().block_size;
     const unsigned int n_cells = layout().n_owned_cells();
 
-    // The mean of M m and of kappa set the scaling that makes the pivots independent of the units.
-    double sums[4] = {};
-    for (unsigned int cell = 0; cell < n_cells; ++cell)
-      {
-        sums[0] += transport->interior.kth_block(cell, 0).norm();
-        sums[1] += laplacian->interior.kth_block(cell, 0).norm();
-        sums[2] += (mass->block(cell) * stiffness->block(cell)).trace();
-        sums[3] += n;
-      }
-    layout().ranks.sum(sums, 4);
-    const double mobility = sums[0] > 0 ? transport_factor * sums[0] / sums[1] : 1;
-    const double kappa    = sums[2] / sums[3];
-    const double scale    = std::sqrt(shift * kappa / mobility);
+    const double scale = potential_scale(shift);
 
     CellBlockMatrix system(layout(), 2);
     system.add(scale * transport_factor, transport->interior, 0, 0);

@@ -19,9 +19,13 @@ namespace lbrfd
         , update(x)
       {
         parallel_for(matrix.layout().n_owned_cells(), [&](const unsigned int cell) {
-          inverse_diagonal.block(cell, cell) = matrix.block(cell, cell).inverse();
+          const auto &columns = matrix.columns(cell);
+          inverse_diagonal.block(cell, cell) =
+            matrix
+              .kth_block(cell, std::find(columns.begin(), columns.end(), cell) - columns.begin())
+              .inverse();
         });
-        matrix.share_equal_rows();
+
         inverse_diagonal.share_equal_rows();
       }
 

@@ -7,7 +7,6 @@
 #include <Epetra_LinearProblem.h>
 #include <Epetra_Map.h>
 #include <Epetra_MpiComm.h>
-#include <Epetra_SerialComm.h>
 #include <Epetra_Vector.h>
 #include <Teuchos_ParameterList.hpp>
 #include <ml_MultiLevelPreconditioner.h>
@@ -21,8 +20,14 @@ namespace lbrfd
     Epetra_Map
     consecutive_map(const Ranks &ranks, const int n_owned)
     {
-      if (ranks.size() == 1)
-        return {-1, n_owned, 0, Epetra_SerialComm()};
+      // ML needs MPI even on one rank, where the program has not started it.
+      int is_started = 0, provided = 0;
+      MPI_Initialized(&is_started);
+      if (is_started == 0)
+        {
+          MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+          std::atexit([] { MPI_Finalize(); });
+        }
       return {-1, n_owned, 0, Epetra_MpiComm(ranks.communicator())};
     }
 
@@ -126,12 +131,17 @@ namespace lbrfd
         parameters.set("ML output", 0);
         parameters.set("aggregation: type", "Uncoupled");
         parameters.set("aggregation: threshold", 1e-4);
-        parameters.set("smoother: type", "Chebyshev");
-        parameters.set("smoother: sweeps", 3);
-        parameters.set("smoother: Chebyshev alpha", 10.);
+        parameters.set("smoother: type", "symmetric Gauss-Seidel");
+        parameters.set("smoother: sweeps", 2);
+        // This level is small beside the fine one, so a near-exact solve is cheap.
+        parameters.set("prec type", "MGW");
+        parameters.set("cycle applications", 2);
         parameters.set("coarse: max size", 2000);
         parameters.set("initialize random seed", true);
         multigrid = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(matrix, parameters);
+        if (multigrid->IsPreconditionerComputed() == 0)
+          throw RunError(
+            "Trilinos ML cannot set up its multigrid levels; try Solver/Type = direct");
       }
 
       void

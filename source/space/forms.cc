@@ -170,9 +170,11 @@ namespace lbrfd
       const Array c                                 = coefficient(
         face, LocalState(face, t, face.evaluate(*boundary.value, face.arguments(t))).arguments);
       Matrix local = -face.integrate(basis->values, c, normal_derivatives);
+      // Squared, the preconditioner's penalty on a clamped edge should not dwarf sigma_0.
+      const double sigma_D = (boundary.type == BoundaryType::clamped ? 1 : 2) * sigma_I(face);
       if (boundary.type == BoundaryType::simply_supported || for_preconditioning)
-        local += Matrix(local.transpose()) +
-                 face.integrate(basis->values, 2 * sigma_I(face) * c, basis->values);
+        local +=
+          Matrix(local.transpose()) + face.integrate(basis->values, sigma_D * c, basis->values);
       results.add(B.transposed_boundary, {cell}, local.transpose());
       results.add(B.boundary, {cell}, std::move(local));
     };

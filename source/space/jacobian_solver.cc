@@ -9,8 +9,8 @@ namespace lbrfd
       vertices = spatial_operator.discretization.space->vertex_space();
   }
 
-  ShiftedSolver
-  JacobianSolver::split_preconditioner(const double split_shift, const double t, const Vector &u)
+  const Laplacian &
+  JacobianSolver::laplacian_at(const double t, const Vector &u)
   {
     const Field &mobility = *spatial_operator.model.mobility;
     if (!preconditioning_laplacian || mobility.depends_on(Variable::t) ||
@@ -19,11 +19,7 @@ namespace lbrfd
         preconditioning_laplacian = spatial_operator.forms->preconditioning_laplacian(t, u);
         preconditioning_laplacian->interior.share_equal_rows();
       }
-    return make_split_preconditioner(spatial_operator.discretization.mass,
-                                     *preconditioning_laplacian,
-                                     split_shift,
-                                     vertices ? &*vertices : nullptr,
-                                     counts);
+    return *preconditioning_laplacian;
   }
 
   void
@@ -35,7 +31,8 @@ namespace lbrfd
     // For Cahn-Hilliard's kind the preconditioner alone serves the nonlinear iteration. It has a
     // quarter of the entries, knows nothing of u, and bears a shift that is rounded to a power
     // of 2.
-    const bool split_suffices = !is_linear && !exact && spatial_operator.has_only_a_potential() &&
+    const bool split_suffices = !is_linear && !exact && !vertices &&
+                                spatial_operator.has_only_a_potential() &&
                                 !spatial_operator.has_boundary(BoundaryType::clamped) &&
                                 !spatial_operator.forms->penalties.interior &&
                                 spatial_operator.discretization.space->dimension > 1;
@@ -50,10 +47,16 @@ namespace lbrfd
     solver         = nullptr;
     reusable_shift = 0;
     if (split_suffices)
-      solver = split_preconditioner(wanted_shift, t, u);
+      solver = make_split_preconditioner(
+        spatial_operator.discretization.mass, laplacian_at(t, u), wanted_shift, counts);
     else if (const MixedOperator A = spatial_operator.jacobian(t, u); vertices)
-      solver = (is_linear ? make_conjugate_gradients :
-                            make_gmres)(A, shift, split_preconditioner(shift, t, u), counts);
+      solver =
+        make_iterative_solver(A,
+                              laplacian_at(t, u),
+                              shift,
+                              *vertices,
+                              {is_linear, spatial_operator.has_boundary(BoundaryType::clamped)},
+                              counts);
     else
       solver = (is_linear ? make_symmetric_solver : make_general_solver)(A, shift, counts);
     reusable_shift = wanted_shift;

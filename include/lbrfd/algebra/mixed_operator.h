@@ -25,6 +25,14 @@ namespace lbrfd
     Tvmult_add(Vector &dst, const Vector &src) const;
   };
 
+  /// shift M + B
+  CellBlockMatrix
+  shifted_laplacian(const BlockDiagonal &mass, const Laplacian &B, double shift);
+
+  /// trace K / trace (shift M): about the condition number that round-off in K feels.
+  double
+  mean_condition(const CellBlockMatrix &K, const BlockDiagonal &mass, double shift);
+
   /// The operator A = C + m B_M (W B^T + P) in M u' + A u = r, kept in its factors.
   struct MixedOperator
   {
@@ -52,6 +60,14 @@ namespace lbrfd
       return lower_order->layout();
     }
 
+    /// mu = (W B^T + P) u
+    void
+    potential(Vector &mu, const Vector &u) const;
+
+    /// sqrt(shift kappa / M) for the mean coefficients. Divided by it, mu is on a par with u.
+    double
+    potential_scale(double shift) const;
+
     /// dst = (shift M + A) src. Through the factors round-off grows as h^-2, and not as h^-4.
     void
     vmult(Vector &dst, const Vector &src, double shift) const;
@@ -61,10 +77,9 @@ namespace lbrfd
     eliminated_matrix(double shift) const;
 
     /**
-     * The same system for the fields (mu / scale, u), so that both Laplacians lie on the diagonal:
-     *   [ scale m B_M      shift M + C                    ]
-     *   [ -shift M         shift M (W B^T + P) / scale    ]
-     * The right-hand side is (r, 0).
+     * The same system for the fields (mu / potential_scale, u), so that both Laplacians lie on the
+     * diagonal: [ scale m B_M      shift M + C                    ] [ -shift M         shift M (W
+     * B^T + P) / scale    ] The right-hand side is (r, 0).
      */
     CellBlockMatrix
     two_field_matrix(double shift) const;

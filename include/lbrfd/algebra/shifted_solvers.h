@@ -30,29 +30,27 @@ namespace lbrfd
   make_general_solver(const MixedOperator &A, double shift, SolverCounts &counts);
 
   /**
-   * The inverse of (sqrt(shift) M + L) M^-1 (sqrt(shift) M + L), for the symmetric Laplacian L with
-   * the coefficient sqrt(kappa M). Without clamped edges it lies within a factor of 2 of shift M +
-   * A. Its factor is of second order, and is inverted by multigrid if there are `vertices`, else
-   * directly.
+   * The inverse of H M^-1 H with H = sqrt(shift) M + L, for the symmetric Laplacian L with the
+   * coefficient sqrt(kappa M). Without clamped edges it lies within a factor of 2 of shift M + A.
    */
   ShiftedSolver
   make_split_preconditioner(const std::shared_ptr<const BlockDiagonal> &mass,
                             const Laplacian                            &L,
                             double                                      shift,
-                            const VertexSpace                          *vertices,
                             SolverCounts                               &counts);
 
-  /// For a symmetric A: conjugate gradients. Throws RunError if they do not converge.
-  ShiftedSolver
-  make_conjugate_gradients(const MixedOperator &A,
-                           double               shift,
-                           const ShiftedSolver &preconditioner,
-                           SolverCounts        &counts);
+  struct OperatorKind
+  {
+    bool is_symmetric;
+    bool is_clamped;
+  };
 
-  /// For any A, inside a nonlinear iteration: a rough solve by GMRES.
+  /// A Krylov method with multigrid for that H. Throws SingularMatrix if it does not converge.
   ShiftedSolver
-  make_gmres(const MixedOperator &A,
-             double               shift,
-             const ShiftedSolver &preconditioner,
-             SolverCounts        &counts);
+  make_iterative_solver(const MixedOperator &A,
+                        const Laplacian     &L,
+                        double               shift,
+                        const VertexSpace   &vertices,
+                        const OperatorKind  &kind,
+                        SolverCounts        &counts);
 } // namespace lbrfd

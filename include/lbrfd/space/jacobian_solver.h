@@ -21,8 +21,8 @@ namespace lbrfd
     SolverCounts counts;
 
   private:
-    ShiftedSolver
-    split_preconditioner(double shift, double t, const Vector &u);
+    const Laplacian &
+    laplacian_at(double t, const Vector &u);
 
     const SpatialOperator &spatial_operator;
 

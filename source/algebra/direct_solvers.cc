@@ -1,5 +1,4 @@
 #include <lbrfd/algebra/factorization.h>
-#include <lbrfd/algebra/multigrid.h>
 #include <lbrfd/algebra/recycling_solver.h>
 #include <lbrfd/algebra/shifted_solvers.h>
 
@@ -7,21 +6,6 @@ namespace lbrfd
 {
   namespace
   {
-    /// trace K / trace (shift M): about the condition number that round-off in K feels.
-    double
-    mean_condition(const CellBlockMatrix &K, const BlockDiagonal &mass, const double shift)
-    {
-      double traces[2] = {};
-      for (unsigned int cell = 0; cell < K.layout().n_owned_cells(); ++cell)
-        {
-          traces[1] += shift * mass.block(cell).trace();
-          for (unsigned int k = 0; k < K.columns(cell).size(); ++k)
-            traces[0] += K.columns(cell)[k] == cell ? K.kth_block(cell, k).trace() : 0;
-        }
-      K.layout().ranks.sum(traces, 2);
-      return traces[0] / traces[1];
-    }
-
     std::shared_ptr<const Factorization>
     cholesky(CellBlockMatrix K, const BlockDiagonal &mass, const double shift, SolverCounts &counts)
     {
@@ -95,21 +79,12 @@ namespace lbrfd
   make_split_preconditioner(const std::shared_ptr<const BlockDiagonal> &mass,
                             const Laplacian                            &L,
                             const double                                shift,
-                            const VertexSpace                          *vertices,
                             SolverCounts                               &counts)
   {
-    CellBlockMatrix matrix = L.interior;
-    matrix.add(1, L.boundary);
-    parallel_for(matrix.layout().n_owned_cells(), [&](const unsigned int cell) {
-      matrix.block(cell, cell) += std::sqrt(shift) * mass->block(cell);
-    });
-
-    const bool                                 is_direct = vertices == nullptr;
-    const std::shared_ptr<const Factorization> factor =
-      is_direct ? cholesky(std::move(matrix), *mass, std::sqrt(shift), counts) :
-                  make_multigrid(std::move(matrix), *vertices);
-    return [factor, mass, is_direct, &counts](Vector &x, const Vector &b, double) {
-      counts.n_solves += is_direct ? 2 : 0;
+    const auto factor =
+      cholesky(shifted_laplacian(*mass, L, std::sqrt(shift)), *mass, std::sqrt(shift), counts);
+    return [factor, mass, &counts](Vector &x, const Vector &b, double) {
+      counts.n_solves += 2;
       x = b;
       factor->solve(x.begin());
       mass->vmult(x, x);
