@@ -5,6 +5,7 @@ project(lbrfd VERSION 0.1.0 LANGUAGES C CXX
 option(LBRFD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(LBRFD_NATIVE "Use all instructions of this processor; turn off for binaries that move" ON)
 option(LBRFD_WERROR "Treat compiler warnings as errors" OFF)
+option(LBRFD_LINT "Describe all sources to clang-tidy, with one unit for each folder" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, or Debug for deal.II's debug library" FORCE)
@@ -23,6 +24,11 @@ if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
 endif()
 
 add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${LBRFD_WERROR}>:-Werror>)
+
+if(LBRFD_LINT)
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+endif()
 
 include(GNUInstallDirs)
 include(source/cmake/dependencies.cmake)

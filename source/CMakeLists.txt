@@ -37,6 +37,10 @@ lbrfd_folder(output lbrfd_space lbrfd_report)
 lbrfd_folder(driver/input Boost::headers)
 lbrfd_folder(driver lbrfd_output lbrfd_time lbrfd_input Boost::program_options ${CMAKE_DL_LIBS})
 
+# These read no header of deal.II, and are quick to lint file by file.
+set_target_properties(lbrfd_scheme lbrfd_model lbrfd_gmsh lbrfd_report lbrfd_input
+  PROPERTIES UNITY_BUILD OFF)
+
 # Parsing these takes longer than compiling most of our files.
 target_precompile_headers(lbrfd_algebra PRIVATE
   <deal.II/lac/la_parallel_block_vector.h> <deal.II/lac/la_parallel_vector.h> <Eigen/Core>)

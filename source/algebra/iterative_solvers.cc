@@ -199,8 +199,12 @@ namespace lbrfd
     // A nonlinear iteration corrects a rough solve by itself.
     if (!kind.is_symmetric)
       return [inverse](Vector &x, const Vector &b, double) { inverse(x = b, 1e-4); };
-    return
-      [recycling = std::make_shared<RecyclingSolver>(A, shift, inverse)](
-        Vector &x, const Vector &b, const double tolerance) { recycling->solve(x, b, tolerance); };
+    // Its probes are part of the set-up, and do not count as the steps' iterations.
+    const unsigned long n_iterations = counts.n_iterations;
+    const auto          recycling    = std::make_shared<RecyclingSolver>(A, shift, inverse);
+    counts.n_iterations              = n_iterations;
+    return [recycling](Vector &x, const Vector &b, const double tolerance) {
+      recycling->solve(x, b, tolerance);
+    };
   }
 } // namespace lbrfd

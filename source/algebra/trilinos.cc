@@ -114,16 +114,26 @@ namespace lbrfd
         , importer(touched_map, owned_map)
         , matrix(Copy, owned_map, 0)
       {
+        const double zero = 0;
+        for (int i = 0; i < owned_map.NumMyElements(); ++i)
+          {
+            const int row = owned_map.GID(i);
+            matrix.InsertGlobalValues(1, &row, 1, &row, &zero);
+          }
         assemble(
           matrix,
           fine,
           [&](const unsigned int cell) -> Eigen::VectorXi { return space.vertices.col(cell); },
           [&](const auto &block) -> Matrix { return embedding.transpose() * block * embedding; });
 
-        // A total degree below the dimension cannot see the chequerboard, which would be singular.
+        // A vertex that gave way to its periodic twin has no entries. A total degree below the
+        // dimension cannot see the chequerboard, which would be singular too.
         Epetra_Vector diagonal(owned_map);
         matrix.ExtractDiagonalCopy(diagonal);
-        diagonal.Scale(1 + 1e-10);
+        double largest = 0;
+        diagonal.MaxValue(&largest);
+        for (int i = 0; i < diagonal.MyLength(); ++i)
+          diagonal[i] = diagonal[i] == 0 ? largest : diagonal[i] * (1 + 1e-10);
         matrix.ReplaceDiagonalValues(diagonal);
 
         Teuchos::ParameterList parameters;
@@ -131,11 +141,9 @@ namespace lbrfd
         parameters.set("ML output", 0);
         parameters.set("aggregation: type", "Uncoupled");
         parameters.set("aggregation: threshold", 1e-4);
-        parameters.set("smoother: type", "symmetric Gauss-Seidel");
-        parameters.set("smoother: sweeps", 2);
-        // This level is small beside the fine one, so a near-exact solve is cheap.
-        parameters.set("prec type", "MGW");
-        parameters.set("cycle applications", 2);
+        parameters.set("smoother: type", "Chebyshev");
+        parameters.set("smoother: sweeps", 3);
+        parameters.set("smoother: Chebyshev alpha", 10.);
         parameters.set("coarse: max size", 2000);
         parameters.set("initialize random seed", true);
         multigrid = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(matrix, parameters);

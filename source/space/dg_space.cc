@@ -10,6 +10,8 @@
 #include <deal.II/fe/mapping_fe.h>
 #include <deal.II/fe/mapping_q.h>
 
+#include <boost/serialization/utility.hpp>
+
 namespace lbrfd
 {
   using namespace dealii;
@@ -40,6 +42,29 @@ namespace lbrfd
       for (std::size_t q = 0; q < points.size(); ++q)
         std::copy_n(coordinates[q].begin(), dim, &points[q][0]);
       return points;
+    }
+
+    /// A vertex has twins across up to three directions, so three rounds reach the least of them.
+    void
+    join_twins(Eigen::MatrixXi                        &vertices,
+               const std::vector<std::pair<int, int>> &twins,
+               const Ranks                            &ranks)
+    {
+      const auto         of_ranks = ranks.size() == 1 ?
+                                      std::vector(1, twins) :
+                                      Utilities::MPI::all_gather(ranks.communicator(), twins);
+      std::map<int, int> least;
+      for (unsigned int round = 0; round < 3; ++round)
+        for (const auto &some : of_ranks)
+          for (const auto &[a, b] : some)
+            {
+              int &of_a = least.try_emplace(a, a).first->second,
+                  &of_b = least.try_emplace(b, b).first->second;
+              of_a = of_b = std::min(of_a, of_b);
+            }
+      for (int &vertex : vertices.reshaped())
+        if (const auto entry = least.find(vertex); entry != least.end())
+          vertex = entry->second;
     }
 
     template <typename Cell>
@@ -248,6 +273,32 @@ namespace lbrfd
         for (const unsigned int v : cell->vertex_indices())
           space.vertices(v, number) = cell->vertex_dof_index(v, 0);
       }
+
+    // The functions are continuous across periodic faces too.
+    std::vector<std::pair<int, int>> twins;
+    const auto number_of = [&](const Cell &cell, const unsigned int vertex_index) {
+      unsigned int v = 0;
+      while (cell->vertex_index(v) != vertex_index)
+        ++v;
+      return space.vertices(v, local_number(cell));
+    };
+    for (unsigned int number = 0; number < layout.n_owned_cells(); ++number)
+      for (const unsigned int f : local_cells[number]->face_indices())
+        if (const Cell &cell = local_cells[number];
+            cell->has_periodic_neighbor(f) && cell->periodic_neighbor(f)->is_active() &&
+            cell->periodic_neighbor(f)->level() == cell->level())
+          {
+            const Cell other = cell->periodic_neighbor(f);
+            const auto here  = cell->face(f),
+                       there = other->face(cell->periodic_neighbor_face_no(f));
+            for (const unsigned int v : here->vertex_indices())
+              for (const unsigned int w : there->vertex_indices())
+                if ((here->vertex(v) - here->center() - (there->vertex(w) - there->center()))
+                      .norm() <= 1e-5 * cell->diameter())
+                  twins.emplace_back(number_of(cell, here->vertex_index(v)),
+                                     number_of(other, there->vertex_index(w)));
+          }
+    join_twins(space.vertices, twins, layout.ranks);
 
     // The L2 projection on the unit cell, where the basis is orthonormal.
     const Quadrature<dim> rule = gauss_rule<dim>(degree + 1, simplex);

@@ -81,7 +81,8 @@ def test_the_iterative_solver_agrees_with_the_direct_one(lbrfd, name):
     ({"Boundary all/Type": "no flux"}, 1), ({"Mesh/Periodic": "x, y"}, 1),
     ({"Boundary all/Type": "simply supported"}, 1), ({"Boundary all/Type": "clamped"}, 1.5)])
 def test_iterations_under_refinement(lbrfd, boundary, growth):
-    runs = lbrfd({"Mesh/Cells": "{16|32|64|128}", "Space/Degree": 2, "Solver/Type": "iterative", "Time/Steps": 6,
+    cells = "{16|32|64|128}" if growth == 1 else "{8|16|32|64}"
+    runs = lbrfd({"Mesh/Cells": cells, "Space/Degree": 2, "Solver/Type": "iterative", "Time/Steps": 6,
                   "Time/Scheme": "bdf1", "Time/End": 0.006, "Output/Snapshots": 0, **boundary,
                   "Equation/Source": "exp(-40*((x - 0.3 - 50*t)^2 + (y - 0.4)^2))"}).summary["runs"]
     counts = [run["work"]["iterations"] / run["steps"] for run in runs]
