@@ -25,6 +25,13 @@ endif()
 
 add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${LBRFD_WERROR}>:-Werror>)
 
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-march=native HAS_MARCH_NATIVE)
+if(LBRFD_NATIVE AND HAS_MARCH_NATIVE)
+  add_compile_options(-march=native)
+endif()
+add_compile_options(-fopenmp-simd)
+
 if(LBRFD_LINT)
   set(CMAKE_UNITY_BUILD ON)
   set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)

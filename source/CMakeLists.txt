@@ -1,10 +1,3 @@
-include(CheckCXXCompilerFlag)
-check_cxx_compiler_flag(-march=native HAS_MARCH_NATIVE)
-if(LBRFD_NATIVE AND HAS_MARCH_NATIVE)
-  add_compile_options(-march=native)
-endif()
-add_compile_options(-fopenmp-simd)
-
 configure_file(../include/lbrfd/version.h.in ${PROJECT_BINARY_DIR}/include/lbrfd/version.h)
 set(include_dirs ${PROJECT_SOURCE_DIR}/include ${PROJECT_BINARY_DIR}/include)
 
@@ -14,6 +7,9 @@ set_target_properties(lbrfd PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PR
 target_include_directories(lbrfd PUBLIC "$<BUILD_INTERFACE:${include_dirs}>")
 target_compile_features(lbrfd PUBLIC cxx_std_17)
 target_link_libraries(lbrfd PUBLIC lbrfd::deal_ii)
+
+# A user's Eigen, compiled for other instructions, must not take the place of ours.
+target_link_options(lbrfd PRIVATE LINKER:-Bsymbolic-functions)
 
 # Each folder is an object library, with the folders and the libraries that it uses.
 function(lbrfd_folder folder)

@@ -112,7 +112,7 @@ namespace StepPlate
   }
 
   // After each step lbrfd shows the solution with its DoFHandler, so all of deal.II applies to it.
-  // Here we integrate the springs' force s u along the ring. The full load is pi.
+  // Here we integrate the springs' force s {u} along the ring, half from each side. The full load is pi.
   void
   Plate::watch(const lbrfd::Step<2> &step)
   {
@@ -123,12 +123,12 @@ namespace StepPlate
     double force = 0;
     for (const auto &cell : step.dof_handler.active_cell_iterators())
       for (const unsigned int face : cell->face_indices())
-        if (cell->material_id() == inside && cell->neighbor(face)->material_id() == outside)
+        if (!cell->at_boundary(face) && cell->material_id() != cell->neighbor(face)->material_id())
           {
             values.reinit(cell, face);
             values.get_function_values(step.solution, deflections);
             for (const unsigned int q : values.quadrature_point_indices())
-              force += spring_stiffness * deflections[q] * values.JxW(q);
+              force += spring_stiffness * deflections[q] / 2 * values.JxW(q);
           }
     carried_share = force / numbers::PI;
   }

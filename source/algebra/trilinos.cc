@@ -140,10 +140,11 @@ namespace lbrfd
         ML_Epetra::SetDefaults("SA", parameters);
         parameters.set("ML output", 0);
         parameters.set("aggregation: type", "Uncoupled");
-        parameters.set("aggregation: threshold", 1e-4);
+        parameters.set("aggregation: threshold", 1e-2);
         parameters.set("smoother: type", "Chebyshev");
         parameters.set("smoother: sweeps", 3);
         parameters.set("smoother: Chebyshev alpha", 10.);
+        
         parameters.set("coarse: max size", 2000);
         parameters.set("initialize random seed", true);
         multigrid = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(matrix, parameters);

@@ -2,7 +2,7 @@
 #include <lbrfd/time/integrator.h>
 
 #include <Eigen/LU>
-#include <gmock/gmock.h>
+#include <gtest/gtest.h>
 
 #include <random>
 
