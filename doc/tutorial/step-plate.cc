@@ -112,7 +112,8 @@ namespace StepPlate
   }
 
   // After each step lbrfd shows the solution with its DoFHandler, so all of deal.II applies to it.
-  // Here we integrate the springs' force s {u} along the ring, half from each side. The full load is pi.
+  // Here we integrate the springs' force s {u} along the ring, half from each side. The full load
+  // is pi.
   void
   Plate::watch(const lbrfd::Step<2> &step)
   {

@@ -27,7 +27,7 @@ namespace lbrfd
       else
         {
           // The last piece overlaps the one before it, unless the size is a multiple of its length.
-          constexpr int length = size < 4 ? size : 4, n_pieces = (size + length - 1) / length;
+          constexpr int length = std::min(size, 4), n_pieces = (size + length - 1) / length;
           using Piece      = Eigen::Matrix<double, length, 1>;
           const auto start = [](const int piece) {
             return std::min(piece * length, size - length);

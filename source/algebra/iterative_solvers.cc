@@ -76,7 +76,7 @@ namespace lbrfd
        * does for each.
        */
       void
-      two_field_gmres(Vector &x, double /*reduction*/) const
+      two_field_gmres(Vector &x, const double reduction) const
       {
         const double root   = std::sqrt(shift);
         const auto   matrix = [&](BlockVector &dst, const BlockVector &src) {
@@ -105,7 +105,7 @@ namespace lbrfd
           {matrix},
           {preconditioner},
           fields,
-          std::min(1e-8, least_reduction),
+          std::min(reduction, least_reduction),
           dealii::SolverGMRES<BlockVector>::AdditionalData(40));
         x = fields.block(0);
       }

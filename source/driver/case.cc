@@ -250,8 +250,9 @@ namespace lbrfd
               std::string keys;
               for (const auto &slot : slots)
                 keys += (keys.empty() ? "" : "; ") + slot.first;
-              throw InputError("the field \"" + key +
-                               "\" is null or replaces no entry. This model has: " + keys);
+              throw InputError(
+                ("the field \"" + key + "\" is null or replaces no entry. This model has: ")
+                  .append(keys));
             }
           *slots[key] = field;
         }

@@ -3,7 +3,6 @@
 #include <lbrfd/space/term_assembly.h>
 
 #include <deal.II/meshworker/mesh_loop.h>
-#include <deal.II/meshworker/scratch_data.h>
 
 namespace lbrfd
 {
@@ -11,6 +10,36 @@ namespace lbrfd
 
   namespace
   {
+    /// MeshWorker::ScratchData would bring in Sacado's headers, which Clang cannot read.
+    template <int dim>
+    struct Scratch
+    {
+      Scratch(const DGSpace<dim> &space, const UpdateFlags flags)
+        : space(space)
+        , flags(flags)
+        , face_rule(gauss_rule<dim - 1>(space.degree + 3, space.simplex))
+        , cell(space.mapping(),
+               space.dof_handler().get_fe(),
+               gauss_rule<dim>(space.degree + 3, space.simplex),
+               flags)
+        , boundary(space.mapping(), cell.get_fe(), face_rule, flags | update_normal_vectors)
+        , face(space.mapping(), cell.get_fe(), face_rule, flags | update_normal_vectors)
+      {
+      }
+
+      Scratch(const Scratch &other)
+        : Scratch(other.space, other.flags)
+      {
+      }
+
+      const DGSpace<dim>    &space;
+      UpdateFlags            flags;
+      Quadrature<dim - 1>    face_rule;
+      FEValues<dim>          cell;
+      FEFaceValues<dim>      boundary;
+      FEInterfaceValues<dim> face;
+    };
+
     template <typename Values, typename Worker>
     Matrix
     local_matrix(const Worker &worker, const Values &values, const unsigned int size)
@@ -29,29 +58,28 @@ namespace lbrfd
       throw InputError(
         "a term with a face worker needs hypercubes, or triangles that are not periodic");
 
-    using Cell           = typename DGSpace<dim>::Cell;
-    using Scratch        = MeshWorker::ScratchData<dim>;
+    using Cell = typename DGSpace<dim>::Cell;
+
     const unsigned int n = space.layout.block_size;
     CellBlockMatrix    matrix(space.layout);
 
-    const auto cell_worker = [&](const Cell &cell, Scratch &scratch, Results &results) {
-      if (term.cell_worker)
-        results.add(matrix,
-                    {space.local_number(cell)},
-                    local_matrix(term.cell_worker, scratch.reinit(cell), n));
+    const auto cell_worker = [&](const Cell &cell, Scratch<dim> &scratch, Results &results) {
+      if (!term.cell_worker)
+        return;
+      scratch.cell.reinit(cell);
+      results.add(
+        matrix, {space.local_number(cell)}, local_matrix(term.cell_worker, scratch.cell, n));
     };
 
-    const auto boundary_worker = [&](const Cell        &cell,
-                                     const unsigned int face,
-                                     Scratch           &scratch,
-                                     Results           &results) {
-      if (term.boundary_worker)
+    const auto boundary_worker =
+      [&](const Cell &cell, const unsigned int face, Scratch<dim> &scratch, Results &results) {
+        if (!term.boundary_worker)
+          return;
+        scratch.boundary.reinit(cell, face);
         results.add(matrix,
                     {space.local_number(cell)},
-                    local_matrix(term.boundary_worker,
-                                 static_cast<const FEFaceValues<dim> &>(scratch.reinit(cell, face)),
-                                 n));
-    };
+                    local_matrix(term.boundary_worker, scratch.boundary, n));
+      };
 
     const auto face_worker = [&](const Cell        &cell,
                                  const unsigned int face,
@@ -59,12 +87,12 @@ namespace lbrfd
                                  const Cell        &neighbor,
                                  const unsigned int neighbor_face,
                                  const unsigned int neighbor_subface,
-                                 Scratch           &scratch,
+                                 Scratch<dim>      &scratch,
                                  Results           &results) {
       if (!term.face_worker || (cell == neighbor && face > neighbor_face))
         return;
-      const FEInterfaceValues<dim> &values =
-        scratch.reinit(cell, face, subface, neighbor, neighbor_face, neighbor_subface);
+      FEInterfaceValues<dim> &values = scratch.face;
+      values.reinit(cell, face, subface, neighbor, neighbor_face, neighbor_subface);
       // The interface numbers its unknowns by their global indices, so one cell's come first.
       std::vector<unsigned int> cells{space.local_number(cell), space.local_number(neighbor)};
       if (values.interface_dof_to_dof_indices(0)[0] == numbers::invalid_unsigned_int)
@@ -75,12 +103,7 @@ namespace lbrfd
     };
 
     const DoFHandler<dim> &dofs = space.dof_handler();
-    const Scratch          scratch(space.mapping(),
-                          dofs.get_fe(),
-                          gauss_rule<dim>(space.degree + 3, space.simplex),
-                          term.update_flags,
-                          gauss_rule<dim - 1>(space.degree + 3, space.simplex),
-                          term.update_flags | update_normal_vectors);
+    const Scratch<dim>     scratch(space, term.update_flags);
     MeshWorker::mesh_loop(
       dofs.begin_active(),
       dofs.end(),

@@ -55,7 +55,7 @@ namespace
   {
     const Matrix2d J{{lambda.real(), -lambda.imag()}, {lambda.imag(), lambda.real()}};
     return make_system([J](double, const Vector2d &y) { return Vector2d(J * y); },
-                       [J](const Vector2d &) { return J; },
+                       [J](const Vector2d &) -> const Matrix2d & { return J; },
                        true);
   }
 
@@ -94,10 +94,11 @@ namespace
           const auto     g = [=](const double t, const Vector2d &y) -> Vector2d {
             return J * (y - exact(t)) + Vector2d::Constant(p * std::pow(t - root, p - 1));
           };
-          const Vector2d y = integrate(make_system(
-                                         g, [J](const Vector2d &) { return J; }, true),
-                                       {1, 25, scheme},
-                                       exact(0));
+          const Vector2d y =
+            integrate(make_system(
+                        g, [J](const Vector2d &) -> const Matrix2d & { return J; }, true),
+                      {1, 25, scheme},
+                      exact(0));
           EXPECT_LT((y - exact(1)).norm(), 1e-11) << scheme.name();
         }
   }

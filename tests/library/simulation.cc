@@ -122,7 +122,7 @@ namespace
         simulation.terms.push_back(advection());
         const auto result = run(simulation,
                                 {{"Equation/Exact solution", "(x - t)^3 + x*y"},
-                                 {"Equation/Source", "auto + 3*(x - t)^2 + y"},
+                                 {"Equation/Source", "y"},
                                  {"Mesh/Cells", "3"},
                                  {"Mesh/Cell type", cell_type},
                                  {"Time/Steps", "8"}});

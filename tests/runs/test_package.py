@@ -72,7 +72,8 @@ def test_a_plugin(prefix, tmp_path):
 def test_a_deal_ii_without_a_feature_is_refused(tmp_path):
     (tmp_path / "deal.IIConfig.cmake").write_text("set(DEAL_II_WITH_MPI ON)\nset(DEAL_II_WITH_ZLIB ON)\n")
     (tmp_path / "deal.IIConfigVersion.cmake").write_text("set(PACKAGE_VERSION_COMPATIBLE TRUE)\n")
-    message = run("cmake", "-G", "Ninja", "-S", ROOT, "-B", "build", f"-DDEAL_II_DIR={tmp_path}", cwd=tmp_path, status=1)
+    message = run("cmake", "-G", "Ninja", "-S", ROOT, "-B", "build", f"-DDEAL_II_DIR={tmp_path}",
+                  cwd=tmp_path, status=1)
     assert re.findall(r"DEAL_II_WITH_(\w+)", message) == ["P4EST", "TRILINOS"]
 
 
