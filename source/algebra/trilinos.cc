@@ -145,8 +145,6 @@ namespace lbrfd
         parameters.set("smoother: sweeps", 3);
         parameters.set("smoother: Chebyshev alpha", 10.);
 
-        // This level is small beside the fine one, so it pays to solve it well.
-        parameters.set("cycle applications", 3);
         parameters.set("coarse: max size", 2000);
         parameters.set("initialize random seed", true);
         multigrid = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(matrix, parameters);

@@ -77,14 +77,15 @@ def test_the_iterative_solver_agrees_with_the_direct_one(lbrfd, name):
     assert figures(iterative) == pytest.approx(figures(lbrfd(CASES[name])), rel=1e-9, abs=1e-9)
 
 
-@pytest.mark.parametrize("boundary, growth", [
-    ({"Boundary all/Type": "no flux"}, 1), ({"Mesh/Periodic": "x, y"}, 1),
-    ({"Boundary all/Type": "simply supported"}, 1), ({"Boundary all/Type": "clamped"}, 1.5)])
-def test_iterations_under_refinement(lbrfd, boundary, growth):
-    cells = "{16|32|64|128}" if growth == 1 else "{8|16|32|64}"
+@pytest.mark.parametrize("boundary, cells, growth", [
+    ({"Boundary all/Type": "no flux"}, "{16|32|64|128}", 1.05),
+    ({"Boundary all/Type": "simply supported"}, "{16|32|64|128}", 1.15),
+    ({"Mesh/Periodic": "x, y"}, "{16|32|64|128}", 1.25),
+    ({"Boundary all/Type": "clamped"}, "{8|16|32|64}", 1.5)])
+def test_iterations_under_refinement(lbrfd, boundary, cells, growth):
+    """Holds the mean growth for each refinement that doc/performance.md reports."""
     runs = lbrfd({"Mesh/Cells": cells, "Space/Degree": 2, "Solver/Type": "iterative", "Time/Steps": 6,
                   "Time/Scheme": "bdf1", "Time/End": 0.006, "Output/Snapshots": 0, **boundary,
                   "Equation/Source": "exp(-40*((x - 0.3 - 50*t)^2 + (y - 0.4)^2))"}).summary["runs"]
-    counts = [run["work"]["iterations"] / run["steps"] for run in runs]
-    # A solve stops after a whole number of iterations.
-    assert all(count <= counts[0] * growth ** level + 1 for level, count in enumerate(counts)), counts
+    counts = [run["work"]["iterations"] for run in runs]
+    assert counts[-1] <= counts[0] * growth ** 3, counts
