@@ -1,8 +1,8 @@
 #include <lbrfd/space/dg_space.h>
+#include <lbrfd/space/mesh_loop.h>
 #include <lbrfd/space/simplex_element.h>
 
 #include <deal.II/fe/fe_values.h>
-#include <deal.II/meshworker/mesh_loop.h>
 
 namespace lbrfd
 {

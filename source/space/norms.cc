@@ -35,7 +35,7 @@ namespace lbrfd
     const double             centre = space.simplex ? 1. / (space.dimension + 1) : 0.5;
     for (Coordinates &point : points)
       for (unsigned int d = 0; d < space.dimension; ++d)
-        point[d] += 0.1 * (centre - point[d]);
+        point[d] += (centre - point[d]) / 12;
     points.push_back({centre, centre, centre});
     corners.coordinates = space.map_points(points);
     corners.weights.setOnes(corners.coordinates.rows());

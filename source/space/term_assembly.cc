@@ -1,8 +1,7 @@
 #include <lbrfd/exceptions.h>
+#include <lbrfd/space/mesh_loop.h>
 #include <lbrfd/space/simplex_element.h>
 #include <lbrfd/space/term_assembly.h>
-
-#include <deal.II/meshworker/mesh_loop.h>
 
 namespace lbrfd
 {

@@ -39,9 +39,9 @@ def baseline(case: str, elements: str, cores: int) -> Measurement:
 def main() -> None:
     print("| Case | Cores | lbrfd | Baseline | Its time and memory | Speed ratio | Memory ratio |")
     print("| --- " * 7 + "|")
-    for case in sys.argv[1:] or CASES:
+    for case in [word for word in sys.argv if word in CASES] or CASES:
         file, known, tolerance, baselines = CASES[case]
-        for cores in (1, 2):
+        for cores in [int(word) for word in sys.argv if word.isdigit()] or (1, 2):
             ours = lbrfd(file, {}, cores)
             require_close(f"lbrfd on {case}", figures(case, ours), known, tolerance)
             for elements, their_tolerance in baselines.items():
