@@ -142,8 +142,13 @@ namespace lbrfd
     double
     try_step()
     {
-      const double          tolerance = (system.is_linear ? 1e-3 : 0.05) * control.allowed_error();
-      const bool            starting  = history.values.size() == 1;
+      // The estimate magnifies what an iteration leaves. So that must fall with it, or the step
+      // never grows.
+      const std::vector<double> &errors = state.control.latest_errors;
+      const double latest_error = errors.empty() ? 0.4 : std::clamp(errors.back(), 0.02, 1.);
+      const double tolerance =
+        (system.is_linear ? 1e-3 : 0.04 * latest_error) * control.allowed_error();
+      const bool            starting = history.values.size() == 1;
       std::optional<Stages> values;
       if (starting && (values = start(0.1 * tolerance)))
         append(*values);

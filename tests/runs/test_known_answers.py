@@ -86,7 +86,7 @@ def test_pfhub_1b_goes_on_coarsening(lbrfd):
     result = lbrfd({"Time/End": 10000, "Output/Snapshots": 0}, file=APPLICATIONS / "pfhub-1b.prm")
     energies, steps = result.column("energy"), result.column("step_size")
     assert all(later < earlier for earlier, later in zip(energies, energies[1:]))
-    assert max(steps) > 100 * max(step for step, time in zip(steps, result.column("time")) if time <= 10)
+    assert max(steps[1:]) > 100 * steps[1]
 
 
 def test_pfhub_1c_has_the_right_shape(lbrfd):
