@@ -56,7 +56,7 @@ namespace lbrfd
     const BoundaryCondition &
     condition(const FaceValues &face) const;
 
-    /// The penalties on a face; the last has no use for the face's points.
+    /// sigma_0, sigma_1 and sigma_I.
     Array
     value_penalty(const FaceValues &face) const;
     double

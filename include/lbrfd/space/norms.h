@@ -12,7 +12,7 @@ namespace lbrfd
   {
     double l2 = 0;
 
-    /// At the quadrature points, at each cell's centre, and a tenth of the way to it from each
+    /// At the quadrature points, at each cell's centre, and a twelfth of the way to it from each
     /// vertex.
     double linf = 0;
 
