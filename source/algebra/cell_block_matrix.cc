@@ -2,63 +2,9 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 
 namespace lbrfd
 {
-  namespace
-  {
-    /// y += factor (a row of blocks) x. A size known at compile time keeps the sums in registers.
-    template <int size>
-    [[gnu::flatten]] void
-    add_product(double                          *y,
-                const double                     factor,
-                const double                    *block,
-                const std::vector<unsigned int> &columns,
-                const double                    *x,
-                const std::size_t                n)
-    {
-      using Column = Eigen::Matrix<double, size, 1>;
-      if constexpr (size == Eigen::Dynamic)
-        for (std::size_t k = 0; k < columns.size(); ++k)
-          Eigen::Map<Column>(y, n).noalias() += factor *
-                                                Eigen::Map<const Matrix>(block + k * n * n, n, n) *
-                                                Eigen::Map<const Column>(x + columns[k] * n, n);
-      else
-        {
-          // The last piece overlaps the one before it, unless the size is a multiple of its length.
-          constexpr int length = std::min(size, 4), n_pieces = (size + length - 1) / length;
-          using Piece      = Eigen::Matrix<double, length, 1>;
-          const auto start = [](const int piece) {
-            return std::min(piece * length, size - length);
-          };
-          Eigen::Matrix<double, length, n_pieces> sums[2];
-          sums[0] = sums[1].setZero();
-          for (const std::size_t column : columns)
-#pragma GCC unroll 21
-            for (int j = 0; j < size; ++j, block += size)
-#pragma GCC unroll 6
-              for (int piece = 0; piece < n_pieces; ++piece)
-                sums[j % 2].col(piece) +=
-                  x[column * size + j] * Eigen::Map<const Piece>(block + start(piece));
-          Column sum;
-#pragma GCC unroll 6
-          for (int piece = 0; piece < n_pieces; ++piece)
-            sum.template segment<length>(start(piece)) = sums[0].col(piece) + sums[1].col(piece);
-          Eigen::Map<Column>(y, size) += factor * sum;
-        }
-    }
-
-    template <int... sizes>
-    auto
-    product_kernel(const int n)
-    {
-      auto kernel = &add_product<Eigen::Dynamic>;
-      ((kernel = n == sizes ? &add_product<sizes> : kernel), ...);
-      return kernel;
-    }
-  } // namespace
-
   CellBlockMatrix::CellBlockMatrix(const CellLayout &layout, const unsigned int n_fields)
     : cell_layout(layout)
     , n(n_fields * layout.block_size)
@@ -66,9 +12,16 @@ namespace lbrfd
   {
   }
 
-  Eigen::Map<Matrix>
-  CellBlockMatrix::block(const unsigned int row, const unsigned int column)
+  Eigen::Map<const Matrix>
+CellBlockMatrix::diagonal_block(const unsigned int row) const
+{
+const auto &cells = columns(row);
+return kth_block(row, std::find(cells.begin(), cells.end(), row) - cells.begin());
+}
+
+Eigen::Map<Matrix> CellBlockMatrix::block(const unsigned int row, const unsigned int column)
   {
+    arranged.is_current.store(false, std::memory_order_relaxed);
     auto &[columns, values] = rows[row];
     if (values == nullptr)
       values = std::make_shared<std::vector<double>>();
@@ -100,7 +53,28 @@ namespace lbrfd
   }
 
   void
-  CellBlockMatrix::share_equal_rows()
+CellBlockMatrix::sort_blocks(const unsigned int row)
+{
+const Array weights = Array::LinSpaced(n * n, 1, 2).sqrt();
+std::vector<std::pair<double, unsigned int>> keys;
+for (unsigned int k = 0; k < columns(row).size(); ++k)
+  keys.emplace_back((kth_block(row, k).reshaped().array() * weights).sum(), k);
+const auto is_finite = [](const auto &key) { return std::isfinite(key.first); };
+if (!std::all_of(keys.begin(), keys.end(), is_finite) || std::is_sorted(keys.begin(), keys.end())) return;
+std::sort(keys.begin(), keys.end());
+
+Row sorted{{}, std::make_shared<std::vector<double>>()};
+sorted.values->reserve(rows[row].values->size());
+for (const auto &[key, k] : keys)
+{
+sorted.columns.push_back(columns(row)[k]);
+const double *values = kth_block(row, k).data();
+sorted.values->insert(sorted.values->end(), values, values + weights.size());
+}
+rows[row] = std::move(sorted);
+}
+
+void CellBlockMatrix::share_equal_rows()
   {
     // The vertices of a regular mesh are rounded, so its cells differ by some eps L / h.
     constexpr double       tolerance       = 2e-13;
@@ -113,7 +87,10 @@ namespace lbrfd
       return Eigen::VectorXd::LinSpaced(size, 1, 2);
     };
 
-    std::multimap<double, std::shared_ptr<std::vector<double>>> distinct;
+    arranged.is_current = false;
+    parallel_for(rows.size(), [&](const unsigned int row) { sort_blocks(row); });
+
+std::multimap<double, std::shared_ptr<std::vector<double>>> distinct;
     for (Row &row : rows)
       {
         if (row.values == nullptr)
@@ -136,25 +113,22 @@ namespace lbrfd
         if (!found && std::isfinite(key))
           distinct.emplace(key, row.values);
       }
+    
   }
 
   void
   CellBlockMatrix::vmult_add(Vector &dst, const Vector &src, const double factor) const
   {
-    // The sizes of the complete polynomials in up to three dimensions, while they fit the
-    // registers.
-    const auto kernel = product_kernel<2, 3, 4, 5, 6, 7, 9, 10, 15, 16, 20, 21>(n);
+    if (!arranged.is_current.exchange(true))
+      {
+        std::vector<BlockProducts::Row> filled;
+        for (unsigned int cell = 0; cell < cell_layout.n_owned_cells(); ++cell)
+          if (const Row &row = rows[cell]; !row.columns.empty())
+            filled.push_back({cell, &row.columns, row.values->data()});
+        arranged.products.emplace(std::move(filled), n);
+      }
 
     const GhostAccess ghosts(src);
-    parallel_for_pieces(
-      cell_layout.n_owned_cells(), 512, [&](const std::size_t begin, const std::size_t size) {
-        for (std::size_t cell = begin; cell < begin + size; ++cell)
-          {
-            __builtin_prefetch(rows[std::min(cell + 8, rows.size() - 1)].columns.data());
-            if (const Row &row = rows[cell]; !row.columns.empty())
-              kernel(
-                dst.begin() + cell * n, factor, row.values->data(), row.columns, src.begin(), n);
-          }
-      });
+    arranged.products->add(dst.begin(), src.begin(), factor);
   }
 } // namespace lbrfd

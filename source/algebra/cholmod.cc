@@ -1,14 +1,12 @@
 #include <lbrfd/algebra/cholmod.h>
+#include <lbrfd/algebra/pages.h>
 #include <lbrfd/algebra/supernodal_factor.h>
 
 #include <suitesparse/cholmod.h>
 
 #include <algorithm>
 #include <new>
-
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
+#include <random>
 
 namespace lbrfd
 {
@@ -106,6 +104,33 @@ namespace lbrfd
         }
       cholmod.column_starts()[order.size() * n] = n_entries;
     }
+
+    /// About (K^-1)_ii^(1/2). For Gaussian g the vector L^-T g has the covariance K^-1.
+    Eigen::VectorXd
+    estimate_row_weights(Workspace &cholmod)
+    {
+      constexpr std::size_t            n_samples = 8;
+      const std::size_t                size      = cholmod.factor->n;
+      std::mt19937_64                  generator(size);
+      std::normal_distribution<double> gaussian;
+      Matrix noise = Matrix::NullaryExpr(size, n_samples, [&] { return gaussian(generator); });
+
+      cholmod_dense  rhs{size,
+                        n_samples,
+                        size * n_samples,
+                        size,
+                        noise.data(),
+                        nullptr,
+                        CHOLMOD_REAL,
+                        CHOLMOD_DOUBLE};
+      cholmod_dense *samples = cholmod_l_solve(CHOLMOD_Lt, cholmod.factor, &rhs, &cholmod.common);
+      cholmod.check();
+      Eigen::VectorXd weights =
+        Eigen::Map<Matrix>(static_cast<double *>(samples->x), size, n_samples).rowwise().norm() /
+        std::sqrt(n_samples);
+      cholmod_l_free_dense(&samples, &cholmod.common);
+      return weights;
+    }
   } // namespace
 
   std::vector<unsigned int>
@@ -129,6 +154,7 @@ namespace lbrfd
     graph.common.method[0].ordering = CHOLMOD_AMD;
     graph.common.method[1].ordering = CHOLMOD_METIS;
     graph.common.method[2].ordering = CHOLMOD_NESDIS;
+    graph.common.method[2].nd_small = 10; // dissect down to the leaves
     graph.factor                    = cholmod_l_analyze(graph.matrix, &graph.common);
     graph.check();
     const auto *order = static_cast<const Index *>(graph.factor->Perm);
@@ -144,20 +170,26 @@ namespace lbrfd
     Workspace cholmod(order.size() * n, n_lower_blocks(matrix) * n * n, CHOLMOD_REAL);
     copy_permuted(matrix, order, cholmod);
     matrix = {};
-#ifdef __GLIBC__
-    // The blocks were many small allocations, which would otherwise stay beside the factor.
-    malloc_trim(0);
-#endif
 
     cholmod.common.supernodal         = CHOLMOD_SUPERNODAL;
     cholmod.common.nmethods           = 1;
     cholmod.common.method[0].ordering = CHOLMOD_NATURAL;
     cholmod.common.postorder          = false;
 
+    // Whole cells make wide panels already, so few zeros are worth adding to merge them.
+    cholmod.common.zrelax[1] = 0.02;
+    cholmod.common.zrelax[2] = 0.01;
+
     cholmod.factor = cholmod_l_analyze(cholmod.matrix, &cholmod.common);
     cholmod.check();
+    discard_freed_pages();
+    cholmod_l_change_factor(CHOLMOD_REAL, true, true, true, true, cholmod.factor, &cholmod.common);
+    cholmod.check();
+    prefer_huge_pages(cholmod.factor->x, cholmod.factor->xsize * sizeof(double));
     cholmod_l_factorize(cholmod.matrix, cholmod.factor, &cholmod.common);
     cholmod.check();
+    cholmod_l_free_sparse(&cholmod.matrix, &cholmod.common);
+    discard_freed_pages();
 
     cholmod_factor &L       = *cholmod.factor;
     const auto      indices = [](const void *array) { return static_cast<const Index *>(array); };
@@ -168,6 +200,8 @@ namespace lbrfd
     for (const unsigned int cell : order)
       for (unsigned int i = 0; i < n; ++i)
         shape.permutation.push_back(cell * n + i);
+    shape.row_weights =
+      precision == Precision::reduced ? estimate_row_weights(cholmod) : Eigen::VectorXd::Ones(L.n);
     return make_supernodal_solver(std::move(shape), static_cast<double *>(L.x), precision);
   }
 } // namespace lbrfd

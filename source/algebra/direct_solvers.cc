@@ -10,8 +10,7 @@ namespace lbrfd
     cholesky(CellBlockMatrix K, const BlockDiagonal &mass, const double shift, SolverCounts &counts)
     {
       ++counts.n_factorizations;
-      // Rounding the factor spoils its solves by the rounding error times the root of the
-      // condition.
+      // Single precision spoils a solve by its round-off times the root of the condition.
       const Precision precision =
         mean_condition(K, mass, shift) < 1e7 ? Precision::reduced : Precision::full;
       return factor_symmetric(std::move(K), precision);
@@ -58,11 +57,14 @@ namespace lbrfd
     try
       {
         const auto factor = cholesky(A.eliminated_matrix(shift), *A.mass, shift, counts);
-        const auto solver =
-          std::make_shared<RecyclingSolver>(A, shift, [factor, &counts](Vector &b, double) {
+        const auto solver = std::make_shared<RecyclingSolver>(
+          A,
+          shift,
+          [factor, &counts](Vector &b, double) {
             ++counts.n_solves;
             factor->solve(b.begin());
-          });
+          },
+          RecyclingSolver::Accuracy{0, 1e-14});
         if (solver->contraction() < 0.01)
           return [solver](Vector &x, const Vector &b, const double tolerance) {
             solver->solve(x, b, tolerance);

@@ -47,6 +47,7 @@ namespace lbrfd
         {
           fail_to_converge();
         }
+      
       return control.last_step();
     }
 
@@ -97,15 +98,29 @@ namespace lbrfd
           dst.block(0) += dst.block(1);
         };
 
-        BlockVector fields(2);
-        fields.block(0) = fields.block(1) = A.layout().make_vector();
-        fields.collect_sizes();
-        fields.block(0).equ(1 / root, x);
+        BlockVector rhs(2);
+        rhs.block(0) = rhs.block(1) = A.layout().make_vector();
+        rhs.collect_sizes();
+        rhs.block(0).equ(1 / root, x);
+        BlockVector fields = rhs;
+        preconditioner(fields, rhs);
+
+        // The preconditioned residual is near the error of both fields, and is held to that of u.
+        const double share_of_u            = fields.block(0).l2_norm() / fields.l2_norm();
+        const auto   preconditioned_matrix = [&](BlockVector &dst, const BlockVector &src) {
+          if (src.all_zero())
+            dst = 0;
+          else
+            {
+              matrix(rhs, src);
+              preconditioner(dst, rhs);
+            }
+        };
         counts.n_iterations += krylov<dealii::SolverGMRES, BlockVector>(
-          {matrix},
-          {preconditioner},
+          {preconditioned_matrix},
+          {[](BlockVector &dst, const BlockVector &src) { dst = src; }},
           fields,
-          std::min(reduction, least_reduction),
+          std::max(1e-14, std::min(reduction * share_of_u, least_reduction)),
           dealii::SolverGMRES<BlockVector>::AdditionalData(40));
         x = fields.block(0);
       }
@@ -125,7 +140,7 @@ namespace lbrfd
             split(z, residual);
             const double error = A.mass->norm(z), product = z * residual;
             if (iteration == 0)
-              goal = std::min(reduction, 1e-3) * error;
+              goal = std::clamp(reduction, 1e-11, 1e-3) * error;
             if (error <= goal || product == 0)
               return;
             if (!(product > 0))
@@ -153,8 +168,13 @@ namespace lbrfd
           dealii::SolverGMRES<Vector>::AdditionalData(150));
       }
 
-    private:
-      /// dst = H^-1 M H^-1 src. The square magnifies the solves' errors by the condition of H.
+      /// Round-off in a solve grows with the condition of H.
+RecyclingSolver::Accuracy
+accuracy(const OperatorKind &kind) const
+{ return {kind.is_clamped ? 1e-3 : least_reduction, std::max(1e-13, 1e-19 / least_reduction)}; }
+
+private
+      : /// dst = H^-1 M H^-1 src. The square magnifies the solves' errors by the condition of H.
       void
       split(Vector &dst, const Vector &src) const
       {
@@ -172,9 +192,8 @@ namespace lbrfd
       std::unique_ptr<Factorization> multigrid;
       double                         scale;
 
-      /// Short waves of u that a looser solve leaves would outweigh the correction in the norm of
-      /// K.
-      double        least_reduction;
+      /// A looser solve leaves short waves of u that outweigh the correction in the norm of K.
+double        least_reduction;
       SolverCounts &counts;
     };
   } // namespace
@@ -193,7 +212,7 @@ namespace lbrfd
                          kind.is_symmetric ? &IterativeSolver::conjugate_gradients :
                                              &IterativeSolver::gmres;
     const auto inverse = [solver, method](Vector &b, const double reduction) {
-      (*solver.*method)(b, std::max(reduction, 1e-11));
+      (*solver.*method)(b, reduction);
     };
 
     // A nonlinear iteration corrects a rough solve by itself.
@@ -201,8 +220,8 @@ namespace lbrfd
       return [inverse](Vector &x, const Vector &b, double) { inverse(x = b, 1e-4); };
     // Its probes are part of the set-up, and do not count as the steps' iterations.
     const unsigned long n_iterations = counts.n_iterations;
-    const auto          recycling    = std::make_shared<RecyclingSolver>(A, shift, inverse);
-    counts.n_iterations              = n_iterations;
+    const auto recycling = std::make_shared<RecyclingSolver>(A, shift, inverse, solver->accuracy(kind));
+    counts.n_iterations  = n_iterations;
     return [recycling](Vector &x, const Vector &b, const double tolerance) {
       recycling->solve(x, b, tolerance);
     };

@@ -61,9 +61,8 @@ namespace lbrfd
     for (unsigned int cell = 0; cell < K.layout().n_owned_cells(); ++cell)
       {
         traces[1] += shift * mass.block(cell).trace();
-        for (unsigned int k = 0; k < K.columns(cell).size(); ++k)
-          traces[0] += K.columns(cell)[k] == cell ? K.kth_block(cell, k).trace() : 0;
-      }
+        traces[0] += K.diagonal_block(cell).trace();
+}
     K.layout().ranks.sum(traces, 2);
     return traces[0] / traces[1];
   }
@@ -129,8 +128,8 @@ namespace lbrfd
     double sums[4] = {};
     for (unsigned int cell = 0; cell < layout().n_owned_cells(); ++cell)
       {
-        sums[0] += transport->interior.kth_block(cell, 0).norm();
-        sums[1] += laplacian->interior.kth_block(cell, 0).norm();
+        sums[0] += transport->interior.diagonal_block(cell).norm();
+        sums[1] += laplacian->interior.diagonal_block(cell).norm();
         sums[2] += (mass->block(cell) * stiffness->block(cell)).trace();
         sums[3] += layout().block_size;
       }

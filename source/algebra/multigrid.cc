@@ -19,12 +19,8 @@ namespace lbrfd
         , update(x)
       {
         parallel_for(matrix.layout().n_owned_cells(), [&](const unsigned int cell) {
-          const auto &columns = matrix.columns(cell);
-          inverse_diagonal.block(cell, cell) =
-            matrix
-              .kth_block(cell, std::find(columns.begin(), columns.end(), cell) - columns.begin())
-              .inverse();
-        });
+          inverse_diagonal.block(cell, cell) = matrix.diagonal_block(cell).inverse();
+});
 
         inverse_diagonal.share_equal_rows();
       }
@@ -54,9 +50,7 @@ namespace lbrfd
       void
       smooth(const bool update_residual) const
       {
-        constexpr unsigned int degree = 4;
-        constexpr double       upper = 2.05, lower = upper / 20;
-        constexpr double       centre = (upper + lower) / 2, radius = (upper - lower) / 2;
+        constexpr unsigned int degree = 4; constexpr double upper = 2.05, lower = upper / 30; constexpr double centre = (upper + lower) / 2, radius = (upper - lower) / 2;
 
         double rho = radius / centre;
         update     = 0;

@@ -50,6 +50,18 @@ namespace lbrfd
     this_rank        = Mpi::this_mpi_process(communicator);
   }
 
+  unsigned int
+  Ranks::size_on_this_machine() const
+  {
+    if (n_ranks == 1)
+      return 1;
+    MPI_Comm machine = MPI_COMM_NULL;
+    MPI_Comm_split_type(mpi_communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    const unsigned int size = Mpi::n_mpi_processes(machine);
+    MPI_Comm_free(&machine);
+    return size;
+  }
+
   double
   Ranks::sum(const double value) const
   {

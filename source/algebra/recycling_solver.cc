@@ -1,4 +1,5 @@
 #include <lbrfd/algebra/recycling_solver.h>
+#include <lbrfd/algebra/tall_matrix.h>
 #include <lbrfd/exceptions.h>
 
 #include <Eigen/QR>
@@ -8,23 +9,25 @@
 
 namespace lbrfd
 {
-  namespace
-  {
-    constexpr std::size_t piece_size = 4096;
-  }
-
-  RecyclingSolver::RecyclingSolver(const MixedOperator &A, const double shift, Inverse inverse)
+  RecyclingSolver::RecyclingSolver(const MixedOperator &A,
+                                   const double         shift,
+                                   Inverse              inverse,
+                                   const Accuracy      &accuracy)
     : A(A)
     , shift(shift)
     , layout(A.layout())
     , inverse(std::move(inverse))
+    , accuracy(accuracy)
     , probes(layout.partitioner->locally_owned_size(), n_probes)
     , probe_images(probes.rows(), n_probes)
     , basis(probes.rows(), capacity)
+    , residual(layout.make_vector())
+    , direction(residual)
+    , image(residual)
   {
     std::mt19937_64                  generator(layout.ranks.index());
     std::normal_distribution<double> gaussian;
-    Vector root_mass = layout.make_vector(), z = root_mass, image = root_mass;
+    Vector                           root_mass = layout.make_vector(), z = root_mass;
     for (unsigned int cell = 0; cell < layout.n_owned_cells(); ++cell)
       layout.by_cell(root_mass).col(cell) = A.mass->block(cell).diagonal().cwiseSqrt();
 
@@ -32,7 +35,7 @@ namespace lbrfd
       {
         owned(z) = owned(root_mass).unaryExpr(
           [&](const double scale) { return scale * gaussian(generator); });
-        this->inverse(z, 1e-2);
+        this->inverse(z, accuracy.of_probes);
         A.vmult(image, z, shift);
         probes.col(j)       = owned(z);
         probe_images.col(j) = owned(image);
@@ -45,33 +48,9 @@ namespace lbrfd
     Vector z = layout.make_vector(), again = z;
     owned(z)     = probes.col(0);
     owned(again) = probe_images.col(0);
-    inverse(again, 1e-2);
+    inverse(again, accuracy.of_probes);
     again -= z;
     return A.mass->norm(again) / A.mass->norm(z);
-  }
-
-  Eigen::VectorXd
-  RecyclingSolver::project(const Eigen::Ref<const Matrix> &columns, const Vector &x) const
-  {
-    Matrix partial_sums = Matrix::Zero(columns.cols(), columns.rows() / piece_size + 1);
-    parallel_for_pieces(
-      columns.rows(), piece_size, [&](const std::size_t begin, const std::size_t size) {
-        partial_sums.col(begin / piece_size).noalias() =
-          columns.middleRows(begin, size).transpose() * owned(x).segment(begin, size);
-      });
-    Eigen::VectorXd sums = partial_sums.rowwise().sum();
-    layout.ranks.sum(sums.data(), sums.size());
-    return sums;
-  }
-
-  void
-  RecyclingSolver::expand(Vector &x, const Eigen::VectorXd &coordinates) const
-  {
-    parallel_for_pieces(
-      basis.rows(), piece_size, [&](const std::size_t begin, const std::size_t size) {
-        owned(x).segment(begin, size).noalias() +=
-          basis.block(begin, 0, size, coordinates.size()) * coordinates;
-      });
   }
 
   void
@@ -80,15 +59,16 @@ namespace lbrfd
     if (n_basis + 2 > capacity)
       compress();
 
-    Eigen::VectorXd coordinates = project(basis.leftCols(n_basis), b);
+    Eigen::VectorXd coordinates = inner_products(basis.leftCols(n_basis), b, layout.ranks);
     x                           = 0;
-    expand(x, coordinates);
+    add_combination(x, basis, coordinates);
 
-    const Eigen::VectorXd probed         = project(probes, b);
+    const Eigen::VectorXd probed         = inner_products(probes, b, layout.ranks);
     double                previous_error = std::numeric_limits<double>::infinity();
     for (bool refined = false;; refined = true)
       {
-        const double error = (probed - project(probe_images, x)).norm() / std::sqrt(n_probes);
+        const double error =
+          (probed - inner_products(probe_images, x, layout.ranks)).norm() / std::sqrt(n_probes);
         if (!std::isfinite(error))
           {
             owned(x).setConstant(error);
@@ -98,9 +78,8 @@ namespace lbrfd
           break;
 
         const double size = std::max(A.mass->norm(x), refined ? 0 : error);
-        const double goal = std::max(tolerance, 1e-14 * size);
-        // The inverse is known to contract, so a small error that stays is round-off in b or in K
-        // x.
+        const double goal = std::max(tolerance, accuracy.round_off * size);
+        // The inverse contracts, so a small error that stays is round-off in b or in K x.
         if (error <= goal || (error > 0.5 * previous_error && error < 1e-4 * size))
           break;
         if (error > 0.9 * previous_error)
@@ -110,7 +89,7 @@ namespace lbrfd
             throw RunError(message.str());
           }
         // Beyond the tolerance, so that the new direction serves the next right-hand sides too.
-        refine(x, coordinates, b, 0.1 * goal / error);
+        refine(x, coordinates, b, 0.05 * goal / error);
         previous_error = error;
       }
 
@@ -125,31 +104,27 @@ namespace lbrfd
                           const Vector    &b,
                           const double     reduction)
   {
-    Vector residual = layout.make_vector(), image = residual;
+
     A.vmult(residual, x, shift);
     residual.sadd(-1, b);
-    Vector direction = residual;
+    direction = residual;
     inverse(direction, reduction);
-    A.vmult(image, direction, shift);
+    x += direction;
 
+    A.vmult(image, direction, shift);
     const double energy = direction * image;
     if (!(energy > std::numeric_limits<double>::min()))
-      {
-        x += direction;
-        return;
-      }
-    const double length = (direction * residual) / energy;
-    x.add(length, direction);
+      return;
 
-    const Eigen::VectorXd overlap = project(basis.leftCols(n_basis), image);
-    coordinates += length * overlap;
+    const Eigen::VectorXd overlap = inner_products(basis.leftCols(n_basis), image, layout.ranks);
+    coordinates += overlap;
     const double new_energy = energy - overlap.squaredNorm();
     if (n_basis < capacity && new_energy > 0.1 * energy)
       {
-        expand(direction, -overlap);
+        add_combination(direction, basis, -overlap);
         basis.col(n_basis++) = owned(direction) / std::sqrt(new_energy);
         coordinates.conservativeResize(n_basis);
-        coordinates[n_basis - 1] = length * std::sqrt(new_energy);
+        coordinates[n_basis - 1] = std::sqrt(new_energy);
       }
   }
 
@@ -162,9 +137,7 @@ namespace lbrfd
     const Matrix Q =
       solutions.householderQr().householderQ() * Matrix::Identity(n_basis, solutions.cols());
 
-    parallel_for_pieces(basis.rows(), 512, [&](const std::size_t begin, const std::size_t size) {
-      basis.block(begin, 0, size, Q.cols()) = basis.block(begin, 0, size, n_basis) * Q;
-    });
+    recombine(basis.leftCols(n_basis), Q);
     n_basis = Q.cols();
     for (unsigned int j = 0; j < solutions.cols(); ++j)
       latest_coordinates[j] = Q.transpose() * solutions.col(j);

@@ -1,8 +1,6 @@
+#include <lbrfd/algebra/pages.h>
 #include <lbrfd/algebra/supernodal_factor.h>
 #include <lbrfd/algebra/tiled_panels.h>
-
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <numeric>
@@ -11,35 +9,33 @@ namespace lbrfd
 {
   namespace
   {
-    /// Gives back the memory of the whole pages in a range that will not be read again.
-    void
-    discard(double *begin, const double *end)
-    {
-      const std::size_t page  = sysconf(_SC_PAGE_SIZE);
-      void             *first = begin;
-      if (std::size_t size = (end - begin) * sizeof(double);
-          std::align(page, page, first, size) != nullptr)
-        madvise(first, size / page * page, MADV_DONTNEED);
-    }
-
+    template <typename Real>
     class SupernodalSolver : public Factorization
     {
+      using Panels = TiledPanels<Real>;
+      using Values = Eigen::Array<Real, Eigen::Dynamic, 1>;
+
     public:
-      SupernodalSolver(Supernodes supernodes, double *entries, const Precision precision)
+      SupernodalSolver(Supernodes supernodes, double *entries)
         : shape(std::move(supernodes))
-        , panels(precision, n_padded_entries())
+        , panels(n_padded_entries())
       {
-        // The tiles take the place of the entries as they grow, so the peak of memory does not
-        // rise.
+        // The entries give way as the tiles grow, so the peak of memory does not rise.
         double *kept = entries;
         for (std::size_t s = 0; s < n_panels(); ++s)
           {
-            panels.append(Eigen::Map<const Matrix>(entries, height(s), width(s)));
-            max_height = std::max(max_height, height(s) + 2 * TiledPanels::tile_size);
-            runs.push_back(find_runs(s));
+            Eigen::VectorXd weights(height(s));
+            for (std::size_t r = 0; r < height(s); ++r)
+              weights[r] = shape.row_weights[shape.rows[shape.first_row[s] + r]];
+            panels.append(Eigen::Map<const Matrix>(entries, height(s), width(s)), weights);
+            max_height = std::max(max_height, height(s) + 2 * Panels::tile_height);
+            find_runs(s);
             entries += height(s) * width(s);
             if (entries - kept > 1'000'000)
-              discard(std::exchange(kept, entries), entries);
+              {
+                discard_pages(kept, (entries - kept) * sizeof(double));
+                kept = entries;
+              }
           }
         split_tree();
       }
@@ -47,32 +43,40 @@ namespace lbrfd
       void
       solve(double *values) const override
       {
-        const std::size_t n = shape.permutation.size();
-        Eigen::VectorXd   x(n);
+        const std::size_t n     = shape.permutation.size();
+        const double      scale = Eigen::Map<Array>(values, n).abs().maxCoeff() * mean_weight;
+        if (scale == 0)
+          return;
+
+        // The addend is far below round-off, and keeps a fading solution from slow subnormal numbers.
+        constexpr Real addend =
+          std::numeric_limits<Real>::epsilon() * std::numeric_limits<Real>::epsilon();
+        const double inverse_scale = 1 / std::max(scale, std::numeric_limits<double>::min());
+        Values       x(n);
         for (std::size_t j = 0; j < n; ++j)
-          x[j] = values[shape.permutation[j]];
+          x[j] = Real(inverse_scale * values[shape.permutation[j]] * shape.row_weights[j]) + addend;
 
         // A subtree also updates its ancestors, so each works on a copy of its own.
-        std::vector<Eigen::VectorXd> copies(subtrees.size());
+        std::vector<Values> copies(subtrees.size());
         parallel_for(subtrees.size(), [&](const std::size_t i) {
           const auto [begin, end] = subtrees[i];
           const std::size_t first = shape.first_column[begin],
                             size  = shape.first_column[end] - first;
-          Eigen::VectorXd &copy   = copies[i];
+          Values &copy            = copies[i];
           copy.resize(n);
           copy.segment(first, size) = x.segment(first, size);
           for (const std::size_t s : top)
             copy.segment(shape.first_column[s], width(s)).setZero();
-          std::vector<double> work(max_height);
+          std::vector<Real> work(max_height);
           for (std::size_t s = begin; s < end; ++s)
             forward(s, copy.data(), work.data());
           x.segment(first, size) = copy.segment(first, size);
         });
 
-        std::vector<double> work(max_height);
+        std::vector<Real> work(max_height);
         for (const std::size_t s : top)
           {
-            for (const Eigen::VectorXd &copy : copies)
+            for (const Values &copy : copies)
               x.segment(shape.first_column[s], width(s)) +=
                 copy.segment(shape.first_column[s], width(s));
             forward(s, x.data(), work.data());
@@ -81,13 +85,13 @@ namespace lbrfd
           backward(*s, x.data(), work.data());
 
         parallel_for(subtrees.size(), [&](const std::size_t i) {
-          std::vector<double> work(max_height);
+          std::vector<Real> work(max_height);
           for (std::size_t s = subtrees[i].second; s-- > subtrees[i].first;)
             backward(s, x.data(), work.data());
         });
 
         for (std::size_t j = 0; j < n; ++j)
-          values[shape.permutation[j]] = x[j];
+          values[shape.permutation[j]] = shape.row_weights[j] * x[j] / inverse_scale;
       }
 
     private:
@@ -114,23 +118,20 @@ namespace lbrfd
       {
         std::size_t sum = 0;
         for (std::size_t s = 0; s < n_panels(); ++s)
-          sum += TiledPanels::padded(width(s)) * TiledPanels::padded(height(s));
+          sum += Panels::padded(width(s)) * Panels::padded(height(s));
         return sum;
       }
 
-      /// The first row and the length of each stretch of consecutive rows below a panel's own.
-      using Runs = std::vector<std::pair<unsigned int, unsigned int>>;
-
-      Runs
-      find_runs(const std::size_t s) const
+      void
+      find_runs(const std::size_t s)
       {
-        Runs found;
         for (std::size_t r = shape.first_row[s] + width(s); r < shape.first_row[s + 1]; ++r)
-          if (found.empty() || found.back().first + found.back().second != shape.rows[r])
-            found.emplace_back(shape.rows[r], 1);
+          if (runs.size() == first_run.back() ||
+              runs.back().first + runs.back().second != shape.rows[r])
+            runs.emplace_back(shape.rows[r], 1);
           else
-            ++found.back().second;
-        return found;
+            ++runs.back().second;
+        first_run.push_back(runs.size());
       }
 
       /// Moves the root of the largest subtree to `top` until the threads can share the rest.
@@ -175,37 +176,43 @@ namespace lbrfd
 
       /// One panel of x = L^-1 x.
       void
-      forward(const std::size_t s, double *x, double *work) const
+      forward(const std::size_t s, Real *x, Real *work) const
       {
-        double *own = x + shape.first_column[s], *others = work + TiledPanels::padded(width(s));
-        const std::size_t n_others = height(s) - width(s);
-        std::fill(std::copy_n(own, width(s), work), others + TiledPanels::padded(n_others), 0.);
+        Real *own = x + shape.first_column[s], *others = work + Panels::padded(width(s));
+        std::fill(
+          std::copy_n(own, width(s), work), others + Panels::padded(height(s) - width(s)), 0);
         panels.forward(s, work);
         std::copy_n(work, width(s), own);
-        for (const auto &[first, size] : runs[s])
-          Eigen::Map<Array>(x + first, size) +=
-            Eigen::Map<Array>(std::exchange(others, others + size), size);
+        for (std::size_t r = first_run[s]; r < first_run[s + 1]; others += runs[r++].second)
+          {
+            Real *target = x + runs[r].first;
+#pragma omp simd
+            for (std::size_t i = 0; i < runs[r].second; ++i)
+              target[i] += others[i];
+          }
       }
 
       /// One panel of x = L^-T x.
       void
-      backward(const std::size_t s, double *x, double *work) const
+      backward(const std::size_t s, Real *x, Real *work) const
       {
-        double *own = x + shape.first_column[s], *others = work + TiledPanels::padded(width(s));
-        const std::size_t n_others = height(s) - width(s);
-        std::fill(std::copy_n(own, width(s), work), others, 0.);
-        for (const auto &[first, size] : runs[s])
-          Eigen::Map<Array>(std::exchange(others, others + size), size) =
-            Eigen::Map<Array>(x + first, size);
-        std::fill_n(others, TiledPanels::padded(n_others) - n_others, 0.);
+        Real *own = x + shape.first_column[s], *others = work + Panels::padded(width(s));
+        std::fill(std::copy_n(own, width(s), work), others, 0);
+        for (std::size_t r = first_run[s]; r < first_run[s + 1]; ++r)
+          others = std::copy_n(x + runs[r].first, runs[r].second, others);
+        std::fill_n(others, Panels::tile_height, 0);
         panels.backward(s, work);
         std::copy_n(work, width(s), own);
       }
 
-      Supernodes        shape;
-      TiledPanels       panels;
-      std::vector<Runs> runs;
-      std::size_t       max_height = 0;
+      Supernodes  shape;
+      Panels      panels;
+      double      mean_weight = shape.row_weights.mean();
+      std::size_t max_height  = 0;
+
+      /// The first row and the length of each stretch of consecutive rows below a panel's own.
+      std::vector<std::pair<unsigned int, unsigned int>> runs;
+      std::vector<std::size_t>                           first_run{0};
 
       /// Ranges of panels that do not depend on each other, and the panels above them.
       std::vector<std::pair<std::size_t, std::size_t>> subtrees;
@@ -216,6 +223,8 @@ namespace lbrfd
   std::unique_ptr<Factorization>
   make_supernodal_solver(Supernodes shape, double *entries, const Precision precision)
   {
-    return std::make_unique<SupernodalSolver>(std::move(shape), entries, precision);
+    if (precision == Precision::reduced)
+      return std::make_unique<SupernodalSolver<float>>(std::move(shape), entries);
+    return std::make_unique<SupernodalSolver<double>>(std::move(shape), entries);
   }
 } // namespace lbrfd

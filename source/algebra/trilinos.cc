@@ -47,8 +47,6 @@ namespace lbrfd
             sum.InsertGlobalValues(
               int(rows.size()), rows.data(), int(columns.size()), columns.data(), block.data());
           }
-      sum.GlobalAssemble();
-      sum.OptimizeStorage();
     }
 
     class Mumps : public Factorization
@@ -71,6 +69,8 @@ namespace lbrfd
                    n * int(blocks.layout().global_cell(cell));
           },
           [](const auto &block) { return block; });
+        matrix.GlobalAssemble();
+        matrix.OptimizeStorage();
 
         solver.reset(Amesos().Create("Amesos_Mumps", problem));
         if (solver == nullptr)
@@ -112,20 +112,8 @@ namespace lbrfd
         , owned_map(consecutive_map(fine.layout().ranks, space.n_owned_vertices))
         , touched_map(renumber_vertices())
         , importer(touched_map, owned_map)
-        , matrix(Copy, owned_map, 0)
+        , matrix(galerkin_matrix(fine, space))
       {
-        const double zero = 0;
-        for (int i = 0; i < owned_map.NumMyElements(); ++i)
-          {
-            const int row = owned_map.GID(i);
-            matrix.InsertGlobalValues(1, &row, 1, &row, &zero);
-          }
-        assemble(
-          matrix,
-          fine,
-          [&](const unsigned int cell) -> Eigen::VectorXi { return space.vertices.col(cell); },
-          [&](const auto &block) -> Matrix { return embedding.transpose() * block * embedding; });
-
         // A vertex that gave way to its periodic twin has no entries. A total degree below the
         // dimension cannot see the chequerboard, which would be singular too.
         Epetra_Vector diagonal(owned_map);
@@ -139,13 +127,17 @@ namespace lbrfd
         Teuchos::ParameterList parameters;
         ML_Epetra::SetDefaults("SA", parameters);
         parameters.set("ML output", 0);
+        
+
+// With one cycle the outer iterations grow with the number of levels.
+parameters.set("cycle applications", 2);
         parameters.set("aggregation: type", "Uncoupled");
         parameters.set("aggregation: threshold", 1e-2);
         parameters.set("smoother: type", "Chebyshev");
         parameters.set("smoother: sweeps", 3);
         parameters.set("smoother: Chebyshev alpha", 10.);
 
-        parameters.set("coarse: max size", 2000);
+        parameters.set("coarse: max size", 200);
         parameters.set("initialize random seed", true);
         multigrid = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(matrix, parameters);
         if (multigrid->IsPreconditionerComputed() == 0)
@@ -172,6 +164,42 @@ namespace lbrfd
       }
 
     private:
+      /// E^T A E. The jumps of continuous functions cancel, and leave most entries as round-off.
+      Epetra_CrsMatrix
+      galerkin_matrix(const CellBlockMatrix &fine, const VertexSpace &space) const
+      {
+        Epetra_FECrsMatrix sum(Copy, owned_map, 0);
+        assemble(
+          sum,
+          fine,
+          [&](const unsigned int cell) -> Eigen::VectorXi { return space.vertices.col(cell); },
+          [&](const auto &block) -> Matrix { return embedding.transpose() * block * embedding; });
+        sum.GlobalAssemble();
+
+        Epetra_CrsMatrix pruned(Copy, owned_map, 0);
+        for (int i = 0; i < owned_map.NumMyElements(); ++i)
+          {
+            int     n       = 0;
+            double *values  = nullptr;
+            int    *columns = nullptr;
+            sum.ExtractMyRowView(i, n, values, columns);
+            const double negligible =
+              n == 0 ? 0 : 1e-12 * Eigen::Map<Array>(values, n).abs().maxCoeff();
+            std::vector<double> kept_values{0};
+            std::vector<int>    kept_columns{owned_map.GID(i)};
+            for (int k = 0; k < n; ++k)
+              if (std::abs(values[k]) > negligible)
+                {
+                  kept_values.push_back(values[k]);
+                  kept_columns.push_back(sum.GCID(columns[k]));
+                }
+            pruned.InsertGlobalValues(
+              owned_map.GID(i), int(kept_values.size()), kept_values.data(), kept_columns.data());
+          }
+        pruned.FillComplete();
+        return pruned;
+      }
+
       /// Turns `vertices` into positions in the returned map of the vertices that own cells touch.
       Epetra_Map
       renumber_vertices()
@@ -189,7 +217,7 @@ namespace lbrfd
       Epetra_Map                                           owned_map;
       Epetra_Map                                           touched_map;
       Epetra_Import                                        importer;
-      Epetra_FECrsMatrix                                   matrix;
+      Epetra_CrsMatrix                                     matrix;
       std::unique_ptr<ML_Epetra::MultiLevelPreconditioner> multigrid;
     };
   } // namespace

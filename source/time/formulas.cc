@@ -35,7 +35,7 @@ namespace lbrfd
       weights[j] = scheme.differentiation_matrix(n, j) / tau;
     const BlockVector offset = history.combine_differences(weights, 1);
 
-    // As in the startup, but never so much that it would show between two runs of one problem.
+    // Far below the formula's own error, and too little to show between two runs of one problem.
     if (const unsigned int p = scheme.order(); system.is_linear && history.values.size() > p + 1)
       tolerance = std::max(tolerance,
                            std::min(1e-7 * system.norm(history.difference(p + 1)),
@@ -66,8 +66,7 @@ namespace lbrfd
         for (unsigned int j = 1; j <= n; ++j)
           equations.C(m - 1, j - 1) = scheme.differentiation_matrix(m, j) / history.step_size;
       }
-    // Data that vary quickly cost the most solves, and leave an error of the formula that dwarfs
-    // theirs.
+    // Data that vary quickly cost the most solves, and the formula's error then dwarfs theirs.
     if (system.is_linear && n > 2)
       tolerance = std::max(tolerance, 1e-6 * solver.variation_of_data(equations));
     return solver.solve(equations, Stages(n, history.before(0)), tolerance);

@@ -53,21 +53,20 @@ namespace lbrfd
     for (BlockVector &increment : increments)
       increment -= equations.base;
 
-    BlockVector derivative, weighted;
-    weighted.reinit(equations.base, true);
     for (std::size_t i = 0; i < y.size(); ++i)
       {
-        if (equations.offset != nullptr)
-          derivative = *equations.offset;
-        else
-          derivative.reinit(equations.base);
-        for (std::size_t j = 0; j < y.size(); ++j)
+        BlockVector derivative;
+        derivative.reinit(equations.base, true);
+        derivative.equ(equations.C(i, 0), increments[0]);
+        for (std::size_t j = 1; j < y.size(); ++j)
           derivative.add(equations.C(i, j), increments[j]);
-        system.apply_mass(weighted, derivative);
-
+        if (equations.offset != nullptr)
+          derivative += *equations.offset;
         result[i].reinit(equations.base, true);
-        system.residual(result[i], equations.times[i], y[i]);
-        result[i] -= weighted;
+        system.apply_mass(result[i], derivative);
+
+        system.residual(derivative, equations.times[i], y[i]);
+        result[i].sadd(-1, derivative);
       }
     return result;
   }

@@ -83,7 +83,7 @@ namespace lbrfd
     std::size_t
     take_adaptive_steps()
     {
-      lengthen_step();
+      adapt_step();
       for (unsigned int n_failures = 1;; ++n_failures)
         {
           fit_step_to_end();
@@ -93,8 +93,8 @@ namespace lbrfd
 
           // Data that jump in time defeat every estimate. The shortest step passes over them.
           const bool is_shortest = history.step_size <= 1.5 * shortest_step();
-          if (error <= 1 ||
-              (is_shortest && std::isfinite(error) && state.control.n_forced_steps < 50))
+          if (error <= 1 || (is_shortest && std::isfinite(error) &&
+                             state.control.n_forced_steps < 50 && !turns_around(n_new)))
             {
               control.accept(error);
               while (history.values.size() > std::max(2 * n_needed, n_new + 1))
@@ -102,8 +102,7 @@ namespace lbrfd
               return n_new;
             }
 
-          history.values.resize(old_size);
-          history.n_steps -= n_new;
+          drop_newest(n_new);
           ++state.n_rejected_steps;
           if (is_shortest)
             give_up(error);
@@ -138,6 +137,24 @@ namespace lbrfd
       return values.size();
     }
 
+    /// Past a pole, nonlinear equations may still have a solution, of the opposite sign.
+    bool
+    turns_around(const std::size_t n_new) const
+    {
+      const BlockVector &before = history.before(n_new), &after = history.before(0);
+      BlockVector        weighted = before;
+      system.apply_mass(weighted, before);
+      return !system.is_linear &&
+             weighted * after < -0.5 * system.norm(before) * system.norm(after);
+    }
+
+    void
+    drop_newest(const std::size_t n_values)
+    {
+      history.values.resize(history.values.size() - n_values);
+      history.n_steps -= n_values;
+    }
+
     /// Appends the next value, after a startup if need be, and returns the error estimate.
     double
     try_step()
@@ -152,20 +169,29 @@ namespace lbrfd
       std::optional<Stages> values;
       if (starting && (values = start(0.1 * tolerance)))
         append(*values);
-      if ((starting && !values) || !(values = formulas.march(history, tolerance)))
-        return std::numeric_limits<double>::infinity();
+      try
+        {
+          if ((starting && !values) || !(values = formulas.march(history, tolerance)))
+            return std::numeric_limits<double>::infinity();
+        }
+      catch (...)
+        {
+          // The startup has not been accepted.
+          drop_newest(starting ? n : 0);
+          throw;
+        }
       append(*values);
       return control.estimate(history, starting ? n + 1 - order : 1);
     }
 
     void
-    lengthen_step()
+    adapt_step()
     {
-      // The history must span the resampled one.
+      // The history must span the resampled one. A resumed run may bring a lower maximum.
       const double factor = control.growth((history.values.size() - 1.) / (n_needed - 1));
       const double longer = std::min(factor * history.step_size, settings.maximum_step);
-      if (longer > 1.1 * history.step_size)
-        history.resample(longer, n_needed, order + 1);
+      if (longer > 1.1 * history.step_size || history.step_size > settings.maximum_step)
+        history.resample(longer, std::min(n_needed, history.values.size()), order + 1);
     }
 
     /// The data may not exist beyond the end, so the last step lands on it.
@@ -218,6 +244,11 @@ namespace lbrfd
     , stability(lbrfd::g_stability(settings.scheme))
   {
   }
+
+  Integrator::Integrator(Integrator &&) noexcept = default;
+
+  Integrator &
+  Integrator::operator=(Integrator &&) noexcept = default;
 
   Integrator::~Integrator() = default;
 

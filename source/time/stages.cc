@@ -1,29 +1,15 @@
-#include <lbrfd/algebra/cell_layout.h>
+#include <lbrfd/time/orthonormal_basis.h>
 #include <lbrfd/time/stages.h>
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
+#include <Eigen/QR>
 
 namespace lbrfd
 {
   namespace
   {
-    constexpr unsigned int max_dimension = 64;
-
-    /// x_i -= sum_j weights_ji basis_j, in pieces that stay in the cache for all i.
-    void
-    subtract_combinations(Stages &x, const Stages &basis, const Matrix &weights)
-    {
-      for (unsigned int b = 0; b < x[0].n_blocks(); ++b)
-        parallel_for_pieces(x[0].block(b).locally_owned_size(),
-                            512,
-                            [&](const std::size_t begin, const std::size_t size) {
-                              for (std::size_t j = 0; j < basis.size(); ++j)
-                                for (std::size_t i = 0; i < x.size(); ++i)
-                                  owned(x[i].block(b)).segment(begin, size) -=
-                                    weights(j, i) * owned(basis[j].block(b)).segment(begin, size);
-                            });
-    }
+    constexpr Eigen::Index max_dimension = 96;
 
     /// Solves Y + H Y F = G for Y, given the Schur form F = U T U^* (Bartels and Stewart).
     Matrix
@@ -41,81 +27,77 @@ namespace lbrfd
         }
       return (Y * F.matrixU().adjoint()).real();
     }
+
+    /// Makes `column` the j-th of `matrix`, which grows by zeros as need be.
+    void
+    set_column(Matrix &matrix, const Eigen::Index j, const Eigen::VectorXd &column)
+    {
+      matrix.conservativeResizeLike(Matrix::Zero(column.size(), std::max(j + 1, matrix.cols())));
+      matrix.col(j) = column;
+    }
   } // namespace
 
   Stages
   solve_stages(const OdeSystem &system,
                const double     shift,
                const Matrix    &C,
-               const Stages    &r,
+               Stages           r,
                double           tolerance,
                const double     reduction)
   {
-    const unsigned int n = r.size();
-    Stages             z = r;
-    for (unsigned int i = 0; i < n; ++i)
-      system.solve_with_jacobian(z[i], r[i], tolerance);
+    const Eigen::Index n = r.size();
+    BlockVector        image;
+    image.reinit(r[0]);
+    for (BlockVector &stage : r)
+      {
+        system.solve_with_jacobian(image, stage, tolerance);
+        stage.swap(image);
+      }
+    Stages &z = r;
     if (n == 1)
-      return z;
+      return r;
 
     const Matrix                      F = (C / shift - Matrix::Identity(n, n)).transpose();
     const Eigen::ComplexSchur<Matrix> schur(F);
 
-    // The basis Q is orthonormal in M. With x = Q Y: H = Q^T M S Q and G = Q^T M z.
-    Stages Q, MQ, SQ;
-    for (Stages *vectors : {&Q, &MQ, &SQ})
-      vectors->reserve(max_dimension);
-    Matrix H, G(0, n), Y(0, n);
+    // A band Arnoldi process: z = V G, and S V = V H for the first m vectors of V.
+    OrthonormalBasis V(system, z[0], max_dimension + n);
+    Matrix           G, H, Y(0, n);
+    for (Eigen::Index i = 0; i < n; ++i)
+      set_column(G, i, V.extend(z[i]));
+    if (!G.allFinite() || V.size() == 0)
+      return r;
+    tolerance = std::max(tolerance, reduction * G.colwise().norm().maxCoeff());
+    H.resize(V.size(), 0);
 
-    Stages residuals = z;
-    for (unsigned int m = 0; m < max_dimension; ++m)
+    BlockVector weighted = image;
+    for (Eigen::Index m = 0; m < std::min(max_dimension, V.size()); ++m)
       {
-        Eigen::VectorXd norms(n);
-        for (unsigned int i = 0; i < n; ++i)
-          norms[i] = system.norm(residuals[i]);
-        if (!norms.allFinite())
-          return residuals;
-        Eigen::Index worst = 0;
-        const double error = norms.maxCoeff(&worst);
-        if (m == 0)
-          tolerance = std::max(tolerance, reduction * error);
-        if (error <= tolerance)
+        // The Galerkin residuals lie in the span of the vectors that S has not yet met.
+        const Matrix residuals = (G - H * Y * F).bottomRows(V.size() - m);
+        Eigen::Index worst     = 0;
+        const double error     = residuals.colwise().norm().maxCoeff(&worst);
+        if (!(error > tolerance))
           break;
 
-        // A Galerkin residual is orthogonal to the basis, but for round-off.
-        BlockVector &q = residuals[worst];
+        const Matrix rotation = Eigen::HouseholderQR<Matrix>(residuals.col(worst)).householderQ();
+        V.rotate_last(rotation);
+        for (Matrix *coordinates : {&G, &H})
+          coordinates->bottomRows(rotation.rows()).applyOnTheLeft(rotation.transpose());
 
-        for (unsigned int j = 0; j < m; ++j)
-          q.add(-(MQ[j] * q), Q[j]);
-        const double length = system.norm(q);
-        if (length < 0.1 * error)
-          break;
-        q /= length;
-        for (Stages *vectors : {&Q, &MQ, &SQ})
-          vectors->push_back(q);
-        system.apply_mass(MQ[m], Q[m]);
         // The weight of this vector in the solution is about `error`.
-        system.solve_with_jacobian(SQ[m], MQ[m], std::min(1e-3, 0.1 * tolerance / error) / shift);
-        SQ[m] *= shift;
-
-        H.conservativeResize(m + 1, m + 1);
-        for (unsigned int j = 0; j <= m; ++j)
-          {
-            H(j, m) = MQ[j] * SQ[m];
-            H(m, j) = MQ[m] * SQ[j];
-          }
-        G.conservativeResize(m + 1, n);
-        for (unsigned int i = 0; i < n; ++i)
-          G(m, i) = MQ[m] * z[i];
-
-        Y         = solve_sylvester(H, schur, G);
-        residuals = z;
-        subtract_combinations(residuals, Q, Y);
-        subtract_combinations(residuals, SQ, Y * F);
+        system.apply_mass(weighted, V.vector(m));
+        system.solve_with_jacobian(
+          image, weighted, std::min(1e-3, 0.1 * tolerance / error) / shift);
+        set_column(H, m, shift * V.extend(image));
+        G.conservativeResizeLike(Matrix::Zero(V.size(), n));
+        Y = solve_sylvester(H.topRows(m + 1), schur, G.topRows(m + 1));
       }
 
     // What is left of z is stiff, where S vanishes, or negligible: either way it belongs to x.
-    subtract_combinations(z, SQ, Y * F);
-    return z;
+    const Matrix taken = H * Y * F;
+    for (Eigen::Index i = 0; i < n; ++i)
+      z[i] -= V.combine(taken.col(i));
+    return r;
   }
 } // namespace lbrfd

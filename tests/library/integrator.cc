@@ -156,4 +156,30 @@ namespace
     EXPECT_THROW(Integrator(spiral(-1), {-1}, pack({1, 0})), InputError);
     EXPECT_THROW(Integrator(OdeSystem(), {}, pack({1, 0})), InputError);
   }
+
+  TEST(Integrator, StaysAtItsLastAcceptedValueIfTheSystemThrows)
+  {
+    for (unsigned int last_call = 0; last_call < 40; ++last_call)
+      {
+        OdeSystem    system  = spiral(-1);
+        unsigned int n_calls = 0;
+        system.residual =
+          [&, residual = system.residual](BlockVector &dst, const double t, const BlockVector &y) {
+            if (n_calls++ == last_call)
+              throw RunError("no data");
+            residual(dst, t, y);
+          };
+        TimeSettings settings;
+        settings.tolerance = 1e-8;
+        std::optional<Integrator> integrator;
+        double                    accepted = 0;
+        const auto                run      = [&] {
+          for (integrator.emplace(system, settings, pack({1, 0})); !integrator->finished();
+               accepted = integrator->time())
+            integrator->advance();
+        };
+        EXPECT_THROW(run(), RunError);
+        EXPECT_NEAR(integrator ? integrator->time() : 0, accepted, 1e-15) << last_call;
+      }
+  }
 } // namespace

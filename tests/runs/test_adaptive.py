@@ -90,7 +90,7 @@ def test_a_rising_energy_is_reported(lbrfd):
     assert "free energy rises" in (result.folder / "report.html").read_text()
 
 
-@pytest.mark.parametrize("steps", [{"Time/Tolerance": 1e-5}, {"Time/Steps": 200}])
+@pytest.mark.parametrize("steps", [{"Time/Tolerance": 1e-4}, {"Time/Tolerance": 1e-5}, {"Time/Steps": 200}])
 @pytest.mark.parametrize("power, time", [(2, 1), (3, 0.5)])
 def test_blow_up(lbrfd, steps, power, time):
     result = lbrfd({"Dimension": 1, "Mesh/Cells": 4, "Mesh/Periodic": "x", "Equation/Initial value": 1,
@@ -98,7 +98,7 @@ def test_blow_up(lbrfd, steps, power, time):
     assert "blows up" in result.err
     assert float(re.search(r"step \d+, after t = ([\d.]+)", result.err)[1]) == pytest.approx(time, abs=0.021)
     assert result.summary["status"] == "failed"
-    assert result.column("max")[-1] > 4
+    assert result.column("max")[-1] > 4 and min(result.column("min")) > 0.99
     assert (result.folder / "solution-0001.vtu").exists() and (result.folder / "report.html").exists()
 
 

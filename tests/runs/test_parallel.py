@@ -77,15 +77,21 @@ def test_the_iterative_solver_agrees_with_the_direct_one(lbrfd, name):
     assert figures(iterative) == pytest.approx(figures(lbrfd(CASES[name])), rel=1e-9, abs=1e-9)
 
 
-@pytest.mark.parametrize("boundary, cells, growth", [
-    ({"Boundary all/Type": "no flux"}, "{16|32|64|128}", 1.05),
-    ({"Boundary all/Type": "simply supported"}, "{16|32|64|128}", 1.15),
-    ({"Mesh/Periodic": "x, y"}, "{16|32|64|128}", 1.25),
-    ({"Boundary all/Type": "clamped"}, "{8|16|32|64}", 1.5)])
-def test_iterations_under_refinement(lbrfd, boundary, cells, growth):
-    """Holds the mean growth for each refinement that doc/performance.md reports."""
+def iterations_per_step(lbrfd, boundary, cells):
     runs = lbrfd({"Mesh/Cells": cells, "Space/Degree": 2, "Solver/Type": "iterative", "Time/Steps": 6,
                   "Time/Scheme": "bdf1", "Time/End": 0.006, "Output/Snapshots": 0, **boundary,
                   "Equation/Source": "exp(-40*((x - 0.3 - 50*t)^2 + (y - 0.4)^2))"}).summary["runs"]
-    counts = [run["work"]["iterations"] for run in runs]
-    assert counts[-1] <= counts[0] * growth ** 3, counts
+    return [run["work"]["iterations"] / 6 for run in runs]
+
+
+@pytest.mark.parametrize("boundary", [{"Boundary all/Type": "no flux"}, {"Boundary all/Type": "simply supported"},
+                                      {"Mesh/Periodic": "x, y"}])
+def test_iterations_do_not_grow_under_refinement(lbrfd, boundary):
+    """Counts are whole numbers, so their means may differ by less than one without growing."""
+    counts = iterations_per_step(lbrfd, boundary, "{16|32|64|128}")
+    assert max(counts) < counts[0] + 1, counts
+
+
+def test_clamped_iterations_grow_by_at_most_half(lbrfd):
+    counts = iterations_per_step(lbrfd, {"Boundary all/Type": "clamped"}, "{8|16|32|64}")
+    assert all(fine <= 1.5 * coarse for coarse, fine in zip(counts, counts[1:])), counts

@@ -12,7 +12,7 @@ namespace lbrfd
   public:
     BlockDiagonal() = default;
 
-    /// Keeps one number for each cell if all blocks are multiples of the identity up to round-off.
+    /// Keeps only the diagonal of a block that is a multiple of the identity up to round-off.
     BlockDiagonal(const CellLayout                               &layout,
                   const std::function<Matrix(unsigned int cell)> &block_of);
 

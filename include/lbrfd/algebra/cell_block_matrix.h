@@ -1,16 +1,18 @@
 #pragma once
 
+#include <lbrfd/algebra/block_products.h>
 #include <lbrfd/algebra/cell_layout.h>
 
+#include <atomic>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace lbrfd
 {
   /**
    * A sparse matrix of dense blocks, one for each pair of cells that couple, in local cell numbers.
-   * The whole matrix is the sum over the ranks. The products here need the ghosts' rows to be
-   * empty.
+   * The whole matrix is the sum over the ranks. Products need the ghosts' rows to be empty.
    */
   class CellBlockMatrix
   {
@@ -46,7 +48,10 @@ namespace lbrfd
       return {rows[row].values->data() + std::size_t(k) * n * n, n, n};
     }
 
-    /// The block, made as zero if it is new. Threads may work on different rows.
+    /// It must exist.
+Eigen::Map<const Matrix> diagonal_block(unsigned int row) const;
+
+/// The block, made as zero if it is new. Threads may work on different rows.
     Eigen::Map<Matrix>
     block(unsigned int row, unsigned int column);
 
@@ -66,16 +71,39 @@ namespace lbrfd
     vmult_add(Vector &dst, const Vector &src, double factor = 1) const;
 
   private:
-    struct Row
-    {
+    /// Orders the blocks by their values, so that equal rows look equal however they were assembled.
+void sort_blocks(unsigned int row);
+
+struct Row {
       std::vector<unsigned int> columns;
 
       /// The blocks side by side, by columns. Copied on writing.
       std::shared_ptr<std::vector<double>> values;
     };
 
-    CellLayout       cell_layout;
-    unsigned int     n = 0;
-    std::vector<Row> rows;
+    /// Made by the first product after a change. It points into the rows, so a copy starts empty.
+    struct Arrangement
+    {
+      Arrangement() = default;
+
+      Arrangement(const Arrangement & /*other*/)
+      {
+      }
+
+      Arrangement &
+      operator=(const Arrangement & /*other*/)
+      {
+        is_current = false;
+        return *this;
+      }
+
+      std::atomic<bool>            is_current = false;
+      std::optional<BlockProducts> products;
+    };
+
+    CellLayout          cell_layout;
+    unsigned int        n = 0;
+    std::vector<Row>    rows;
+    mutable Arrangement arranged;
   };
 } // namespace lbrfd

@@ -25,8 +25,7 @@ namespace lbrfd
     using RunError::RunError;
   };
 
-  /// How a Cholesky factor is stored. Solves are bound by memory, and `reduced` quarters their
-  /// time.
+  /// How a Cholesky factor is stored. Solves are bound by memory, so `reduced` is much faster.
   enum class Precision
   {
     reduced,

@@ -78,8 +78,11 @@ namespace lbrfd
 
     /**
      * The same system for the fields (mu / potential_scale, u), so that both Laplacians lie on the
-     * diagonal: [ scale m B_M      shift M + C                    ] [ -shift M         shift M (W
-     * B^T + P) / scale    ] The right-hand side is (r, 0).
+     * diagonal. The right-hand side is (r, 0).
+     * @verbatim
+     * [ scale m B_M    shift M + C                 ]
+     * [ -shift M       shift M (W B^T + P) / scale ]
+     * @endverbatim
      */
     CellBlockMatrix
     two_field_matrix(double shift) const;

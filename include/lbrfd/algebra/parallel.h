@@ -42,6 +42,10 @@ namespace lbrfd
       return n_ranks;
     }
 
+    /// All ranks call this together.
+    unsigned int
+    size_on_this_machine() const;
+
     unsigned int
     index() const
     {
@@ -77,7 +81,7 @@ namespace lbrfd
     std::string
     broadcast(const std::string &text, unsigned int sender = 0) const;
 
-    /// Runs `work`, which must not communicate. If it throws on one rank, this throws on all.
+    /// If `work` throws on one rank, this throws on all. It must not communicate after it may throw.
     void
     together(const std::function<void()> &work) const;
 

@@ -21,7 +21,20 @@ namespace lbrfd
     /// Replaces b by about K^-1 b. An iterative method aims at the relative error `reduction`.
     using Inverse = std::function<void(Vector &b, double reduction)>;
 
-    RecyclingSolver(const MixedOperator &A, double shift, Inverse inverse);
+    /// Relative errors of the inverse.
+    struct Accuracy
+    {
+      /// What the probes need, so that K z is near M^(1/2) g in its short waves too.
+      double of_probes;
+
+      /// What is not worth trying to better.
+      double round_off;
+    };
+
+    RecyclingSolver(const MixedOperator &A,
+                    double               shift,
+                    Inverse              inverse,
+                    const Accuracy      &accuracy);
 
     /// The factor by which one use of the inverse reduces an error.
     double
@@ -33,18 +46,10 @@ namespace lbrfd
 
   private:
     static constexpr unsigned int n_probes = 4;
-    static constexpr unsigned int capacity = 28;
-    static constexpr unsigned int n_kept   = 12;
+    static constexpr unsigned int capacity = 18;
+    static constexpr unsigned int n_kept   = 10;
 
-    /// columns^T x
-    Eigen::VectorXd
-    project(const Eigen::Ref<const Matrix> &columns, const Vector &x) const;
-
-    /// x += basis coordinates
-    void
-    expand(Vector &x, const Eigen::VectorXd &coordinates) const;
-
-    /// One step of steepest descent along K^-1 (b - K x), whose direction then joins the basis.
+    /// x += K^-1 (b - K x), and that correction joins the basis.
     void
     refine(Vector &x, Eigen::VectorXd &coordinates, const Vector &b, double reduction);
 
@@ -56,6 +61,7 @@ namespace lbrfd
     double        shift;
     CellLayout    layout;
     Inverse       inverse;
+    Accuracy      accuracy;
 
     /// The z, and the K z.
     Matrix probes;
@@ -65,5 +71,7 @@ namespace lbrfd
     Matrix                      basis;
     unsigned int                n_basis = 0;
     std::deque<Eigen::VectorXd> latest_coordinates;
+
+    Vector residual, direction, image;
   };
 } // namespace lbrfd

@@ -7,8 +7,7 @@
 
 namespace lbrfd
 {
-  /// Solves (shift M + A) x = b, or approximates that. `tolerance` bounds the error in the mass
-  /// norm.
+  /// Solves (shift M + A) x = b to `tolerance` in the mass norm, or approximates that.
   using ShiftedSolver = std::function<void(Vector &x, const Vector &b, double tolerance)>;
 
   /// The work that the solvers have done.

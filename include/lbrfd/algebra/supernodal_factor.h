@@ -19,6 +19,9 @@ namespace lbrfd
 
     /// Column j of the factor is unknown permutation[j].
     std::vector<unsigned int> permutation;
+
+    /// What an error in each row does to a solve: |L^-1 e_i|. Rows are stored times their weight.
+    Eigen::VectorXd row_weights;
   };
 
   /**

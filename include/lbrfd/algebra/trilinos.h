@@ -9,8 +9,7 @@ namespace lbrfd
   std::unique_ptr<Factorization>
   factor_with_mumps(const CellBlockMatrix &matrix);
 
-  /// E (E^T A E)^-1 E^T for the embedding E of the vertex space, with a V-cycle of ML as the
-  /// inverse.
+  /// E (E^T A E)^-1 E^T for the embedding E of the vertex space, with ML as the inverse.
   std::unique_ptr<Factorization>
   make_coarse_correction(const CellBlockMatrix &matrix, const VertexSpace &vertices);
 } // namespace lbrfd

@@ -9,6 +9,7 @@
 
 namespace lbrfd
 {
+  /// What a checkpoint stores. It is internal, and so are the two members that take or give it.
   struct IntegratorState;
 
   /**
@@ -27,6 +28,11 @@ namespace lbrfd
 
     /// Goes on from the state() of another integrator, to the same or a later end.
     Integrator(OdeSystem system, const TimeSettings &settings, IntegratorState &&state);
+
+    Integrator(Integrator &&) noexcept;
+
+    Integrator &
+    operator=(Integrator &&) noexcept;
 
     ~Integrator();
 

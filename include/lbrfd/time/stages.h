@@ -22,7 +22,7 @@ namespace lbrfd
   solve_stages(const OdeSystem &system,
                double           shift,
                const Matrix    &C,
-               const Stages    &r,
+               Stages           r,
                double           tolerance,
                double           reduction);
 } // namespace lbrfd

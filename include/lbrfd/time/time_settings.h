@@ -17,8 +17,7 @@ namespace lbrfd
   {
     double end = 1;
 
-    /// The number of equal steps. Fewer than the scheme's n are raised to n, which its startup
-    /// spans.
+    /// The number of equal steps. It is raised to the scheme's n, which the startup spans.
     unsigned long n_steps = 100;
 
     Scheme  scheme  = Scheme(6, 3);

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace lbrfd
+{
+  /**
+   * The rows of a matrix of dense blocks, arranged for products with vectors. Nearby rows that
+   * share their values are multiplied together, so that one load of an entry serves several.
+   */
+  class BlockProducts
+  {
+  public:
+    struct Row
+    {
+      unsigned int                     cell;
+      const std::vector<unsigned int> *columns;
+
+      /// The blocks side by side, by columns. They must outlive the products.
+      const double *values;
+    };
+
+    /// Takes the rows that have blocks. The block size must be at least 2.
+    BlockProducts(std::vector<Row> rows, unsigned int block_size);
+
+    /// y += factor A x
+    void
+    add(double *y, const double *x, double factor) const;
+
+  private:
+    /// Rows with the same values.
+    struct Group
+    {
+      const double *values;
+      unsigned int  n_blocks;
+      unsigned int  n_rows;
+
+      /// From here `cells` holds, for each row, its own cell and then those of its blocks.
+      std::size_t first_cell;
+    };
+
+    unsigned int              block_size;
+    std::vector<unsigned int> cells;
+
+    /// Each is the task of one thread, and touches few enough entries of x and y for the cache.
+    std::vector<std::vector<Group>> stretches;
+  };
+} // namespace lbrfd

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstddef>
+
+namespace lbrfd
+{
+  /// Asks for huge pages, which are quicker to map and to stream, for memory not yet written to.
+  void
+  prefer_huge_pages(void *begin, std::size_t n_bytes);
+
+  /// Gives back the whole pages in memory that will not be read again.
+  void
+  discard_pages(void *begin, std::size_t n_bytes);
+
+  /// Gives back what the heap has freed, which would otherwise stay beside a large new array.
+  void
+  discard_freed_pages();
+} // namespace lbrfd

@@ -1,0 +1,148 @@
+#include <lbrfd/algebra/block_products.h>
+#include <lbrfd/algebra/parallel.h>
+
+#include <algorithm>
+#include <cstring>
+
+namespace lbrfd
+{
+  namespace
+  {
+    constexpr std::size_t rows_per_stretch = 512;
+
+    /// The lines [top, top + height) of some rows of blocks that have the same values.
+    struct Lines
+    {
+      double             *y;
+      const double       *x;
+      double              factor;
+      std::size_t         block_size;
+      std::size_t         n_blocks;
+      const double       *values;
+      const unsigned int *cells;
+      std::size_t         top;
+      std::size_t         height;
+    };
+
+    /// Keeps all sums in registers. The last piece of lines may overlap the one before it.
+    template <int length, int n_pieces, int n_rows>
+    [[gnu::flatten]] void
+    add_rows(const Lines &lines, const unsigned int *cells)
+    {
+      using Piece [[gnu::vector_size(length * sizeof(double))]] = double;
+      const auto load = [](Piece &piece, const double *values) {
+        std::memcpy(&piece, values, sizeof(piece));
+      };
+      const std::size_t n = lines.block_size, stride = lines.n_blocks + 1;
+      const auto        start = [last = lines.height - length](const std::size_t piece) {
+        return piece + 1 < n_pieces ? piece * length : last;
+      };
+
+      Piece sums[n_rows][n_pieces];
+#pragma GCC unroll 12
+      for (int i = 0; i < n_rows * n_pieces; ++i)
+        sums[i / n_pieces][i % n_pieces] = Piece{};
+
+      const double *column = lines.values + lines.top;
+      for (std::size_t block = 1; block < stride; ++block)
+        {
+          const double *x[n_rows];
+#pragma GCC unroll 4
+          for (int row = 0; row < n_rows; ++row)
+            x[row] = lines.x + cells[row * stride + block] * n;
+          for (std::size_t j = 0; j < n; ++j, column += n)
+            {
+              Piece entries[n_pieces];
+#pragma GCC unroll 3
+              for (int piece = 0; piece < n_pieces; ++piece)
+                {
+                  load(entries[piece], column + start(piece));
+#ifdef __AVX__
+                  // Or GCC loads it again for each row.
+                  asm("" : "+x"(entries[piece]));
+#endif
+                }
+#pragma GCC unroll 12
+              for (int i = 0; i < n_rows * n_pieces; ++i)
+                sums[i / n_pieces][i % n_pieces] += x[i / n_pieces][j] * entries[i % n_pieces];
+            }
+        }
+
+#pragma GCC unroll 4
+      for (int row = 0; row < n_rows; ++row)
+        {
+          double *y = lines.y + cells[row * stride] * n + lines.top;
+#pragma GCC unroll 3
+          for (int piece = 0; piece < n_pieces; ++piece)
+            {
+              Piece old;
+              load(old, y + start(piece));
+              sums[row][piece] = old + lines.factor * sums[row][piece];
+            }
+#pragma GCC unroll 3
+          for (int piece = 0; piece < n_pieces; ++piece)
+            std::memcpy(y + start(piece), &sums[row][piece], sizeof(Piece));
+        }
+    }
+
+    template <int length, int n_pieces>
+    void
+    add_group(const Lines &lines, const std::size_t n_rows)
+    {
+      const std::size_t stride = lines.n_blocks + 1;
+      std::size_t       row    = 0;
+      for (; row + 4 <= n_rows; row += 4)
+        add_rows<length, n_pieces, 4>(lines, lines.cells + row * stride);
+      for (; row < n_rows; ++row)
+        add_rows<length, n_pieces, 1>(lines, lines.cells + row * stride);
+    }
+
+    /// Takes up to 12 lines at a time, and never leaves fewer than 4.
+    void
+    add_all_lines(Lines lines, const std::size_t n_rows)
+    {
+      for (; lines.top < lines.block_size; lines.top += lines.height)
+        {
+          const std::size_t left = lines.block_size - lines.top;
+          lines.height           = left <= 12 ? left : left < 16 ? 8 : 12;
+          (lines.height > 8  ? add_group<4, 3> :
+           lines.height > 4  ? add_group<4, 2> :
+           lines.height == 4 ? add_group<4, 1> :
+                               add_group<2, 2>)(lines, n_rows);
+        }
+    }
+  } // namespace
+
+  BlockProducts::BlockProducts(std::vector<Row> rows, const unsigned int block_size)
+    : block_size(block_size)
+  {
+    for (std::size_t first = 0; first < rows.size(); first += rows_per_stretch)
+      {
+        const auto begin = rows.begin() + first,
+                   end   = rows.begin() + std::min(first + rows_per_stretch, rows.size());
+        std::stable_sort(
+          begin, end, [](const Row &a, const Row &b) { return std::less()(a.values, b.values); });
+
+        std::vector<Group> &groups = stretches.emplace_back();
+        for (auto row = begin; row != end; ++row)
+          {
+            if (groups.empty() || groups.back().values != row->values)
+              groups.push_back({row->values, unsigned(row->columns->size()), 0, cells.size()});
+            ++groups.back().n_rows;
+            cells.push_back(row->cell);
+            cells.insert(cells.end(), row->columns->begin(), row->columns->end());
+          }
+      }
+  }
+
+  void
+  BlockProducts::add(double *y, const double *x, const double factor) const
+  {
+    parallel_for(stretches.size(), [&](const std::size_t i) {
+      for (const Group &group : stretches[i])
+        add_all_lines(
+          {y, x, factor, block_size, group.n_blocks, group.values, &cells[group.first_cell], 0, 0},
+          group.n_rows);
+    });
+  }
+} // namespace lbrfd
