@@ -112,8 +112,7 @@ namespace StepPlate
   }
 
   // After each step lbrfd shows the solution with its DoFHandler, so all of deal.II applies to it.
-  // Here we integrate the springs' force s {u} along the ring, half from each side. The full load
-  // is pi.
+  // We integrate the springs' force s {u} along the ring, half from each side. The load is pi.
   void
   Plate::watch(const lbrfd::Step<2> &step)
   {
@@ -135,8 +134,7 @@ namespace StepPlate
   }
 
   // A Simulation takes the keys of a parameter file, and from C++ whatever those cannot express.
-  // The boundary is clamped by default. The step adapts, and the usual files go to the given
-  // folder.
+  // The boundary is clamped by default. The step adapts, and the files go to this folder.
   void
   Plate::run()
   {

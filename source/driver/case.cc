@@ -1,9 +1,6 @@
 #include <lbrfd/driver/case.h>
-#include <lbrfd/driver/input/choice.h>
+#include <lbrfd/driver/read_model.h>
 #include <lbrfd/exceptions.h>
-#include <lbrfd/model/model_from_text.h>
-
-#include <boost/algorithm/string.hpp>
 
 namespace lbrfd
 {
@@ -11,124 +8,22 @@ namespace lbrfd
   {
     constexpr long long max_count = 1'000'000'000;
 
-    std::vector<std::string>
-    split_words(const std::string &text, const char *separators)
-    {
-      std::vector<std::string> words;
-      boost::split(words, text, boost::is_any_of(separators));
-      for (std::string &word : words)
-        boost::trim(word);
-      words.erase(std::remove(words.begin(), words.end(), ""), words.end());
-      return words;
-    }
-
-    /// The entries of a parameter file, as values of their types.
-    struct Reader
-    {
-      explicit Reader(const ParameterFile &parameters)
-        : parameters(parameters)
-        , constants(text("Constants"))
-      {
-      }
-
-      Text
-      text(const std::string &key) const
-      {
-        const Entry entry = parameters.get(key);
-        return {entry.text, entry.origin};
-      }
-
-      void
-      require(const bool holds, const std::string &key, const std::string &cause) const
-      {
-        if (!holds)
-          throw InputError(text(key).origin + ": " + cause);
-      }
-
-      double
-      number(const std::string &key) const
-      {
-        return parse_number(text(key), constants);
-      }
-
-      long long
-      integer(const std::string &key, const long long min, const long long max) const
-      {
-        return parse_integer(text(key), constants, min, max);
-      }
-
-      template <typename Enum>
-      Enum
-      choice(const std::string &key, const std::vector<std::vector<std::string>> &spellings) const
-      {
-        return static_cast<Enum>(parse_choice(parameters.get(key), spellings));
-      }
-
-      /// "case.prm:12: Boundary left", from an entry that the user has set there.
-      std::string
-      section_origin(const std::string &section) const
-      {
-        for (const auto &[key, value] : parameters.entries())
-          if (const Entry entry = parameters.get(key);
-              boost::starts_with(key, section + '/') && !entry.is_default)
-            return entry.origin.substr(0, entry.origin.rfind('/'));
-        return section;
-      }
-
-      /// One number stands for all directions.
-      std::vector<double>
-      per_direction(const std::string &key, const unsigned int dim) const
-      {
-        std::vector<double> values = parse_numbers(text(key), constants);
-        require(values.size() == 1 || values.size() == dim,
-                key,
-                "expected one number" + (dim > 1 ? " or " + std::to_string(dim) : "") +
-                  ", but found " + std::to_string(values.size()) +
-                  ". A comma separates numbers: write 0.5, with no decimal comma");
-        values.resize(dim, values[0]);
-        return values;
-      }
-
-      const ParameterFile &parameters;
-      Constants            constants;
-    };
-
     MeshSettings
     read_mesh(const Reader &in, const unsigned int dim, std::vector<std::string> &warnings)
     {
       MeshSettings mesh;
-      mesh.shape         = in.choice<Shape>("Mesh/Shape",
+      mesh.shape   = in.choice<Shape>("Mesh/Shape",
                                     {{"box", "interval", "rectangle", "square", "cube"},
-                                             {"ball", "disc", "disk", "circle", "sphere"},
-                                             {"file", "gmsh"}});
-      mesh.simplex       = in.choice<bool>("Mesh/Cell type",
-                                     {{"hypercube",
-                                             "hypercubes",
-                                             "quadrilateral",
-                                             "quadrilaterals",
-                                             "quad",
-                                             "quads",
-                                             "rectangle",
-                                             "rectangles",
-                                             "square",
-                                             "squares",
-                                             "hexahedron",
-                                             "hexahedra",
-                                             "hex",
-                                             "hexes",
-                                             "cube",
-                                             "cubes",
-                                             "interval",
-                                             "intervals"},
-                                            {"simplex",
-                                             "simplices",
-                                             "simplexes",
-                                             "triangle",
-                                             "triangles",
-                                             "tetrahedron",
-                                             "tetrahedra",
-                                             "tet",
-                                             "tets"}});
+                                       {"ball", "disc", "disk", "circle", "sphere"},
+                                       {"file", "gmsh"}});
+      mesh.simplex = in.choice<bool>(
+        "Mesh/Cell type",
+        {split_words(
+           "hypercube hypercubes quadrilateral quadrilaterals quad quads rectangle rectangles "
+           "square squares hexahedron hexahedra hex hexes cube cubes interval intervals",
+           " "),
+         split_words(
+           "simplex simplices simplexes triangle triangles tetrahedron tetrahedra tet tets", " ")});
       mesh.n_refinements = in.integer("Mesh/Refinements", 0, 30);
       for (const std::string &word : split_words(in.text("Mesh/Periodic").text, ", "))
         if (const auto direction = parse_choice({word, in.text("Mesh/Periodic").origin, false, {}},
@@ -171,91 +66,6 @@ namespace lbrfd
       if (mesh.shape != Shape::file && !file.text.empty())
         warnings.push_back(file.origin + ": the file is not used, because Shape is not file.");
       return mesh;
-    }
-
-    Model
-    read_model(const Reader &in, const unsigned int dim)
-    {
-      ModelText model{in.text("Equation/Stiffness"),
-                      in.text("Equation/Mobility"),
-                      in.text("Equation/Potential"),
-                      in.text("Equation/Source"),
-                      in.text("Equation/Initial value"),
-                      in.text("Equation/Exact solution"),
-                      {}};
-      bool      names_all = false;
-      for (const std::string &label : in.parameters.labels("Boundary"))
-        {
-          const std::string section  = "Boundary " + label;
-          BoundaryText     &boundary = model.boundaries.emplace_back();
-          boundary.parts             = split_words(label, ",");
-          boundary.origin            = in.section_origin(section);
-          boundary.type =
-            in.choice<BoundaryType>(section + "/Type",
-                                    {{"clamped"},
-                                     {"simply supported", "supported", "hinged", "navier"},
-                                     {"no flux", "zero flux", "flux", "neumann"}});
-          boundary.value             = in.text(section + "/Value");
-          boundary.normal_derivative = in.text(section + "/Normal derivative");
-          boundary.laplacian         = in.text(section + "/Laplacian");
-          boundary.flux              = in.text(section + "/Flux");
-          names_all |=
-            std::any_of(boundary.parts.begin(), boundary.parts.end(), [](const std::string &part) {
-              return boost::iequals(part, "all");
-            });
-        }
-      if (!names_all)
-        {
-          const auto automatic = [](const std::string &key) {
-            return Text{"auto", "Boundary all/" + key + " (default)"};
-          };
-          model.boundaries.push_back({{"all"},
-                                      "Boundary all (default)",
-                                      BoundaryType::clamped,
-                                      automatic("Value"),
-                                      automatic("Normal derivative"),
-                                      automatic("Laplacian"),
-                                      automatic("Flux")});
-        }
-      return make_model(model, in.constants, dim);
-    }
-
-    /// Puts fields written in C++ in the place of the entries whose keys they bear.
-    void
-    replace_fields(Model &model, const std::map<std::string, FieldPointer> &fields)
-    {
-      std::map<std::string, FieldPointer *> slots = {
-        {"Equation/Stiffness", &model.stiffness},
-        {"Equation/Mobility", &model.mobility},
-        {"Equation/Potential", &model.potential},
-        {"Equation/Source", &model.source},
-        {"Equation/Initial value", &model.initial_value},
-        {"Equation/Exact solution", &model.exact_solution}};
-      for (BoundaryCondition &boundary : model.boundary_conditions)
-        {
-          const std::string section = "Boundary " + boost::join(boundary.parts, ", ");
-          slots[section + (boundary.type == BoundaryType::no_flux ? "/Flux" : "/Value")] =
-            boundary.type == BoundaryType::no_flux ? &boundary.flux : &boundary.value;
-          slots[section + (boundary.type == BoundaryType::simply_supported ?
-                             "/Laplacian" :
-                             "/Normal derivative")] =
-            boundary.type == BoundaryType::simply_supported ? &boundary.laplacian :
-                                                              &boundary.normal_derivative;
-        }
-
-      for (const auto &[key, field] : fields)
-        {
-          if (slots.count(key) == 0 || field == nullptr)
-            {
-              std::string keys;
-              for (const auto &slot : slots)
-                keys += (keys.empty() ? "" : "; ") + slot.first;
-              throw InputError(
-                ("the field \"" + key + "\" is null or replaces no entry. This model has: ")
-                  .append(keys));
-            }
-          *slots[key] = field;
-        }
     }
 
     Penalties
@@ -350,10 +160,9 @@ namespace lbrfd
     , hooks(std::move(given_hooks))
   {
     const Reader in(parameters);
-    dimension = in.integer("Dimension", 1, 3);
-    mesh      = read_mesh(in, dimension, warnings);
-    model     = read_model(in, dimension);
-    replace_fields(model, hooks.fields);
+    dimension         = in.integer("Dimension", 1, 3);
+    mesh              = read_mesh(in, dimension, warnings);
+    model             = read_model(in, dimension, hooks.fields);
     degree            = in.integer("Space/Degree", 1, 10);
     penalties         = read_penalties(in);
     global_projection = in.choice<bool>("Space/Initial projection", {{"l2"}, {"global"}});

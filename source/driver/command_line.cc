@@ -3,6 +3,7 @@
 #include <lbrfd/driver/keys.h>
 #include <lbrfd/driver/plugin_loader.h>
 #include <lbrfd/driver/signals.h>
+#include <lbrfd/driver/threads.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/model/expression.h>
 #include <lbrfd/output/report/scheme_report.h>
@@ -152,6 +153,7 @@ Exit status: 0 done, 1 a run failed or was stopped, 2 bad input (no file was tou
       const Words threads = all_of(values, "threads");
       use_threads(threads.empty() ? 0 : parse_integer({threads.back(), "--threads"}, {}, 1, 4096),
                   ranks);
+      const BlasThreads blas_threads;
 
       // All input is checked before any run starts.
       std::vector<Job> jobs       = make_jobs(values, ranks);

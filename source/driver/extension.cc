@@ -43,8 +43,7 @@ namespace lbrfd
     if (depends_on_time)
       variables.push_back(Variable::t);
 
-    // The time is part of a deal.II function's state, and threads must not change it under each
-    // other.
+    // The time is part of a deal.II function's state, which threads must not share.
     const auto value = [function, mutex = std::make_shared<std::mutex>()](const PointValues &at) {
       dealii::Point<dim> point;
       for (unsigned int d = 0; d < dim; ++d)
@@ -72,6 +71,9 @@ namespace lbrfd
           Mesh<dim>{triangulation, mapping, parts_by_id(*triangulation, ranks)}, degree, ranks);
       };
 
+    for (const Term<dim> &term : extension.terms)
+      if (term.face_worker)
+        hooks.check_terms = require_matching_faces;
     if (!extension.terms.empty())
       hooks.assemble_terms = [terms = extension.terms](const FunctionSpace &space) {
         CellBlockMatrix sum(space.layout);

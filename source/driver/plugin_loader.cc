@@ -2,6 +2,7 @@
 #include <lbrfd/driver/keys.h>
 #include <lbrfd/driver/plugin.h>
 #include <lbrfd/driver/plugin_loader.h>
+#include <lbrfd/driver/reader.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/model/expression.h>
 
@@ -25,7 +26,12 @@ namespace lbrfd
       const void *registration = dlsym(library, "lbrfd_plugin");
       if (registration == nullptr)
         throw InputError(entry.origin + ": " + path + " has no LBRFD_REGISTER_PLUGIN");
-      return *static_cast<const PluginRegistration *>(registration);
+      const auto &plugin = *static_cast<const PluginRegistration *>(registration);
+      if (std::string(plugin.built_for) != version)
+        throw InputError(entry.origin + ": " + path +
+                         " was built for another version of lbrfd; build it again with this one, " +
+                         version);
+      return plugin;
     }
 
     /// A new object of the plugin's class, with its parameters declared.
@@ -66,20 +72,17 @@ namespace lbrfd
       void
       parse(const ParameterFile &parameters)
       {
-        const Constants constants(
-          {parameters.get("Constants").text, parameters.get("Constants").origin});
+        const Reader in(parameters);
         for (std::size_t i = 0; i < keys.size(); ++i)
           {
-            const Entry entry = parameters.get(keys[i].section + '/' + keys[i].name);
+            const std::string key   = keys[i].section + '/' + keys[i].name;
+            const Entry       entry = parameters.get(key);
             if (entry.is_default)
               continue;
             try
               {
-                prm.set(
-                  keys[i].name,
-                  is_number[i] ?
-                    nlohmann::json(parse_number({entry.text, entry.origin}, constants)).dump() :
-                    entry.text);
+                prm.set(keys[i].name,
+                        is_number[i] ? nlohmann::json(in.number(key)).dump() : entry.text);
               }
             catch (const dealii::ExceptionBase &error)
               {

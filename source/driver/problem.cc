@@ -1,6 +1,6 @@
 #include <lbrfd/driver/problem.h>
 #include <lbrfd/exceptions.h>
-#include <lbrfd/output/directory.h>
+#include <lbrfd/output/file.h>
 #include <lbrfd/space/checks.h>
 #include <lbrfd/space/dg_space.h>
 #include <lbrfd/space/global_projection.h>
@@ -103,6 +103,8 @@ namespace lbrfd
     else
       forms = std::make_shared<Forms>(discretization, input.model, input.penalties);
 
+    if (input.hooks.check_terms)
+      input.blame("Mesh/Cell type", [&] { input.hooks.check_terms(space()); });
     check_data(*forms, 1e-9 * input.time.end);
     input.blame("Output/Probes", [&] { probes.emplace(space(), input.output.probes); });
     input.blame("Space/Initial projection", [&] {

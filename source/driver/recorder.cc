@@ -1,9 +1,8 @@
 #include <lbrfd/driver/recorder.h>
 #include <lbrfd/exceptions.h>
+#include <lbrfd/output/report/text.h>
 
 #include <fcntl.h>
-
-#include <charconv>
 
 namespace lbrfd
 {
@@ -48,8 +47,7 @@ namespace lbrfd
     {
       if (!value.is_number_float())
         return value.is_null() ? "" : value.dump();
-      std::array<char, 32> digits{};
-      return {digits.data(), std::to_chars(digits.begin(), digits.end(), value.get<double>()).ptr};
+      return report::full_precision(value);
     }
 
     void

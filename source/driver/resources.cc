@@ -1,11 +1,7 @@
 #include <lbrfd/driver/resources.h>
 #include <lbrfd/exceptions.h>
 
-#include <deal.II/base/multithread_info.h>
-
 #include <boost/format.hpp>
-#include <dlfcn.h>
-#include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -15,18 +11,6 @@ namespace lbrfd
 {
   namespace
   {
-    unsigned int
-    n_ranks_on_this_machine(const Ranks &ranks)
-    {
-      if (ranks.size() == 1)
-        return 1;
-      MPI_Comm machine = MPI_COMM_NULL;
-      MPI_Comm_split_type(ranks.communicator(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-      const unsigned int size = Ranks(machine).size();
-      MPI_Comm_free(&machine);
-      return size;
-    }
-
     /// The machine's memory, or less under a control group or `ulimit -v`, summed over the ranks.
     double
     available_bytes(const Ranks &ranks)
@@ -35,7 +19,7 @@ namespace lbrfd
       double       bytes = sysconf(_SC_PHYS_PAGES) * page;
       if (double limit = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> limit)
         bytes = std::min(bytes, limit);
-      bytes /= n_ranks_on_this_machine(ranks);
+      bytes /= ranks.size_on_this_machine();
 
       double n_mapped_pages = 0;
       std::ifstream("/proc/self/statm") >> n_mapped_pages;
@@ -64,13 +48,6 @@ namespace lbrfd
       return std::min(blocks, n * (n + 1) / 2);
     }
 
-    /// Calls a function of a library that is loaded on some systems only.
-    void
-    call_if_loaded(const char *name, const int argument)
-    {
-      if (void *function = dlsym(RTLD_DEFAULT, name))
-        reinterpret_cast<void (*)(int)>(function)(argument);
-    }
   } // namespace
 
   std::string
@@ -85,22 +62,20 @@ namespace lbrfd
   {
     const unsigned int dim = input.dimension;
     const double n = unknowns_per_cell(input, size), n_neighbors = size.simplex ? dim + 1 : 2 * dim;
-    const double n_points = std::pow(input.degree + 3, dim);
+    const double n_points = std::pow(n_gauss_points(input.degree), dim);
 
     // In numbers: the geometry, the vectors of the history and the solvers, and one Laplacian.
     const double laplacian = size.n_cells * (n_neighbors + 1) * n * n;
     const double common    = size.n_cells * (n_points * (dim + 1 + (size.affine ? 0 : dim * dim)) +
                                           200 + n * (100 + 8 * input.time.scheme.n_steps())) +
                           laplacian;
-    const Model &model    = input.model;
-    const bool   needs_lu = ranks.size() > 1 || depends_on_solution(*model.source) ||
-                          model.mobility->depends_on(Variable::u) || !model.potential->is_zero();
+    const bool needs_lu =
+      ranks.size() > 1 || !input.model.is_symmetric_linear() || input.hooks.assemble_terms;
     const double factor = factor_blocks(dim, size) * n * n * (needs_lu ? 3 : 1);
     const Plan   direct{false, 8 * (common + 1.2 * factor + n_neighbors * laplacian)};
     const Plan   iterative{true, 8 * (common + 1.5 * laplacian)};
 
-    // In 3D the work of a factorisation grows as the square of the unknowns, and soon outweighs the
-    // steps.
+    // In 3D the work of a factorisation grows as the square of the unknowns.
     const double available = available_bytes(ranks);
     const bool   prefers_iterative =
       dim > 1 && (direct.bytes > 0.7 * available || (dim == 3 && factor > 4e8));
@@ -129,23 +104,4 @@ namespace lbrfd
     return plan;
   }
 
-  void
-  use_threads(unsigned int n, const Ranks &ranks)
-  {
-    if (n == 0)
-      {
-        cpu_set_t cores;
-        n = sched_getaffinity(0, sizeof(cores), &cores) == 0 ? CPU_COUNT(&cores) :
-                                                               dealii::MultithreadInfo::n_cores();
-        n = std::clamp(dealii::MultithreadInfo::n_cores() / n_ranks_on_this_machine(ranks), 1U, n);
-        if (const char *limit = std::getenv("OMP_NUM_THREADS");
-            limit != nullptr && std::atoi(limit) > 0)
-          n = std::min<unsigned int>(n, std::atoi(limit));
-      }
-    dealii::MultithreadInfo::set_thread_limit(n);
-    call_if_loaded("openblas_set_num_threads", n_threads());
-
-    // CHOLMOD starts four OpenMP threads whatever the machine, and they fight those of the BLAS.
-    call_if_loaded("omp_set_max_active_levels", 0);
-  }
 } // namespace lbrfd

@@ -27,15 +27,18 @@ namespace lbrfd
                          cause + ". To start anew, use --overwrite");
       };
 
+      // Only the names of constants tell the cases apart.
+      const auto is_same = [&](const std::string &a, const std::string &b) {
+        return input.parameters.get("Constants").text.empty() ? boost::iequals(a, b) : a == b;
+      };
+
       // A key that the checkpoint's version did not have yet may stay at its default.
       Json stored = checkpoint.header.at("parameters");
       for (const auto &[key, value] : comparable_entries(input.parameters))
         {
           const Entry entry = input.parameters.get(key);
           if (!may_change(key) &&
-              (stored.contains(key) ? !boost::iequals(stored[key].get<std::string>(), value) ||
-                                        (key == "Constants" && stored[key] != value) :
-                                      !entry.is_default))
+              !(stored.contains(key) ? is_same(stored[key], value) : entry.is_default))
             refuse(entry.origin, "this entry has changed; it was \"" + stored.value(key, "") + '"');
           stored.erase(key);
         }

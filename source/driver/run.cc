@@ -66,8 +66,6 @@ namespace lbrfd
       void
       integrate()
       {
-        const std::optional<unsigned long> every = problem.input.output.checkpoint_every;
-        Stopwatch                          since_checkpoint;
         for (bool stop = false; !integrator->finished() && !stop;)
           {
             timed(integrator->step_number() == 0 ? "startup" : "marching",
@@ -76,16 +74,27 @@ namespace lbrfd
             log->progress(integrator->step_number(), integrator->time(), problem.input.time.end);
 
             stop = ranks.any(StopRequests::received());
-            const bool is_due =
-              every ? *every > 0 && integrator->step_number() % *every == 0 :
-                      ranks.any(since_checkpoint.seconds() > seconds_between_checkpoints);
-            if (stop || is_due || (integrator->finished() && every != 0))
-              {
-                timed("output",
-                      [&] { save_checkpoint(directory, problem, *integrator, recorder->save()); });
-                since_checkpoint = {};
-              }
+            if (stop || checkpoint_is_due())
+              write_checkpoint();
           }
+      }
+
+      bool
+      checkpoint_is_due() const
+      {
+        const std::optional<unsigned long> every = problem.input.output.checkpoint_every;
+        if (every)
+          return *every > 0 && (integrator->finished() || integrator->step_number() % *every == 0);
+        return integrator->finished() ||
+               ranks.any(since_checkpoint.seconds() > seconds_between_checkpoints);
+      }
+
+      void
+      write_checkpoint()
+      {
+        timed("output",
+              [&] { save_checkpoint(directory, problem, *integrator, recorder->save()); });
+        since_checkpoint = {};
       }
 
       void
@@ -218,6 +227,7 @@ namespace lbrfd
       const Stopwatch          &clock;
       const Ranks              &ranks;
       OutputDirectory           directory;
+      Stopwatch                 since_checkpoint;
       std::optional<Checkpoint> checkpoint;
       IntegratorState           restored;
       std::optional<Log>        log;

@@ -2,6 +2,7 @@
 #include <lbrfd/driver/job.h>
 #include <lbrfd/driver/keys.h>
 #include <lbrfd/driver/simulation.h>
+#include <lbrfd/driver/threads.h>
 #include <lbrfd/exceptions.h>
 
 namespace lbrfd
@@ -38,9 +39,9 @@ namespace lbrfd
                        ": only the program lbrfd loads plugins; a Simulation has the same members");
     parameters.replace("Dimension", std::to_string(dim));
 
-    const Ranks ranks(MPI_COMM_WORLD);
-    use_threads(n_threads(), ranks);
-    Job job(
+    const Ranks       ranks(communicator);
+    const BlasThreads blas_threads;
+    Job               job(
       parameters,
       [this](const ParameterFile &) { return make_hooks(*this); },
       {folder.filename(), folder, Reuse::overwrite, quiet},

@@ -44,21 +44,37 @@ namespace lbrfd
 
         for (const BoundaryText &boundary : text.boundaries)
           model.boundary_conditions.push_back(condition(boundary));
-        if (text.boundaries.empty())
-          {
-            const Text derived{"auto", text.exact_solution.origin};
-            model.boundary_conditions.push_back(condition({{"all"},
-                                                           "Boundary all",
-                                                           BoundaryType::clamped,
-                                                           derived,
-                                                           derived,
-                                                           derived,
-                                                           derived}));
-          }
+        if (!names_all_parts())
+          model.boundary_conditions.push_back(condition(default_boundary()));
         return model;
       }
 
     private:
+      bool
+      names_all_parts() const
+      {
+        for (const BoundaryText &boundary : text.boundaries)
+          for (const std::string &part : boundary.parts)
+            if (lower_case(part) == "all")
+              return true;
+        return false;
+      }
+
+      static BoundaryText
+      default_boundary()
+      {
+        const auto automatic = [](const std::string &key) {
+          return Text{"auto", "Boundary all/" + key + " (default)"};
+        };
+        return {{"all"},
+                "Boundary all (default)",
+                BoundaryType::clamped,
+                automatic("Value"),
+                automatic("Normal derivative"),
+                automatic("Laplacian"),
+                automatic("Flux")};
+      }
+
       /// The coordinates, these scalars, and the components of a vector.
       Vocabulary
       space_and(const Variables &scalars, const std::optional<Variable> vector = {}) const

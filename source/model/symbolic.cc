@@ -1,5 +1,6 @@
 #include <lbrfd/exceptions.h>
 #include <lbrfd/model/compile.h>
+#include <lbrfd/model/model.h>
 #include <lbrfd/model/symbolic.h>
 
 #include <algorithm>
@@ -168,10 +169,8 @@ namespace lbrfd::symbolic
   {
     static const std::array<GiNaC::symbol, n_variables> symbols = [] {
       std::array<GiNaC::symbol, n_variables> named;
-      unsigned int                           v = 0;
-      for (const char *name :
-           {"x", "y", "z", "t", "u", "u_x", "u_y", "u_z", "nx", "ny", "nz", "k", "h"})
-        named[v++].set_name(name);
+      for (unsigned int v = 0; v < n_variables; ++v)
+        named[v].set_name(name_of(static_cast<Variable>(v)));
       return named;
     }();
     return symbols[static_cast<unsigned int>(variable)];

@@ -72,8 +72,7 @@ namespace lbrfd::symbolic
           rest.push_back(in_time * in_space * expression);
       }
 
-      /// Moves a numerical factor to the space side, so that multiples of one function of time
-      /// merge.
+      /// Moves a numerical factor to the space side, so that equal functions of time merge.
       void
       add_product(const ex &in_time, const ex &in_space)
       {

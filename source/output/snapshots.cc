@@ -1,3 +1,4 @@
+#include <lbrfd/output/report/compress.h>
 #include <lbrfd/output/snapshots.h>
 
 #include <deal.II/base/utilities.h>
@@ -25,19 +26,15 @@ namespace lbrfd
                const std::size_t  size,
                const int          compression = Z_BEST_SPEED)
     {
-      const std::size_t          n_bytes  = size * sizeof(Number);
-      uLongf                     n_packed = compressBound(n_bytes);
-      std::vector<unsigned char> packed(n_packed);
-      compress2(
-        packed.data(), &n_packed, reinterpret_cast<const Bytef *>(data), n_bytes, compression);
-      packed.resize(n_packed);
+      const std::size_t n_bytes = size * sizeof(Number);
+      const std::string packed  = compressed(data, n_bytes, compression);
 
-      const std::array<std::uint64_t, 4> header{1, n_bytes, n_bytes, n_packed};
+      const std::array<std::uint64_t, 4> header{1, n_bytes, n_bytes, packed.size()};
       const auto *header_bytes = reinterpret_cast<const unsigned char *>(header.data());
       using dealii::Utilities::encode_base64;
       return "<DataArray " + attributes + " format=\"binary\">" +
-             encode_base64({header_bytes, header_bytes + sizeof(header)}) + encode_base64(packed) +
-             "</DataArray>\n";
+             encode_base64({header_bytes, header_bytes + sizeof(header)}) +
+             encode_base64({packed.begin(), packed.end()}) + "</DataArray>\n";
     }
 
     std::string

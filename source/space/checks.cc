@@ -77,11 +77,9 @@ namespace lbrfd
     void
     warn_of_incompatible_data(const Forms &forms, std::vector<std::string> &warnings)
     {
-      const Discretization     &discretization = *forms.discretization;
-      const Field              &u0             = *forms.model.initial_value;
-      std::vector<FieldPointer> gradient;
-      for (unsigned int d = 0; d < discretization.space->dimension; ++d)
-        gradient.push_back(u0.derivative(component(Variable::x, d)));
+      const Discretization &discretization = *forms.discretization;
+      const Field          &u0             = *forms.model.initial_value;
+      const auto            gradient       = gradient_of(u0, discretization.space->dimension);
       const Matrix sizes  = discretization.collect(0, 1, [&](const Batch &batch, double *size) {
         *size = batch.evaluate(u0).abs().maxCoeff();
       });
@@ -93,15 +91,11 @@ namespace lbrfd
           for (const FaceValues &face : discretization.boundary_faces)
             if (const Arguments arguments = face.arguments(); &forms.condition(face) == &boundary)
               {
-                Array normal_derivative = Array::Zero(face.weights.size());
-                for (unsigned int d = 0; d < gradient.size(); ++d)
-                  normal_derivative +=
-                    face.evaluate(*gradient[d], arguments) * face.normals.col(d).array();
                 if (boundary.type != BoundaryType::no_flux)
                   value.add(face.evaluate(u0, arguments),
                             face.evaluate(*boundary.value, arguments));
                 if (boundary.type != BoundaryType::simply_supported)
-                  slope.add(normal_derivative,
+                  slope.add(face.normal_derivative(gradient),
                             face.evaluate(*boundary.normal_derivative, arguments));
               }
 
@@ -124,8 +118,7 @@ namespace lbrfd
     void
     warn_of_reentrant_corners(const Forms &forms, std::vector<std::string> &warnings)
     {
-      // For each vertex of a supported face: the vertex, the normal beside it, and the face's
-      // centre.
+      // For each vertex of a supported face: the vertex, the normal there, the face's centre.
       const Discretization &discretization = *forms.discretization;
       const unsigned int    dim            = discretization.space->dimension;
       std::vector<double>   records;
@@ -151,12 +144,7 @@ namespace lbrfd
           for (const Eigen::Matrix3d &b : others)
             if (a.col(1).dot(b.col(1)) < std::cos(0.2) &&
                 (a.col(1) - b.col(1)).dot(a.col(2) - b.col(2)) < 0 && corner.empty())
-              {
-                Arguments at;
-                for (unsigned int d = 0; d < dim; ++d)
-                  at[component(Variable::x, d)].uniform = a(d, 0);
-                corner = describe_point(at, 0, dim);
-              }
+              corner = describe_point({a(0, 0), a(1, 0), a(2, 0)}, dim);
           others.push_back(a);
         }
       corner = discretization.layout.ranks.broadcast(corner);
@@ -173,8 +161,7 @@ namespace lbrfd
       const Penalties      &penalties      = forms.penalties;
       const double          k              = discretization.space->degree;
 
-      // B is coercive from about k^2 / thickness. Its jumps may go unpenalised in 1D, or if J has
-      // them.
+      // B is coercive from about k^2 / thickness. It needs no penalty in 1D, or if J has one.
       bool small_interior = false, no_boundary_penalty = false;
       for (const auto &face : discretization.interior_faces)
         if (const double sigma = forms.interior_penalty(face.h, face.thickness);
@@ -185,18 +172,23 @@ namespace lbrfd
         if (forms.condition(face).type == BoundaryType::simply_supported)
           small_interior |=
             forms.interior_penalty(face.h, face.thickness) < 0.9 * k * k / face.thickness;
-        else if (forms.condition(face).type == BoundaryType::clamped && penalties.boundary_value)
+        else if (forms.condition(face).type == BoundaryType::clamped)
           no_boundary_penalty |=
-            forms.evaluate(penalties.boundary_value, face.h) == 0 && forms.slope_penalty(face) == 0;
+            forms.value_penalty(face).maxCoeff() == 0 && forms.slope_penalty(face) == 0;
 
       if (discretization.layout.ranks.any(small_interior))
         warnings.push_back(penalties.interior->origin() +
                            ": the penalty is too small for this mesh and degree, which can cost "
                            "order or give a wrong answer; auto is safe.");
       if (discretization.layout.ranks.any(no_boundary_penalty))
-        warnings.push_back(penalties.boundary_value->origin() +
-                           ": the penalty is too small. With none on a clamped boundary the method "
-                           "loses order; auto is safe.");
+        warnings.push_back(
+          penalties.boundary_value ?
+            penalties.boundary_value->origin() +
+              ": the penalty is too small. With none on a clamped boundary the method loses order; "
+              "auto is safe." :
+            forms.model.mobility->origin() +
+              ": the mobility starts at 0 on a clamped boundary, so the automatic penalty is 0 "
+              "there and the method loses order; set Space/Boundary value penalty.");
     }
   } // namespace
 

@@ -100,8 +100,7 @@ namespace lbrfd
       return std::max({std::abs(x[0]), std::abs(x[1]), std::abs(x[2])});
     }
 
-    /// The cube (-1, 1)^dim as a core of half its width, and a shell of frustums on the core's
-    /// faces.
+    /// The cube (-1, 1)^dim as a core of half its width, and a frustum on each of its faces.
     CoarseMesh
     make_cored_cube(const unsigned int dim,
                     const int          n_core,
@@ -198,8 +197,7 @@ namespace lbrfd
     CoarseMesh mesh;
     mesh.simplex = simplex;
     std::map<Index, unsigned int> numbers;
-    // In the coordinates (x + y + z, y + z, z) the unit simplex is one of the hypercube's
-    // simplices.
+    // In the coordinates (x + y + z, y + z, z) the unit simplex is one of the cube's.
     const auto add_if_inside = [&](const Index &cube, const std::vector<unsigned int> &corners) {
       std::vector<Index> points;
       for (const unsigned int v : corners)

@@ -4,19 +4,6 @@
 
 namespace lbrfd
 {
-  bool
-  depends_on_gradient(const Field &field)
-  {
-    return field.depends_on(Variable::u_x) || field.depends_on(Variable::u_y) ||
-           field.depends_on(Variable::u_z);
-  }
-
-  bool
-  depends_on_solution(const Field &field)
-  {
-    return field.depends_on(Variable::u) || depends_on_gradient(field);
-  }
-
   Batch::Batch(const Discretization &discretization,
                const unsigned int    first_cell,
                const unsigned int    n_cells,
@@ -110,7 +97,7 @@ namespace lbrfd
     , layout(space->layout)
   {
     const unsigned int dim         = space->dimension;
-    points_per_cell                = std::lround(std::pow(space->degree + 3, dim));
+    points_per_cell                = std::lround(std::pow(n_gauss_points(space->degree), dim));
     const unsigned int n_jacobians = space->affine ? 1 : points_per_cell;
     weights.resize(std::size_t(layout.n_owned_cells()) * points_per_cell);
     coordinates.resize(weights.size(), dim);

@@ -6,8 +6,7 @@ namespace lbrfd
 {
   namespace
   {
-    /// Solves, and checks the solution: round-off can hide a singular matrix from the
-    /// factorisation.
+    /// Checks the solution too, as round-off can hide that the matrix is singular.
     Vector
     solve(const CellBlockMatrix &matrix,
           const Vector          &rhs,
@@ -29,8 +28,7 @@ namespace lbrfd
       return u;
     }
 
-    /// Each cell holds its moments, the slope at its left node, and one condition at its right
-    /// node.
+    /// Each cell holds its moments, the slope at its left node, and a condition at its right.
     Vector
     nodal_projection(const Forms &forms, const Vector &l2_projection)
     {
@@ -85,11 +83,10 @@ namespace lbrfd
     Vector
     elliptic_projection(const Forms &forms, const Vector &l2_projection)
     {
-      const Discretization     &discretization = *forms.discretization;
-      const CellLayout         &layout         = discretization.layout;
-      std::vector<FieldPointer> gradient;
-      for (unsigned int d = 0; d < discretization.space->dimension; ++d)
-        gradient.push_back(forms.model.initial_value->derivative(component(Variable::x, d)));
+      const Discretization &discretization = *forms.discretization;
+      const CellLayout     &layout         = discretization.layout;
+      const auto            gradient =
+        gradient_of(*forms.model.initial_value, discretization.space->dimension);
 
       // B(u0, q) = (grad u0, grad q) - sum over interior faces of du0/dn [q]
       Vector     rhs = layout.make_vector();
@@ -107,10 +104,7 @@ namespace lbrfd
                 (cell.evaluate(*gradient[d], cell.arguments()) * cell.weights).matrix());
       };
       workers.face = [&](const FaceValues &face, Results &results) {
-        Array flux = Array::Zero(face.weights.size());
-        for (unsigned int d = 0; d < gradient.size(); ++d)
-          flux += face.evaluate(*gradient[d], face.arguments()) * face.normals.col(d).array() *
-                  face.weights;
+        const Array flux = face.normal_derivative(gradient) * face.weights;
         for (unsigned int s = 0; s < 2; ++s)
           add(results,
               face.sides[s].cell,

@@ -29,8 +29,7 @@ namespace lbrfd
     const bool is_linear = spatial_operator.is_symmetric_linear();
 
     // For Cahn-Hilliard's kind the preconditioner alone serves the nonlinear iteration. It has a
-    // quarter of the entries, knows nothing of u, and bears a shift that is rounded to a power
-    // of 2.
+    // quarter of the entries, knows nothing of u, and bears a shift rounded to a power of 2.
     const bool split_suffices = !is_linear && !exact && !vertices &&
                                 spatial_operator.has_only_a_potential() &&
                                 !spatial_operator.has_boundary(BoundaryType::clamped) &&
@@ -67,8 +66,7 @@ namespace lbrfd
   {
     solver(x, b, tolerance);
 
-    // Tested with 1 the system reads shift (x, 1) = (b, 1). That holds exactly, however rough the
-    // solve.
+    // Tested with 1 the system reads shift (x, 1) = (b, 1), which even a rough solve must keep.
     if (const Discretization &space = spatial_operator.discretization;
         spatial_operator.conserves_mass())
       owned(x) +=

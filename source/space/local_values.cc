@@ -41,6 +41,15 @@ namespace lbrfd
     return sum;
   }
 
+  Array
+  FaceValues::normal_derivative(const std::vector<FieldPointer> &gradient) const
+  {
+    Array sum = Array::Zero(weights.size());
+    for (unsigned int d = 0; d < gradient.size(); ++d)
+      sum += evaluate(*gradient[d], arguments()) * normals.col(d).array();
+    return sum;
+  }
+
   Matrix
   FaceValues::jumps() const
   {
@@ -59,13 +68,20 @@ namespace lbrfd
   }
 
   std::string
-  describe_point(const Arguments &arguments, const std::size_t point, const unsigned int dim)
+  describe_point(const std::array<double, 3> &point, const unsigned int dim)
   {
     std::ostringstream text;
     for (unsigned int d = 0; d < dim; ++d)
-      text << (d == 0 ? "" : ", ") << "xyz"[d] << " = "
-           << arguments[component(Variable::x, d)][point];
+      text << (d == 0 ? "" : ", ") << "xyz"[d] << " = " << point[d];
     return text.str();
+  }
+
+  std::string
+  describe_point(const Arguments &arguments, const std::size_t point, const unsigned int dim)
+  {
+    return describe_point(
+      {arguments[Variable::x][point], arguments[Variable::y][point], arguments[Variable::z][point]},
+      dim);
   }
 
   void

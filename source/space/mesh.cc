@@ -153,8 +153,7 @@ namespace lbrfd
               if (n_matches != low_face->n_vertices())
                 continue;
 
-              // Only p4est reads the orientation: the face integrals match their points by
-              // position.
+              // Only p4est reads the orientation; face integrals match points by position.
               std::bitset<3> orientation(1);
               if constexpr (dim > 1)
                 if (low.cell->reference_cell().is_hyper_cube())

@@ -24,7 +24,7 @@ namespace lbrfd
     public:
       explicit Evaluator(const DGSpace<dim> &space)
         : space(space)
-        , face_rule(gauss_rule<dim - 1>(space.degree + 3, space.simplex))
+        , face_rule(gauss_rule<dim - 1>(n_gauss_points(space.degree), space.simplex))
       {
       }
 
@@ -129,8 +129,7 @@ namespace lbrfd
         return {vertices, unit_vertices};
       }
 
-      /// The vertices of a face on the unit cell of the neighbour, which may be coarser or
-      /// periodic.
+      /// The vertices of a face on the unit cell of a neighbour, even a coarser or periodic one.
       static Points
       seen_from_neighbor(const Cell        &cell,
                          const unsigned int face,
@@ -204,10 +203,10 @@ namespace lbrfd
         Rule &rule = rules[key];
         if (rule.geometry == nullptr)
           {
-            const Quadrature<dim> quadrature = key == 0 ?
-                                                 gauss_rule<dim>(space.degree + 3, space.simplex) :
-                                                 rule_on_face(unit_vertices);
-            rule.geometry                    = std::make_unique<FEValues<dim>>(
+            const Quadrature<dim> quadrature =
+              key == 0 ? gauss_rule<dim>(n_gauss_points(space.degree), space.simplex) :
+                         rule_on_face(unit_vertices);
+            rule.geometry = std::make_unique<FEValues<dim>>(
               space.mapping(),
               space.dof_handler().get_fe(),
               quadrature,

@@ -1,4 +1,4 @@
-#include <lbrfd/exceptions.h>
+
 #include <lbrfd/space/norms.h>
 
 namespace lbrfd
@@ -25,10 +25,8 @@ namespace lbrfd
   ErrorNorms::ErrorNorms(const Discretization &discretization, const FieldPointer &exact_solution)
     : discretization(discretization)
     , exact(exact_solution)
+    , exact_gradient(gradient_of(*exact, discretization.space->dimension))
   {
-    for (unsigned int d = 0; d < discretization.space->dimension; ++d)
-      exact_gradient.push_back(exact->derivative(component(Variable::x, d)));
-
     // Not on the vertices themselves, where an exact solution may be singular or jump.
     const FunctionSpace     &space  = *discretization.space;
     std::vector<Coordinates> points = unit_vertices(space.dimension, space.simplex);
@@ -106,35 +104,4 @@ namespace lbrfd
     return sum;
   }
 
-  Probes::Probes(const FunctionSpace &space, const std::vector<Coordinates> &points)
-    : layout(space.layout)
-    , n_probes(points.size())
-  {
-    for (std::size_t probe = 0; probe < n_probes; ++probe)
-      {
-        const auto   found   = space.locate(points[probe]);
-        const double n_cells = layout.ranks.sum(found.size());
-        if (n_cells == 0)
-          {
-            Arguments at;
-            for (unsigned int d = 0; d < 3; ++d)
-              at[component(Variable::x, d)].uniform = points[probe][d];
-            throw InputError("the point " + describe_point(at, 0, space.dimension) +
-                             " lies outside the mesh");
-          }
-        for (const auto &[cell, unit_point] : found)
-          shares.push_back(
-            {probe, cell, space.basis_at({unit_point}).values.transpose() / n_cells});
-      }
-  }
-
-  std::vector<double>
-  Probes::operator()(const Vector &u) const
-  {
-    std::vector<double> values(n_probes);
-    for (const Share &share : shares)
-      values[share.probe] += share.weights.dot(layout.by_cell(u).col(share.cell));
-    layout.ranks.sum(values.data(), values.size());
-    return values;
-  }
 } // namespace lbrfd

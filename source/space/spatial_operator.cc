@@ -5,15 +5,6 @@ namespace lbrfd
 {
   namespace
   {
-    bool
-    is_constant(const Field &field)
-    {
-      for (unsigned int v = 0; v < n_variables; ++v)
-        if (field.depends_on(static_cast<Variable>(v)))
-          return false;
-      return true;
-    }
-
     std::shared_ptr<const Laplacian>
     constant_laplacian(const Forms &forms, const FieldPointer &coefficient)
     {
@@ -73,11 +64,18 @@ namespace lbrfd
   }
 
   Vector
+  SpatialOperator::tested_laplacian(const double t, const Vector &u) const
+  {
+    Vector tested = discretization.layout.make_vector();
+    constant_part.laplacian->Tvmult_add(tested, u);
+    loads.second.add_to(tested, t);
+    return tested;
+  }
+
+  Vector
   SpatialOperator::minus_laplacian(const double t, const Vector &u) const
   {
-    Vector v = discretization.layout.make_vector();
-    constant_part.laplacian->Tvmult_add(v, u);
-    loads.second.add_to(v, t);
+    Vector v = tested_laplacian(t, u);
     discretization.inverse_mass.vmult(v, v);
     return v;
   }
@@ -85,9 +83,7 @@ namespace lbrfd
   Vector
   SpatialOperator::chemical_potential(const double t, const Vector &u) const
   {
-    Vector mu = discretization.layout.make_vector();
-    constant_part.laplacian->Tvmult_add(mu, u);
-    loads.second.add_to(mu, t);
+    Vector mu = tested_laplacian(t, u);
     constant_part.stiffness->vmult(mu, mu);
     if (!potential_slope->is_zero())
       {
@@ -143,8 +139,7 @@ namespace lbrfd
   bool
   SpatialOperator::is_symmetric_linear() const
   {
-    return is_constant(*model.mobility) && potential_slope->is_zero() && !loads.reaction &&
-           !has_extra_term;
+    return model.is_symmetric_linear() && !has_extra_term;
   }
 
   bool

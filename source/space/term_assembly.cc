@@ -16,10 +16,10 @@ namespace lbrfd
       Scratch(const DGSpace<dim> &space, const UpdateFlags flags)
         : space(space)
         , flags(flags)
-        , face_rule(gauss_rule<dim - 1>(space.degree + 3, space.simplex))
+        , face_rule(gauss_rule<dim - 1>(n_gauss_points(space.degree), space.simplex))
         , cell(space.mapping(),
                space.dof_handler().get_fe(),
-               gauss_rule<dim>(space.degree + 3, space.simplex),
+               gauss_rule<dim>(n_gauss_points(space.degree), space.simplex),
                flags)
         , boundary(space.mapping(), cell.get_fe(), face_rule, flags | update_normal_vectors)
         , face(space.mapping(), cell.get_fe(), face_rule, flags | update_normal_vectors)
@@ -49,14 +49,18 @@ namespace lbrfd
     }
   } // namespace
 
+  void
+  require_matching_faces(const FunctionSpace &space)
+  {
+    if (space.simplex && (space.dimension == 3 || !space.boundary.periodic_ids.empty()))
+      throw InputError(
+        "a term with a face worker needs hypercubes, or triangles that are not periodic");
+  }
+
   template <int dim>
   CellBlockMatrix
   assemble_term(const DGSpace<dim> &space, const Term<dim> &term)
   {
-    if (term.face_worker && space.simplex && (dim == 3 || !space.boundary.periodic_ids.empty()))
-      throw InputError(
-        "a term with a face worker needs hypercubes, or triangles that are not periodic");
-
     using Cell = typename DGSpace<dim>::Cell;
 
     const unsigned int n = space.layout.block_size;

@@ -201,8 +201,7 @@ TEST(Gmsh, CurvedNodesFollowTheVertices)
             for (std::size_t n = 0; n < straight.size(); ++n)
               bulge = std::max(bulge, distance(cell.nodes[n], straight[n]));
           }
-      // The sagitta of the longest arc: 14 make the disc's rim, and the bend's span up to 45
-      // degrees.
+      // The longest arc's sagitta: 14 make the disc's rim; the bend's span up to 45 degrees.
       if (dim == 2)
         EXPECT_NEAR(bulge, 1 - std::cos(M_PI / 14), 1e-9) << name;
       else

@@ -3,12 +3,20 @@
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/numerics/vector_tools_mean_value.h>
 
+#include <dlfcn.h>
 #include <gtest/gtest.h>
 
 namespace
 {
   using namespace lbrfd;
   using dealii::FullMatrix;
+
+  std::filesystem::path
+  folder()
+  {
+    return std::filesystem::path("output") /
+           testing::UnitTest::GetInstance()->current_test_info()->name();
+  }
 
   template <int dim>
   std::map<std::string, double>
@@ -17,8 +25,7 @@ namespace
     for (const auto &[key, value] : entries)
       simulation.set(key, value);
     simulation.quiet = true;
-    return simulation.run(std::filesystem::path("output") /
-                          testing::UnitTest::GetInstance()->current_test_info()->name());
+    return simulation.run(folder());
   }
 
   template <int dim>
@@ -128,6 +135,39 @@ namespace
                                  {"Time/Steps", "8"}});
         EXPECT_LT(result.at("errors/final_l2"), 1e-10) << cell_type;
       }
+  }
+
+  TEST(Simulation, RefusesAFaceWorkerOnTetrahedraBeforeItTouchesResults)
+  {
+    Simulation<3> simulation;
+    run(simulation, {{"Mesh/Cells", "1"}, {"Mesh/Cell type", "simplex"}, {"Space/Degree", "1"}});
+    simulation.terms.emplace_back().face_worker = [](const auto &, auto &) {};
+    EXPECT_THROW(run(simulation, {}), InputError);
+    EXPECT_TRUE(std::filesystem::exists(folder() / "summary.json"));
+  }
+
+  TEST(Simulation, RefusesAFieldOfAVariableThatItsEntryLacks)
+  {
+    for (const auto &[key, variable] : {std::pair("Equation/Stiffness", Variable::t),
+                                        std::pair("Equation/Potential", Variable::x),
+                                        std::pair("Equation/Mobility", Variable::u_x),
+                                        std::pair("Boundary all/Value", Variable::u)})
+      {
+        Simulation<1> simulation;
+        simulation.fields[key] = make_field([](const PointValues &) { return 1.; }, {variable});
+        EXPECT_THROW(run(simulation, {}), InputError) << key;
+      }
+  }
+
+  TEST(Simulation, LeavesTheProgramsOpenMpAsItWas)
+  {
+    const auto active_levels =
+      reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "omp_get_max_active_levels"));
+    if (active_levels == nullptr)
+      GTEST_SKIP() << "OpenMP is not loaded";
+    Simulation<1> simulation;
+    run(simulation, {});
+    EXPECT_GT(active_levels(), 0);
   }
 
   TEST(Simulation, RefusesAFieldThatReplacesNothing)

@@ -58,8 +58,8 @@ TEST(ModelFromText, SourcesCancelExactly)
 
 TEST(ModelFromText, DerivesTheWholeFamily)
 {
-  // u = t x^3, kappa = x, M = u, F = u^3/3: mu = -6 t x^2 + t^2 x^6, M mu' = -12 t^2 x^4 + 6 t^3
-  // x^8.
+  // u = t x^3, kappa = x, M = u, F = u^3/3: mu = -6 t x^2 + t^2 x^6,
+  // M mu' = -12 t^2 x^4 + 6 t^3 x^8.
   ModelText text      = with_solution("t*x^3");
   text.stiffness.text = "x";
   text.mobility.text  = "u";

@@ -9,7 +9,8 @@ import subprocess
 import pytest
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
-PROGRAM = os.environ.get("LBRFD", str(ROOT / "build" / "lbrfd"))
+BUILD = pathlib.Path(os.environ.get("LBRFD_BUILD", ROOT / "build"))
+PROGRAM = os.environ.get("LBRFD", str(BUILD / "lbrfd"))
 MESHES = ROOT / "tests" / "gmsh" / "meshes"
 
 

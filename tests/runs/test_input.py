@@ -181,6 +181,7 @@ def test_one_geometry_in_each_of_gmshs_forms(lbrfd, kind):
     ({"Equation/Initial value": "x", "Boundary all/Type": "no flux"}, "normal derivative"),
     ({"Space/Interior penalty": "1/h"}, "Interior penalty: the penalty is too small"),
     ({"Space/Boundary value penalty": 0}, "value penalty: the penalty is too small"),
+    ({"Equation/Mobility": "t"}, "Mobility: the mobility starts at 0 on a clamped boundary"),
     ({"Time/Scheme": "lbrfd(9,6)", "Time/Steps": 9}, "unstable"),
     ({"Mesh/Shape": "file", "Mesh/File": ROOT / "tests" / "data" / "l-shape.msh",
       "Boundary all/Type": "simply supported"}, "re-entrant corner at x = 0, y = 0"),

@@ -2,15 +2,13 @@
 import json
 import math
 import os
-import pathlib
 import re
 import shutil
 import subprocess
 
 import pytest
-from conftest import ROOT
+from conftest import BUILD, ROOT
 
-BUILD = pathlib.Path(os.environ.get("LBRFD_BUILD", ROOT / "build"))
 SMALL_JOB = ["--set", "Mesh/Cells=16", "--set", "Time/Steps=40"]
 
 
@@ -67,6 +65,11 @@ def test_a_plugin(prefix, tmp_path):
     for assignment, words in [("Foundation/Spring constant=-1", "Spring constant"), ("Plugin=gone.so", "gone.so"),
                               ("Foundation/Spring konstant=1", "'Spring constant'")]:
         assert words in run(program, "foundation.prm", "--set", assignment, cwd=folder, status=2)
+
+    version = run(program, "--version", cwd=folder).split()[1].encode()
+    plugin, = (folder / "build").glob("*.so")
+    plugin.write_bytes(plugin.read_bytes().replace(version + b"\0", b"9" * len(version) + b"\0"))
+    assert "another version" in run(program, "foundation.prm", cwd=folder, status=2)
 
 
 def test_a_deal_ii_without_a_feature_is_refused(tmp_path):

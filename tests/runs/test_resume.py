@@ -61,8 +61,11 @@ def test_a_signal_writes_a_checkpoint(lbrfd, request_to_stop):
     settings, folder = {**LONG, "Output/Checkpoint every": "auto"}, lbrfd.folder / "stopped"
     process = start(lbrfd, settings, folder)
     wait_for_rows(process, folder, 20)
-    assert "another run is writing" in lbrfd(settings, "--overwrite", output=folder, status=2).err
+    process.send_signal(signal.SIGSTOP)
+    second = subprocess.run(lbrfd.command(settings, "--overwrite", output=folder), capture_output=True, text=True)
     process.send_signal(request_to_stop)
+    process.send_signal(signal.SIGCONT)
+    assert second.returncode == 2 and "another run is writing" in second.stderr
     assert "--resume" in process.communicate()[1] and process.returncode == 1
 
     assert "unfinished run" in lbrfd(settings, output=folder, status=2).err
@@ -80,6 +83,21 @@ def test_resume_to_a_later_end(lbrfd):
 def test_resume_adaptive_steps_to_a_later_end(lbrfd):
     longer = lbrfd(ADAPTIVE, "--resume", output=lbrfd({**ADAPTIVE, "Time/End": 20}).folder)
     assert longer.summary["final"]["energy"] == pytest.approx(lbrfd(ADAPTIVE).summary["final"]["energy"], rel=1e-4)
+
+
+def test_resume_with_a_lower_maximum_step(lbrfd):
+    settings = {"Dimension": 1, "Equation/Source": 1, "Time/Tolerance": 1e-4}
+    first = lbrfd(settings)
+    n_rows = len(first.history)
+    assert first.column("step_size")[-2] > 0.01
+    longer = lbrfd({**settings, "Time/End": 1.1, "Time/Maximum step": 0.001}, "--resume", output=first.folder)
+    assert max(longer.column("step_size")[n_rows:]) <= 0.001
+
+
+def test_resume_tells_constants_apart_by_their_case(lbrfd):
+    settings = {"Dimension": 1, "Constants": "a = 1, A = 2", "Equation/Source": "a"}
+    folder = lbrfd(settings).folder
+    assert "Equation/Source" in lbrfd({**settings, "Equation/Source": "A"}, "--resume", output=folder, status=2).err
 
 
 @pytest.mark.parametrize("key, value, named", [

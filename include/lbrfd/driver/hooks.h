@@ -17,6 +17,9 @@ namespace lbrfd
 
     std::map<std::string, FieldPointer> fields;
 
+    /// Throws InputError if the terms cannot be assembled on this space.
+    std::function<void(const FunctionSpace &)> check_terms;
+
     std::function<CellBlockMatrix(const FunctionSpace &)> assemble_terms;
 
     std::function<void(const FunctionSpace &, const Integrator &)> observe;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lbrfd/driver/extension.h>
+#include <lbrfd/version.h>
 
 #include <deal.II/base/parameter_handler.h>
 
@@ -36,6 +37,9 @@ namespace lbrfd
     template <int dim>
     using Factory = std::shared_ptr<Plugin<dim>> (*)();
 
+    /// Stays first in every version. The classes above have a layout of their own in each.
+    const char *built_for;
+
     const char                                    *name;
     std::tuple<Factory<1>, Factory<2>, Factory<3>> factories;
 
@@ -50,7 +54,7 @@ namespace lbrfd
     static PluginRegistration
     of(const char *name)
     {
-      return {name, {&make<Model, 1>, &make<Model, 2>, &make<Model, 3>}};
+      return {version, name, {&make<Model, 1>, &make<Model, 2>, &make<Model, 3>}};
     }
   };
 } // namespace lbrfd

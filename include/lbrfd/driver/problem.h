@@ -4,6 +4,7 @@
 #include <lbrfd/output/report/files.h>
 #include <lbrfd/space/jacobian_solver.h>
 #include <lbrfd/space/norms.h>
+#include <lbrfd/space/probes.h>
 
 namespace lbrfd
 {

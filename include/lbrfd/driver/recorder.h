@@ -9,8 +9,7 @@
 
 namespace lbrfd
 {
-  /// Watches the steps, and writes the rows of history.csv, the snapshots and the report's
-  /// pictures.
+  /// Watches the steps, and writes history.csv, the snapshots and the report's pictures.
   class Recorder
   {
   public:

@@ -27,7 +27,4 @@ namespace lbrfd
   std::string
   describe_bytes(double bytes);
 
-  /// Gives deal.II and the BLAS `n` threads or, for 0, the cores that this rank may use.
-  void
-  use_threads(unsigned int n, const Ranks &ranks);
 } // namespace lbrfd

@@ -12,8 +12,7 @@ namespace lbrfd
                   const Integrator             &integrator,
                   const nlohmann::ordered_json &recorded);
 
-  /// The checkpoint to go on from, if any. Throws InputError, naming the key, if the input has
-  /// changed.
+  /// The checkpoint to go on from, if any. Throws InputError if the input has changed.
   std::optional<Checkpoint>
   find_checkpoint(const std::filesystem::path &folder, const Case &input, const Ranks &ranks);
 

@@ -14,7 +14,7 @@ namespace lbrfd
    * simulation.triangulation = my_triangulation;
    * const double mass = simulation.run("output/mine").at("final/mass");
    * @endcode
-   * If the program has started MPI, all ranks of MPI_COMM_WORLD share the run.
+   * Files and keys are read, and mistakes in them reported, by run().
    */
   template <int dim>
   class Simulation : public Extension<dim>
@@ -37,6 +37,9 @@ namespace lbrfd
 
     /// Print only warnings.
     bool quiet = false;
+
+    /// The ranks that share the run, if the program has started MPI.
+    MPI_Comm communicator = MPI_COMM_WORLD;
 
   private:
     std::vector<std::filesystem::path> files;

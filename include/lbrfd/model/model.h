@@ -41,5 +41,25 @@ namespace lbrfd
     FieldPointer exact_solution; ///< u(x, t), or null
 
     std::vector<BoundaryCondition> boundary_conditions;
+
+    /// Whether the equation is u_t + A u = f, with a constant symmetric A.
+    bool
+    is_symmetric_linear() const;
   };
+
+  std::string
+  name_of(Variable variable);
+
+  bool
+  is_constant(const Field &field);
+
+  bool
+  depends_on_gradient(const Field &field);
+
+  /// Whether the field depends on u or its gradient.
+  bool
+  depends_on_solution(const Field &field);
+
+  std::vector<FieldPointer>
+  gradient_of(const Field &field, unsigned int dim);
 } // namespace lbrfd

@@ -22,7 +22,7 @@ namespace lbrfd
   {
     Text stiffness, mobility, potential, source, initial_value, exact_solution;
 
-    /// With none, the whole boundary is clamped, with `auto` data.
+    /// Unless one names "all", the other parts are clamped, with `auto` data.
     std::vector<BoundaryText> boundaries;
   };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lbrfd/algebra/parallel.h>
+#include <lbrfd/output/file.h>
 #include <lbrfd/output/report/files.h>
 
 #include <filesystem>
@@ -10,41 +11,6 @@
 
 namespace lbrfd
 {
-  /// An open file. Every failure throws RunError with the path and the system's reason.
-  class File
-  {
-  public:
-    File(std::filesystem::path path, int flags);
-
-    File(const File &) = delete;
-
-    ~File();
-
-    void
-    write(std::string_view bytes);
-
-    void
-    truncate(std::size_t size);
-
-    /// Returns once the content is on the disk.
-    void
-    sync();
-
-    /// Takes an exclusive lock until the process ends; false if another process holds it.
-    bool
-    try_lock();
-
-  private:
-    void
-    check(bool succeeded) const;
-
-    std::filesystem::path path;
-    int                   descriptor;
-  };
-
-  std::string
-  read_file(const std::filesystem::path &path);
-
   /// Writes files, such as plots, into a folder that belongs to no run.
   void
   write_loose_files(const std::filesystem::path &folder, const Files &files, const Ranks &ranks);

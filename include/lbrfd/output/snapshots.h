@@ -12,8 +12,7 @@ namespace lbrfd
   class Snapshots
   {
   public:
-    /// `times` are those of the files that an earlier part of the run wrote; later files are
-    /// removed.
+    /// `times` are those of the files from an earlier part of the run; later files are removed.
     Snapshots(const FunctionSpace &space, OutputDirectory &directory, std::vector<double> times);
 
     void

@@ -23,8 +23,7 @@ namespace lbrfd
     std::map<std::vector<unsigned int>, std::vector<int>> face_parts;
     std::map<int, std::string>                            part_names;
 
-    /// For curved cells: the image of a point of the unit cell, and the degree that renders it
-    /// well.
+    /// For curved cells: the image of a point of the unit cell, and a degree that renders it.
     std::function<Coordinates(std::size_t cell, const Coordinates &unit_point)> shape;
     unsigned int                                                                shape_degree = 1;
 
@@ -39,8 +38,7 @@ namespace lbrfd
   std::vector<double>
   vertex_weights(unsigned int dim, bool simplex, const Coordinates &unit_point);
 
-  /// The dim! simplices of a hypercube, by its vertex numbers. They share the diagonal from vertex
-  /// 0.
+  /// The dim! simplices of a hypercube, by its vertex numbers, around the diagonal from 0.
   std::vector<std::vector<unsigned int>>
   simplices_of_hypercube(unsigned int dim);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lbrfd/algebra/block_diagonal.h>
+#include <lbrfd/model/model.h>
 #include <lbrfd/space/function_space.h>
 
 namespace lbrfd
@@ -120,10 +121,4 @@ namespace lbrfd
     Matrix                            inverse_jacobians;
   };
 
-  bool
-  depends_on_gradient(const Field &field);
-
-  /// Whether the field depends on u or its gradient.
-  bool
-  depends_on_solution(const Field &field);
 } // namespace lbrfd

@@ -10,12 +10,18 @@
 
 namespace lbrfd
 {
+  /// The points in each direction of all rules, which are then exact to the degree 2k + 5.
+  constexpr unsigned int
+  n_gauss_points(const unsigned int degree)
+  {
+    return degree + 3;
+  }
+
   /// What the workers on one cell want stored. Workers run in parallel; the storing does not.
   class Results
   {
   public:
-    /// Adds a matrix whose rows and columns run over the unknowns of `cells`. Ghosts' rows are
-    /// skipped.
+    /// Adds a matrix over the unknowns of `cells`, but not its ghosts' rows.
     void
     add(CellBlockMatrix &global, const std::vector<unsigned int> &cells, Matrix local);
 
@@ -37,8 +43,7 @@ namespace lbrfd
     std::function<void(const FaceValues &, Results &)> boundary;
   };
 
-  /// The discontinuous polynomials on a mesh. All code that knows the dimension is behind this
-  /// class.
+  /// The discontinuous polynomials on a mesh. It hides all code that knows the dimension.
   class FunctionSpace
   {
   public:
@@ -55,7 +60,7 @@ namespace lbrfd
     CellLayout    layout;
     BoundaryParts boundary;
 
-    /// Runs the workers on this rank's cells and their faces, with rules of degree 2k + 5.
+    /// Runs the workers on this rank's cells and their faces.
     virtual void
     loop(const Workers &workers) const = 0;
 

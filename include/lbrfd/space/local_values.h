@@ -72,6 +72,10 @@ namespace lbrfd
     /// The smaller measure of the cells, over that of the face.
     double thickness = 0;
 
+    /// At t = 0, of the field that has this gradient.
+    Array
+    normal_derivative(const std::vector<FieldPointer> &gradient) const;
+
     /// [phi], for the basis of the first side and then of the second.
     Matrix
     jumps() const;
@@ -84,6 +88,9 @@ namespace lbrfd
   /// "x = 0, y = 0.25"
   std::string
   describe_point(const Arguments &arguments, std::size_t point, unsigned int dim);
+
+  std::string
+  describe_point(const std::array<double, 3> &point, unsigned int dim);
 
   /// Throws RunError with the field's origin and the first point where a value is not finite.
   void

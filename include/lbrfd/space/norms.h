@@ -12,8 +12,7 @@ namespace lbrfd
   {
     double l2 = 0;
 
-    /// At the quadrature points, at each cell's centre, and a twelfth of the way to it from each
-    /// vertex.
+    /// At the quadrature points, the cells' centres, and a twelfth of the way from each vertex.
     double linf = 0;
 
     /// (sum over cells of |grad e|^2 + sum over all faces of |[e]|^2 / h)^(1/2)
@@ -45,32 +44,4 @@ namespace lbrfd
     Matrix           corner_basis;
   };
 
-  /// The values at fixed points. On a face or a vertex that is the mean over the cells there.
-  class Probes
-  {
-  public:
-    /// Throws InputError for a point outside the mesh.
-    Probes(const FunctionSpace &space, const std::vector<Coordinates> &points);
-
-    std::vector<double>
-    operator()(const Vector &u) const;
-
-    std::size_t
-    size() const
-    {
-      return n_probes;
-    }
-
-  private:
-    struct Share
-    {
-      std::size_t     probe;
-      unsigned int    cell;
-      Eigen::VectorXd weights;
-    };
-
-    CellLayout         layout;
-    std::size_t        n_probes;
-    std::vector<Share> shares;
-  };
 } // namespace lbrfd

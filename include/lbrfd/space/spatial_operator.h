@@ -51,7 +51,7 @@ namespace lbrfd
     double
     energy(const Vector &u) const;
 
-    /// (kappa M v, v) + J(u, u), for a symmetric linear problem.
+    /// (kappa M v, v) + J(u, u). A mobility that varies counts as 1.
     double
     dissipation(double t, const Vector &u) const;
 
@@ -60,6 +60,10 @@ namespace lbrfd
     const Model                       &model;
 
   private:
+    /// B^T u + l2
+    Vector
+    tested_laplacian(double t, const Vector &u) const;
+
     /// mu = W (B^T u + l2) + M^-1 (F'(u), w)
     Vector
     chemical_potential(double t, const Vector &u) const;

@@ -21,8 +21,7 @@ namespace lbrfd
     std::function<void(const dealii::FEFaceValues<dim> &, dealii::FullMatrix<double> &)>
       boundary_worker;
 
-    /// On tetrahedra and on periodic faces of simplices, deal.II cannot match the two sides:
-    /// refused.
+    /// Refused on tetrahedra and on periodic triangles, where deal.II cannot match the two sides.
     std::function<void(const dealii::FEInterfaceValues<dim> &, dealii::FullMatrix<double> &)>
       face_worker;
 

@@ -5,6 +5,10 @@
 
 namespace lbrfd
 {
+  /// Throws InputError where deal.II cannot match the two sides of a face, as a face worker needs.
+  void
+  require_matching_faces(const FunctionSpace &space);
+
   /// The matrix of a user's term.
   template <int dim>
   CellBlockMatrix

@@ -76,7 +76,7 @@ namespace lbrfd
   } // namespace
 
   std::vector<Variant>
-  expand_lists(const ParameterFile &parameters, const std::string &fastest)
+  expand_lists(const ParameterFile &parameters)
   {
     std::vector<ListedEntry> entries;
     for (const auto &[path, text] : parameters.entries())
@@ -91,7 +91,7 @@ namespace lbrfd
     std::transform(
       entries.begin(), entries.end(), order.rbegin(), [](ListedEntry &listed) { return &listed; });
     std::stable_partition(order.begin(), order.end(), [&](const ListedEntry *listed) {
-      return listed->path == fastest;
+      return listed->path == "Time/Steps";
     });
 
     std::vector<Variant> variants(assign_strides(order), {parameters, {}});

@@ -10,8 +10,7 @@ namespace lbrfd::report
   {
     constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 
-    /// Radau IIA has order 5, but in a stiff problem its error falls only like its stage order, 3,
-    /// plus one.
+    /// Radau IIA has order 5, but in a stiff problem only its stage order, 3, plus one.
     constexpr double radau_order = 4;
 
     bool

@@ -93,13 +93,8 @@ namespace lbrfd::report
     const auto axis = [](const Range &range, const double n_pixels_per_tick, const double length) {
       return Axis(range, Scale::linear, std::max(4., 1 + length / n_pixels_per_tick));
     };
-    const Chart chart{image.caption,
-                      image.axes[0],
-                      image.axes[1],
-                      axis(x, 42, width),
-                      axis(y, 30, height),
-                      width,
-                      height};
+    const Chart chart{
+      image.caption, "x", "y", axis(x, 42, width), axis(y, 30, height), width, height};
 
     Range values;
     for (const double value : image.values)

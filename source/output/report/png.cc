@@ -1,3 +1,4 @@
+#include <lbrfd/output/report/compress.h>
 #include <lbrfd/output/report/png.h>
 
 #include <boost/archive/iterators/base64_from_binary.hpp>
@@ -27,17 +28,6 @@ namespace lbrfd::report
              big_endian(crc32(0, reinterpret_cast<const Bytef *>(body.data()), body.size()));
     }
 
-    std::string
-    compressed(const std::vector<std::uint8_t> &bytes)
-    {
-      uLongf      size = compressBound(bytes.size());
-      std::string result(size, '\0');
-      if (compress(reinterpret_cast<Bytef *>(result.data()), &size, bytes.data(), bytes.size()) !=
-          Z_OK)
-        throw std::bad_alloc();
-      result.resize(size);
-      return result;
-    }
   } // namespace
 
   std::string
@@ -63,7 +53,8 @@ namespace lbrfd::report
            chunk("IHDR",
                  big_endian(width) + big_endian(pixels.size() / width) + eight_bit_palette) +
            chunk("PLTE", colours) + chunk("tRNS", std::string(1, '\0')) +
-           chunk("IDAT", compressed(rows)) + chunk("IEND", "");
+           chunk("IDAT", compressed(rows.data(), rows.size(), Z_DEFAULT_COMPRESSION)) +
+           chunk("IEND", "");
   }
 
   std::string

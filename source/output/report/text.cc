@@ -76,15 +76,6 @@ namespace lbrfd::report
     return result.substr(0, end) + "\u2026";
   }
 
-  std::string
-  join(const std::vector<std::string> &parts, const std::string &separator)
-  {
-    std::string result;
-    for (std::size_t i = 0; i < parts.size(); ++i)
-      result += i == 0 ? parts[i] : separator + parts[i];
-    return result;
-  }
-
   std::vector<std::string_view>
   split(const std::string_view text, const char separator)
   {

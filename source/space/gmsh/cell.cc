@@ -55,8 +55,7 @@ namespace lbrfd::msh
       return sets;
     }
 
-    /// The positions of an element's nodes up to second order, by the corners that they lie
-    /// between.
+    /// An element's nodes up to second order, by the corners that they lie between.
     class Geometry
     {
     public:

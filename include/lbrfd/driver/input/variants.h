@@ -20,9 +20,9 @@ namespace lbrfd
   /**
    * One run for each combination of the lists `{a|b|c}`. All lists `{{a|b|c}}` advance together.
    *
-   * The entry `fastest` varies fastest, and then the others from the last declared to the first,
+   * Time/Steps varies fastest, and then the others from the last declared to the first,
    * so that runs which share a mesh are neighbours.
    */
   std::vector<Variant>
-  expand_lists(const ParameterFile &parameters, const std::string &fastest = "Time/Steps");
+  expand_lists(const ParameterFile &parameters);
 } // namespace lbrfd

@@ -12,8 +12,7 @@ namespace lbrfd::report
     logarithmic
   };
 
-  /// Whether a value has a place on such an axis. NaN has none, nor has a number that is about to
-  /// overflow.
+  /// Whether a value has a place on such an axis. NaN has none, nor a number near overflow.
   bool
   is_drawable(double value, Scale scale);
 

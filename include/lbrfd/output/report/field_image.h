@@ -16,9 +16,6 @@ namespace lbrfd
 
     /// x runs fastest and y upwards. NaN outside the domain.
     std::vector<double> values;
-
-    /// The titles of the axes, which a slice may need to change.
-    std::array<std::string, 2> axes = {"x", "y"};
   };
 
   namespace report

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <boost/algorithm/string/join.hpp>
+
 #include <string>
 #include <string_view>
 #include <vector>
@@ -33,8 +35,7 @@ namespace lbrfd::report
   std::string
   shortened(const std::string &text, std::size_t max_characters);
 
-  std::string
-  join(const std::vector<std::string> &parts, const std::string &separator);
+  using boost::algorithm::join;
 
   /// The parts between separators, empty ones included. They point into the text.
   std::vector<std::string_view>
