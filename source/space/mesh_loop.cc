@@ -3,6 +3,7 @@
 #include <lbrfd/space/simplex_element.h>
 
 #include <deal.II/fe/fe_values.h>
+#include <deal.II/grid/grid_tools.h>
 
 namespace lbrfd
 {
@@ -81,7 +82,7 @@ namespace lbrfd
           if ((face_values.vertices.col(d).array() == vertices[0][d]).all())
             face_values.coordinates.col(d).setConstant(vertices[0][d]);
 
-        face_values.thickness   = cell->measure() / face_values.weights.sum();
+        face_values.thickness   = measure(cell) / face_values.weights.sum();
         face_values.boundary_id = cell->face(face)->boundary_id();
         face_values.sides.assign(1, side(cell, rule));
         return face_values;
@@ -101,7 +102,7 @@ namespace lbrfd
         face_values.sides.push_back(side(
           neighbor, reinit(neighbor, seen_from_neighbor(cell, face, neighbor, neighbor_face))));
         face_values.thickness =
-          std::min(face_values.thickness, neighbor->measure() / face_values.weights.sum());
+          std::min(face_values.thickness, measure(neighbor) / face_values.weights.sum());
         if (dim == 1)
           face_values.h = (face_values.h + neighbor->diameter()) / 2;
         return face_values;
@@ -113,6 +114,20 @@ namespace lbrfd
         std::unique_ptr<FEValues<dim>>    geometry;
         std::shared_ptr<const BasisTable> basis;
       };
+
+      /// cell->measure() cancels in the vertices' coordinates, so equal cells would differ by 1e-11.
+      static double
+      measure(const Cell &cell)
+      {
+        Points                    offsets;
+        std::vector<unsigned int> numbers;
+        for (const unsigned int v : cell->vertex_indices())
+          {
+            offsets.emplace_back(cell->vertex(v) - cell->vertex(0));
+            numbers.push_back(v);
+          }
+        return GridTools::cell_measure<dim>(offsets, make_array_view(numbers));
+      }
 
       /// The vertices of a face, in space and on the unit cell.
       static std::pair<Points, Points>

@@ -1,6 +1,6 @@
 """The cost of options, the iterative path at scale, and the work-precision plot. Run after `run`.
 
-Usage: /usr/bin/python3 tests/benchmarks/scaling.py [options] [ranks] [size] [precision]
+Usage: /usr/bin/python3 tests/benchmarks/scaling.py [options] [ranks] [size] [steps] [precision]
 """
 import sys
 
@@ -17,23 +17,39 @@ def options() -> None:
         print(f"wave with {settings}: {lbrfd(WAVE, settings).seconds / plain:.2f} times as long")
 
 
-def cube(cells: int, cores: int = 1, ranks: int = 1, steps: int = 2) -> Measurement:
-    run = lbrfd("benchmarks/cube.prm", {"Mesh/Cells": cells, "Time/Steps": steps, "Time/End": steps * 1e-4},
-                cores, ranks)
+def cube(cells: int, steps: int, ranks: int = 1, dimension: int = 3) -> tuple[Measurement, float]:
+    """The run, on one core for each rank, and its seconds for each step after the first."""
+    settings: dict[str, object] = {"Mesh/Cells": cells // 2, "Mesh/Refinements": 1, "Time/Steps": steps,
+                                   "Time/End": steps * 1e-4}
+    if dimension == 2:
+        settings |= {"Dimension": 2, "Space/Degree": 3,
+                     "Equation/Source": "exp(-40*((x - 0.3 - 50*t)^2 + (y - 0.4)^2))"}
+    run = lbrfd("benchmarks/cube.prm", settings, ranks, ranks)
     summary = run.summary
-    print(f"{summary['unknowns']} unknowns, {ranks} rank(s), {cores} core(s), {steps} steps: {run.seconds:.1f} s, "
-          f"{run.megabytes:.0f} MB, {summary['seconds']['marching'] / (steps - 1):.2f} s and "
-          f"{summary['work']['iterations'] / steps:.1f} iterations for each step", flush=True)
-    return run
+    per_step = summary["seconds"]["marching"] / (steps - 1)
+    print(f"{dimension}D, {summary['unknowns']} unknowns, {ranks} rank(s), {steps} steps: {run.seconds:.1f} s, "
+          f"{run.megabytes:.0f} MB, {per_step:.2f} s and {summary['work']['iterations'] / steps:.1f} iterations "
+          "for each step", flush=True)
+    return run, per_step
 
 
 def ranks() -> None:
-    print(f"two ranks are {cube(28).seconds / cube(28, 2, 2).seconds:.2f} times as fast as one")
+    for dimension, cells in ((2, 192), (3, 28)):
+        (one, step_of_one), (two, step_of_two) = (cube(cells, 30, n_ranks, dimension) for n_ranks in (1, 2))
+        print(f"two ranks are {one.seconds / two.seconds:.2f} times as fast as one, and "
+              f"{step_of_one / step_of_two:.2f} times in the steps")
 
 
 def size() -> None:
-    for cells, steps in ((22, 2), (48, 2), (10, 50), (10, 150)):
-        cube(cells, 2, 1, steps)
+    (small, small_step), (large, large_step) = cube(22, 5), cube(48, 5)
+    print(f"{large.summary['unknowns'] / small.summary['unknowns']:.1f} times the unknowns take "
+          f"{large_step / small_step:.1f} times as long for a step, and {large.megabytes / small.megabytes:.1f} "
+          "times the memory")
+
+
+def steps() -> None:
+    (short, _), (long, _) = cube(10, 50), cube(10, 200)
+    print(f"four times the steps take {long.megabytes / short.megabytes:.3f} times the memory")
 
 
 def precision() -> None:
@@ -52,6 +68,6 @@ def precision() -> None:
 
 
 if __name__ == "__main__":
-    for part in (options, ranks, size, precision):
+    for part in (options, ranks, size, steps, precision):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()
