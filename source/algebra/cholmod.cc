@@ -186,6 +186,13 @@ namespace lbrfd
     cholmod_l_change_factor(CHOLMOD_REAL, true, true, true, true, cholmod.factor, &cholmod.common);
     cholmod.check();
     prefer_huge_pages(cholmod.factor->x, cholmod.factor->xsize * sizeof(double));
+
+    // The system clears each page at its first use, which here all threads can share.
+    parallel_for_pieces(
+      cholmod.factor->xsize, 1 << 18, [&](const std::size_t begin, const std::size_t size) {
+        for (std::size_t i = begin; i < begin + size; i += 512)
+          static_cast<double *>(cholmod.factor->x)[i] = 0;
+      });
     cholmod_l_factorize(cholmod.matrix, cholmod.factor, &cholmod.common);
     cholmod.check();
     cholmod_l_free_sparse(&cholmod.matrix, &cholmod.common);
