@@ -36,20 +36,29 @@ def baseline(case: str, elements: str, cores: int) -> Measurement:
     return measure(command, cores, cores)
 
 
+def compare(case: str, cores: int) -> None:
+    file, known, tolerance, baselines = CASES[case]
+
+    # A short run feels the machine's moods more than a long one, so it is repeated around the baselines.
+    runs = [lbrfd(file, {}, cores)]
+    theirs = {elements: baseline(case, elements, cores) for elements in baselines}
+    runs += [lbrfd(file, {}, cores) for _ in range(2)]
+    ours = sorted(runs, key=lambda run: run.seconds)[1]
+
+    require_close(f"lbrfd on {case}", figures(case, ours), known, tolerance)
+    for elements, run in theirs.items():
+        require_close(f"FEniCSx on {case}", json.loads(run.output.splitlines()[-1]), known, baselines[elements])
+        print(f"| {case} | {cores} | {ours.seconds:.1f} s, {ours.megabytes:.0f} MB | {elements} "
+              f"| {run.seconds:.1f} s, {run.megabytes:.0f} MB "
+              f"| {run.seconds / ours.seconds:.1f} | {ours.megabytes / run.megabytes:.2f} |", flush=True)
+
+
 def main() -> None:
     print("| Case | Cores | lbrfd | Baseline | Its time and memory | Speed ratio | Memory ratio |")
     print("| --- " * 7 + "|")
     for case in [word for word in sys.argv if word in CASES] or CASES:
-        file, known, tolerance, baselines = CASES[case]
         for cores in [int(word) for word in sys.argv if word.isdigit()] or (1, 2):
-            ours = lbrfd(file, {}, cores)
-            require_close(f"lbrfd on {case}", figures(case, ours), known, tolerance)
-            for elements, their_tolerance in baselines.items():
-                theirs = baseline(case, elements, cores)
-                require_close(f"FEniCSx on {case}", json.loads(theirs.output.splitlines()[-1]), known, their_tolerance)
-                print(f"| {case} | {cores} | {ours.seconds:.1f} s, {ours.megabytes:.0f} MB | {elements} "
-                      f"| {theirs.seconds:.1f} s, {theirs.megabytes:.0f} MB "
-                      f"| {theirs.seconds / ours.seconds:.1f} | {ours.megabytes / theirs.megabytes:.2f} |", flush=True)
+            compare(case, cores)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 Usage: /usr/bin/python3 tests/benchmarks/scaling.py [options] [ranks] [size] [steps] [precision]
 """
+import statistics
 import sys
 
 from matplotlib import pyplot
@@ -11,10 +12,11 @@ WAVE = "benchmarks/wave.prm"
 
 
 def options() -> None:
-    plain = lbrfd(WAVE, {}).seconds
-    changes: list[dict[str, object]] = [{"Time/Startup": "coupled"}, {"Output/Diagnostics every": 1}]
-    for settings in changes:
-        print(f"wave with {settings}: {lbrfd(WAVE, settings).seconds / plain:.2f} times as long")
+    changes: list[dict[str, object]] = [{}, {"Time/Startup": "coupled"}, {"Output/Diagnostics every": 1}]
+    rounds = [[lbrfd(WAVE, settings).seconds for settings in changes] for _ in range(3)]
+    plain, *others = map(statistics.median, zip(*rounds))
+    for settings, seconds in zip(changes[1:], others):
+        print(f"wave with {settings}: {seconds / plain:.2f} times as long")
 
 
 def cube(cells: int, steps: int, ranks: int = 1, dimension: int = 3) -> tuple[Measurement, float]:
@@ -41,7 +43,7 @@ def ranks() -> None:
 
 
 def size() -> None:
-    (small, small_step), (large, large_step) = cube(22, 5), cube(48, 5)
+    (small, small_step), (large, large_step) = cube(22, 4), cube(48, 4)
     print(f"{large.summary['unknowns'] / small.summary['unknowns']:.1f} times the unknowns take "
           f"{large_step / small_step:.1f} times as long for a step, and {large.megabytes / small.megabytes:.1f} "
           "times the memory")
