@@ -1,4 +1,4 @@
-#include <lbrfd/algebra/cholmod.h>
+#include <lbrfd/algebra/multifrontal.h>
 #include <lbrfd/algebra/trilinos.h>
 #include <lbrfd/algebra/umfpack.h>
 
@@ -9,7 +9,7 @@ namespace lbrfd
   {
     if (matrix.layout().ranks.size() > 1)
       return factor_with_mumps(matrix);
-    return factor_with_cholmod(std::move(matrix), precision);
+    return factor_multifrontal(std::move(matrix), precision);
   }
 
   std::unique_ptr<Factorization>

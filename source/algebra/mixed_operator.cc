@@ -62,7 +62,7 @@ namespace lbrfd
       {
         traces[1] += shift * mass.block(cell).trace();
         traces[0] += K.diagonal_block(cell).trace();
-}
+      }
     K.layout().ranks.sum(traces, 2);
     return traces[0] / traces[1];
   }
@@ -110,14 +110,20 @@ namespace lbrfd
           products[i].noalias() =
             row.transpose() * (transport_factor * stiffness->block(first + i) * row);
         });
-        for (unsigned int cell = first; cell < first + size; ++cell)
-          {
-            const auto &columns = laplacian->interior.columns(cell);
-            for (unsigned int i = 0; i < columns.size(); ++i)
-              for (unsigned int j = 0; j < columns.size(); ++j)
-                K.block(columns[i], columns[j]) += products[cell - first].block(i * n, j * n, n, n);
-            K.block(cell, cell) += shift * mass->block(cell);
-          }
+        // Each thread adds to rows of its own.
+        parallel_for(n_threads(), [&, n_shares = n_threads()](const unsigned int share) {
+          for (unsigned int cell = first; cell < first + size; ++cell)
+            {
+              const auto &columns = laplacian->interior.columns(cell);
+              for (unsigned int i = 0; i < columns.size(); ++i)
+                if (columns[i] / 16 % n_shares == share)
+                  for (unsigned int j = 0; j < columns.size(); ++j)
+                    K.block(columns[i], columns[j]) +=
+                      products[cell - first].block(i * n, j * n, n, n);
+              if (cell / 16 % n_shares == share)
+                K.block(cell, cell) += shift * mass->block(cell);
+            }
+        });
       }
     return K;
   }

@@ -3,7 +3,7 @@
 #include <lbrfd/algebra/tiled_panels.h>
 
 #include <algorithm>
-#include <numeric>
+#include <optional>
 
 namespace lbrfd
 {
@@ -16,27 +16,30 @@ namespace lbrfd
       using Values = Eigen::Array<Real, Eigen::Dynamic, 1>;
 
     public:
-      SupernodalSolver(Supernodes supernodes, double *entries)
+      SupernodalSolver(Supernodes supernodes, double *entries, Eigen::VectorXd weights_of_rows)
         : shape(std::move(supernodes))
-        , panels(n_padded_entries())
+        , row_weights(std::move(weights_of_rows))
+        , shares(n_threads())
+        , places(shape.n_panels())
       {
-        // The entries give way as the tiles grow, so the peak of memory does not rise.
-        double *kept = entries;
-        for (std::size_t s = 0; s < n_panels(); ++s)
+        std::vector<std::size_t> first_entry{0};
+        for (std::size_t s = 0; s < shape.n_panels(); ++s)
           {
-            Eigen::VectorXd weights(height(s));
-            for (std::size_t r = 0; r < height(s); ++r)
-              weights[r] = shape.row_weights[shape.rows[shape.first_row[s] + r]];
-            panels.append(Eigen::Map<const Matrix>(entries, height(s), width(s)), weights);
-            max_height = std::max(max_height, height(s) + 2 * Panels::tile_height);
+            first_entry.push_back(first_entry.back() + shape.height(s) * shape.width(s));
+            max_height = std::max(max_height, shape.height(s) + 2 * Panels::tile_height);
             find_runs(s);
-            entries += height(s) * width(s);
-            if (entries - kept > 1'000'000)
-              {
-                discard_pages(kept, (entries - kept) * sizeof(double));
-                kept = entries;
-              }
           }
+
+        const auto first_panel = [&](const std::size_t share) -> std::size_t {
+          return std::lower_bound(first_entry.begin(),
+                                  first_entry.end(),
+                                  first_entry.back() * share / shares.size()) -
+                 first_entry.begin();
+        };
+        parallel_for(shares.size(), [&](const std::size_t i) {
+          store(
+            shares[i], first_panel(i), first_panel(i + 1), entries + first_entry[first_panel(i)]);
+        });
         split_tree();
       }
 
@@ -54,7 +57,7 @@ namespace lbrfd
         const double inverse_scale = 1 / std::max(scale, std::numeric_limits<double>::min());
         Values       x(n);
         for (std::size_t j = 0; j < n; ++j)
-          x[j] = Real(inverse_scale * values[shape.permutation[j]] * shape.row_weights[j]) + addend;
+          x[j] = Real(inverse_scale * values[shape.permutation[j]] * row_weights[j]) + addend;
 
         // A subtree also updates its ancestors, so each works on a copy of its own.
         std::vector<Values> copies(subtrees.size());
@@ -66,7 +69,7 @@ namespace lbrfd
           copy.resize(n);
           copy.segment(first, size) = x.segment(first, size);
           for (const std::size_t s : top)
-            copy.segment(shape.first_column[s], width(s)).setZero();
+            copy.segment(shape.first_column[s], shape.width(s)).setZero();
           std::vector<Real> work(max_height);
           for (std::size_t s = begin; s < end; ++s)
             forward(s, copy.data(), work.data());
@@ -77,8 +80,8 @@ namespace lbrfd
         for (const std::size_t s : top)
           {
             for (const Values &copy : copies)
-              x.segment(shape.first_column[s], width(s)) +=
-                copy.segment(shape.first_column[s], width(s));
+              x.segment(shape.first_column[s], shape.width(s)) +=
+                copy.segment(shape.first_column[s], shape.width(s));
             forward(s, x.data(), work.data());
           }
         for (auto s = top.rbegin(); s != top.rend(); ++s)
@@ -91,41 +94,44 @@ namespace lbrfd
         });
 
         for (std::size_t j = 0; j < n; ++j)
-          values[shape.permutation[j]] = shape.row_weights[j] * x[j] / inverse_scale;
+          values[shape.permutation[j]] = row_weights[j] * x[j] / inverse_scale;
       }
 
     private:
-      std::size_t
-      n_panels() const
+      /// The entries give way as the tiles grow, so the peak of memory does not rise.
+      void
+      store(std::optional<Panels> &tiles,
+            const std::size_t      begin,
+            const std::size_t      end,
+            double                *entries)
       {
-        return shape.first_column.size() - 1;
-      }
+        std::size_t n_padded_entries = 0;
+        for (std::size_t s = begin; s < end; ++s)
+          n_padded_entries += Panels::padded(shape.width(s)) * Panels::padded(shape.height(s));
+        tiles.emplace(n_padded_entries);
 
-      std::size_t
-      width(const std::size_t s) const
-      {
-        return shape.first_column[s + 1] - shape.first_column[s];
-      }
-
-      std::size_t
-      height(const std::size_t s) const
-      {
-        return shape.first_row[s + 1] - shape.first_row[s];
-      }
-
-      std::size_t
-      n_padded_entries() const
-      {
-        std::size_t sum = 0;
-        for (std::size_t s = 0; s < n_panels(); ++s)
-          sum += Panels::padded(width(s)) * Panels::padded(height(s));
-        return sum;
+        double *kept = entries;
+        for (std::size_t s = begin; s < end; ++s)
+          {
+            Eigen::VectorXd weights(shape.height(s));
+            for (std::size_t r = 0; r < shape.height(s); ++r)
+              weights[r] = row_weights[shape.rows[shape.first_row[s] + r]];
+            tiles->append(Eigen::Map<const Matrix>(entries, shape.height(s), shape.width(s)),
+                          weights);
+            places[s] = {&*tiles, s - begin};
+            entries += shape.height(s) * shape.width(s);
+            if (entries - kept > 1'000'000)
+              {
+                discard_pages(kept, (entries - kept) * sizeof(double));
+                kept = entries;
+              }
+          }
       }
 
       void
       find_runs(const std::size_t s)
       {
-        for (std::size_t r = shape.first_row[s] + width(s); r < shape.first_row[s + 1]; ++r)
+        for (std::size_t r = shape.first_row[s] + shape.width(s); r < shape.first_row[s + 1]; ++r)
           if (runs.size() == first_run.back() ||
               runs.back().first + runs.back().second != shape.rows[r])
             runs.emplace_back(shape.rows[r], 1);
@@ -138,23 +144,17 @@ namespace lbrfd
       void
       split_tree()
       {
-        std::vector<std::size_t> first_descendant(n_panels());
-        std::iota(first_descendant.begin(), first_descendant.end(), 0);
-        for (std::size_t s = 0; s < n_panels(); ++s)
-          if (height(s) > width(s))
-            {
-              const std::size_t row = shape.rows[shape.first_row[s] + width(s)];
-              const std::size_t parent =
-                std::upper_bound(shape.first_column.begin(), shape.first_column.end(), row) -
-                shape.first_column.begin() - 1;
-              first_descendant[parent] = std::min(first_descendant[parent], first_descendant[s]);
-            }
+        const std::vector<std::size_t> first_descendant = shape.first_descendants();
 
+        std::vector<std::size_t> bytes_before{0};
+        for (const auto &[tiles, panel] : places)
+          bytes_before.push_back(bytes_before.back() + tiles->bytes_before(panel + 1) -
+                                 tiles->bytes_before(panel));
         const auto size = [&](const auto &range) {
-          return panels.bytes_before(range.second) - panels.bytes_before(range.first);
+          return bytes_before[range.second] - bytes_before[range.first];
         };
-        const std::size_t total = panels.bytes_before(n_panels());
-        subtrees                = {{0, n_panels()}};
+        const std::size_t total = bytes_before.back();
+        subtrees                = {{0, shape.n_panels()}};
         while (n_threads() > 1 && total > 2'000'000 && !subtrees.empty() &&
                subtrees.size() < 8 * n_threads())
           {
@@ -178,11 +178,12 @@ namespace lbrfd
       void
       forward(const std::size_t s, Real *x, Real *work) const
       {
-        Real *own = x + shape.first_column[s], *others = work + Panels::padded(width(s));
-        std::fill(
-          std::copy_n(own, width(s), work), others + Panels::padded(height(s) - width(s)), 0);
-        panels.forward(s, work);
-        std::copy_n(work, width(s), own);
+        Real *own = x + shape.first_column[s], *others = work + Panels::padded(shape.width(s));
+        std::fill(std::copy_n(own, shape.width(s), work),
+                  others + Panels::padded(shape.height(s) - shape.width(s)),
+                  0);
+        places[s].first->forward(places[s].second, work);
+        std::copy_n(work, shape.width(s), own);
         for (std::size_t r = first_run[s]; r < first_run[s + 1]; others += runs[r++].second)
           {
             Real *target = x + runs[r].first;
@@ -196,18 +197,23 @@ namespace lbrfd
       void
       backward(const std::size_t s, Real *x, Real *work) const
       {
-        Real *own = x + shape.first_column[s], *others = work + Panels::padded(width(s));
-        std::fill(std::copy_n(own, width(s), work), others, 0);
+        Real *own = x + shape.first_column[s], *others = work + Panels::padded(shape.width(s));
+        std::fill(std::copy_n(own, shape.width(s), work), others, 0);
         for (std::size_t r = first_run[s]; r < first_run[s + 1]; ++r)
           others = std::copy_n(x + runs[r].first, runs[r].second, others);
         std::fill_n(others, Panels::tile_height, 0);
-        panels.backward(s, work);
-        std::copy_n(work, width(s), own);
+        places[s].first->backward(places[s].second, work);
+        std::copy_n(work, shape.width(s), own);
       }
 
-      Supernodes  shape;
-      Panels      panels;
-      double      mean_weight = shape.row_weights.mean();
+      Supernodes      shape;
+      Eigen::VectorXd row_weights;
+
+      /// The panels that each thread has stored, and where each panel is among those.
+      std::vector<std::optional<Panels>>                  shares;
+      std::vector<std::pair<const Panels *, std::size_t>> places;
+
+      double      mean_weight = row_weights.mean();
       std::size_t max_height  = 0;
 
       /// The first row and the length of each stretch of consecutive rows below a panel's own.
@@ -221,10 +227,15 @@ namespace lbrfd
   } // namespace
 
   std::unique_ptr<Factorization>
-  make_supernodal_solver(Supernodes shape, double *entries, const Precision precision)
+  make_supernodal_solver(Supernodes      shape,
+                         double         *entries,
+                         Eigen::VectorXd row_weights,
+                         const Precision precision)
   {
     if (precision == Precision::reduced)
-      return std::make_unique<SupernodalSolver<float>>(std::move(shape), entries);
-    return std::make_unique<SupernodalSolver<double>>(std::move(shape), entries);
+      return std::make_unique<SupernodalSolver<float>>(
+        std::move(shape), entries, std::move(row_weights));
+    return std::make_unique<SupernodalSolver<double>>(
+      std::move(shape), entries, std::move(row_weights));
   }
 } // namespace lbrfd

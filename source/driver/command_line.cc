@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/blas_threads.h>
 #include <lbrfd/driver/command_line.h>
 #include <lbrfd/driver/job.h>
 #include <lbrfd/driver/keys.h>
@@ -153,7 +154,7 @@ Exit status: 0 done, 1 a run failed or was stopped, 2 bad input (no file was tou
       const Words threads = all_of(values, "threads");
       use_threads(threads.empty() ? 0 : parse_integer({threads.back(), "--threads"}, {}, 1, 4096),
                   ranks);
-      const BlasThreads blas_threads;
+      const BlasThreads blas_threads(n_threads());
 
       // All input is checked before any run starts.
       std::vector<Job> jobs       = make_jobs(values, ranks);

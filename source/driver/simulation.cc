@@ -1,8 +1,8 @@
+#include <lbrfd/algebra/blas_threads.h>
 #include <lbrfd/driver/extension_hooks.h>
 #include <lbrfd/driver/job.h>
 #include <lbrfd/driver/keys.h>
 #include <lbrfd/driver/simulation.h>
-#include <lbrfd/driver/threads.h>
 #include <lbrfd/exceptions.h>
 
 namespace lbrfd
@@ -40,7 +40,7 @@ namespace lbrfd
     parameters.replace("Dimension", std::to_string(dim));
 
     const Ranks       ranks(communicator);
-    const BlasThreads blas_threads;
+    const BlasThreads blas_threads(n_threads());
     Job               job(
       parameters,
       [this](const ParameterFile &) { return make_hooks(*this); },

@@ -2,7 +2,6 @@
 
 #include <deal.II/base/multithread_info.h>
 
-#include <dlfcn.h>
 #include <sched.h>
 
 #include <algorithm>
@@ -10,22 +9,6 @@
 
 namespace lbrfd
 {
-  namespace
-  {
-    /// Changes a setting of a library that is loaded on some systems only, and returns the old value.
-    int
-    exchange_setting(const std::string &library, const std::string &name, const int value)
-    {
-      void *get = dlsym(RTLD_DEFAULT, (library + "_get_" + name).c_str());
-      void *set = dlsym(RTLD_DEFAULT, (library + "_set_" + name).c_str());
-      if (get == nullptr || set == nullptr)
-        return value;
-      const int previous = reinterpret_cast<int (*)()>(get)();
-      reinterpret_cast<void (*)(int)>(set)(value);
-      return previous;
-    }
-  } // namespace
-
   void
   use_threads(unsigned int n, const Ranks &ranks)
   {
@@ -43,16 +26,4 @@ namespace lbrfd
     MultithreadInfo::set_thread_limit(n);
   }
 
-  // CHOLMOD starts four OpenMP threads whatever the machine.
-  BlasThreads::BlasThreads()
-    : previous_threads(exchange_setting("openblas", "num_threads", n_threads()))
-    , previous_levels(exchange_setting("omp", "max_active_levels", 0))
-  {
-  }
-
-  BlasThreads::~BlasThreads()
-  {
-    exchange_setting("openblas", "num_threads", previous_threads);
-    exchange_setting("omp", "max_active_levels", previous_levels);
-  }
 } // namespace lbrfd

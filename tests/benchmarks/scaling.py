@@ -57,15 +57,15 @@ def steps() -> None:
 def precision() -> None:
     figure, axes = pyplot.subplots(figsize=(6, 4), layout="constrained")
     for degree, scheme, sizes in [(1, "bdf2", (8, 16, 32, 64)), (2, "lbrfd(5,2)", (8, 16, 32, 48)),
-                                  (3, "lbrfd(6,3)", (8, 16, 32)), (5, "lbrfd(8,5)", (4, 8, 16))]:
+                                  (3, "lbrfd(6,3)", (8, 16, 32, 48)), (5, "lbrfd(8,5)", (4, 8, 16, 24))]:
         runs = [lbrfd("square.prm", {"Space/Degree": degree, "Time/Scheme": scheme, "Mesh/Cells": cells,
                                      "Time/Steps": 2 * cells, "Output/Snapshots": 0,
                                      "Output/Diagnostics every": 0}).summary for cells in sizes]
         axes.loglog([run["seconds"]["total"] for run in runs], [run["errors"]["final_l2"] for run in runs], "o-",
                     label=f"k = {degree}, p = {degree + 1}: {scheme}")
-    axes.set(xlabel="seconds on one core", ylabel="L2 error at t = 0.1")
+    axes.set(ylim=(1e-11, 1), xlabel="seconds on one core", ylabel="L2 error at t = 0.1")
     axes.grid(alpha=0.3)
-    axes.legend()
+    axes.legend(loc="lower left")
     figure.savefig(ROOT / "doc" / "figures" / "work-precision.png", dpi=100)
 
 

@@ -1,16 +1,17 @@
 #pragma once
 
-#include <lbrfd/algebra/factorization.h>
+#include <lbrfd/algebra/cell_block_matrix.h>
+#include <lbrfd/algebra/supernodes.h>
 
 #include <vector>
 
 namespace lbrfd
 {
-  /// The cells in an order of elimination that causes little fill: METIS's nested dissection.
+  /// The cells in an order of elimination that causes little fill, mostly by nested dissection.
   std::vector<unsigned int>
   elimination_order(const CellBlockMatrix &matrix);
 
-  /// factor_symmetric() on one rank.
-  std::unique_ptr<Factorization>
-  factor_with_cholmod(CellBlockMatrix matrix, Precision precision);
+  /// The shape of the Cholesky factor in that order. A cell is never split between panels.
+  Supernodes
+  plan_cholesky(const CellBlockMatrix &matrix);
 } // namespace lbrfd

@@ -32,7 +32,7 @@ namespace lbrfd
     full
   };
 
-  /// Factors a symmetric positive definite matrix: by CHOLMOD on one rank, by MUMPS on several.
+  /// Factors a symmetric positive definite matrix, on several ranks by MUMPS.
   std::unique_ptr<Factorization>
   factor_symmetric(CellBlockMatrix matrix, Precision precision);
 

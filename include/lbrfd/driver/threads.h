@@ -8,18 +8,4 @@ namespace lbrfd
   void
   use_threads(unsigned int n, const Ranks &ranks);
 
-  /// While it lives, the BLAS has as many threads as deal.II, and OpenMP has none to fight them.
-  class BlasThreads
-  {
-  public:
-    BlasThreads();
-
-    BlasThreads(const BlasThreads &) = delete;
-
-    ~BlasThreads();
-
-  private:
-    int previous_threads;
-    int previous_levels;
-  };
 } // namespace lbrfd

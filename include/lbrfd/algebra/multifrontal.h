@@ -1,0 +1,13 @@
+#pragma once
+
+#include <lbrfd/algebra/factorization.h>
+
+namespace lbrfd
+{
+  /**
+   * factor_symmetric() on one rank, by the multifrontal method on the panels that CHOLMOD plans.
+   * Unlike CHOLMOD's own, it takes whole blocks, and works on independent subtrees in parallel.
+   */
+  std::unique_ptr<Factorization>
+  factor_multifrontal(CellBlockMatrix matrix, Precision precision);
+} // namespace lbrfd
