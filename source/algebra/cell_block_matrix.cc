@@ -13,13 +13,14 @@ namespace lbrfd
   }
 
   Eigen::Map<const Matrix>
-CellBlockMatrix::diagonal_block(const unsigned int row) const
-{
-const auto &cells = columns(row);
-return kth_block(row, std::find(cells.begin(), cells.end(), row) - cells.begin());
-}
+  CellBlockMatrix::diagonal_block(const unsigned int row) const
+  {
+    const auto &cells = columns(row);
+    return kth_block(row, std::find(cells.begin(), cells.end(), row) - cells.begin());
+  }
 
-Eigen::Map<Matrix> CellBlockMatrix::block(const unsigned int row, const unsigned int column)
+  Eigen::Map<Matrix>
+  CellBlockMatrix::block(const unsigned int row, const unsigned int column)
   {
     arranged.is_current.store(false, std::memory_order_relaxed);
     auto &[columns, values] = rows[row];
@@ -53,28 +54,31 @@ Eigen::Map<Matrix> CellBlockMatrix::block(const unsigned int row, const unsigned
   }
 
   void
-CellBlockMatrix::sort_blocks(const unsigned int row)
-{
-const Array weights = Array::LinSpaced(n * n, 1, 2).sqrt();
-std::vector<std::pair<double, unsigned int>> keys;
-for (unsigned int k = 0; k < columns(row).size(); ++k)
-  keys.emplace_back((kth_block(row, k).reshaped().array() * weights).sum(), k);
-const auto is_finite = [](const auto &key) { return std::isfinite(key.first); };
-if (!std::all_of(keys.begin(), keys.end(), is_finite) || std::is_sorted(keys.begin(), keys.end())) return;
-std::sort(keys.begin(), keys.end());
+  CellBlockMatrix::sort_blocks(const unsigned int row)
+  {
+    const Array                                  weights = Array::LinSpaced(n * n, 1, 2).sqrt();
+    std::vector<std::pair<double, unsigned int>> keys;
+    for (unsigned int k = 0; k < columns(row).size(); ++k)
+      keys.emplace_back((kth_block(row, k).reshaped().array() * weights).sum(), k);
+    const auto is_finite = [](const auto &key) { return std::isfinite(key.first); };
+    if (!std::all_of(keys.begin(), keys.end(), is_finite) ||
+        std::is_sorted(keys.begin(), keys.end()))
+      return;
+    std::sort(keys.begin(), keys.end());
 
-Row sorted{{}, std::make_shared<std::vector<double>>()};
-sorted.values->reserve(rows[row].values->size());
-for (const auto &[key, k] : keys)
-{
-sorted.columns.push_back(columns(row)[k]);
-const double *values = kth_block(row, k).data();
-sorted.values->insert(sorted.values->end(), values, values + weights.size());
-}
-rows[row] = std::move(sorted);
-}
+    Row sorted{{}, std::make_shared<std::vector<double>>()};
+    sorted.values->reserve(rows[row].values->size());
+    for (const auto &[key, k] : keys)
+      {
+        sorted.columns.push_back(columns(row)[k]);
+        const double *values = kth_block(row, k).data();
+        sorted.values->insert(sorted.values->end(), values, values + weights.size());
+      }
+    rows[row] = std::move(sorted);
+  }
 
-void CellBlockMatrix::share_equal_rows()
+  void
+  CellBlockMatrix::share_equal_rows()
   {
     // The vertices of a regular mesh are rounded, so its cells differ by some eps L / h.
     constexpr double       tolerance       = 2e-13;
@@ -90,7 +94,7 @@ void CellBlockMatrix::share_equal_rows()
     arranged.is_current = false;
     parallel_for(rows.size(), [&](const unsigned int row) { sort_blocks(row); });
 
-std::multimap<double, std::shared_ptr<std::vector<double>>> distinct;
+    std::multimap<double, std::shared_ptr<std::vector<double>>> distinct;
     for (Row &row : rows)
       {
         if (row.values == nullptr)
@@ -113,7 +117,6 @@ std::multimap<double, std::shared_ptr<std::vector<double>>> distinct;
         if (!found && std::isfinite(key))
           distinct.emplace(key, row.values);
       }
-    
   }
 
   void

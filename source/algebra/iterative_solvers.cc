@@ -47,7 +47,7 @@ namespace lbrfd
         {
           fail_to_converge();
         }
-      
+
       return control.last_step();
     }
 
@@ -169,11 +169,13 @@ namespace lbrfd
       }
 
       /// Round-off in a solve grows with the condition of H.
-RecyclingSolver::Accuracy
-accuracy(const OperatorKind &kind) const
-{ return {kind.is_clamped ? 1e-3 : least_reduction, std::max(1e-13, 1e-19 / least_reduction)}; }
+      RecyclingSolver::Accuracy
+      accuracy(const OperatorKind &kind) const
+      {
+        return {kind.is_clamped ? 1e-3 : least_reduction, std::max(1e-13, 1e-19 / least_reduction)};
+      }
 
-private
+    private
       : /// dst = H^-1 M H^-1 src. The square magnifies the solves' errors by the condition of H.
       void
       split(Vector &dst, const Vector &src) const
@@ -193,7 +195,7 @@ private
       double                         scale;
 
       /// A looser solve leaves short waves of u that outweigh the correction in the norm of K.
-double        least_reduction;
+      double        least_reduction;
       SolverCounts &counts;
     };
   } // namespace
@@ -220,8 +222,9 @@ double        least_reduction;
       return [inverse](Vector &x, const Vector &b, double) { inverse(x = b, 1e-4); };
     // Its probes are part of the set-up, and do not count as the steps' iterations.
     const unsigned long n_iterations = counts.n_iterations;
-    const auto recycling = std::make_shared<RecyclingSolver>(A, shift, inverse, solver->accuracy(kind));
-    counts.n_iterations  = n_iterations;
+    const auto          recycling =
+      std::make_shared<RecyclingSolver>(A, shift, inverse, solver->accuracy(kind));
+    counts.n_iterations = n_iterations;
     return [recycling](Vector &x, const Vector &b, const double tolerance) {
       recycling->solve(x, b, tolerance);
     };

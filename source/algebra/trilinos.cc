@@ -127,10 +127,9 @@ namespace lbrfd
         Teuchos::ParameterList parameters;
         ML_Epetra::SetDefaults("SA", parameters);
         parameters.set("ML output", 0);
-        
 
-// With one cycle the outer iterations grow with the number of levels.
-parameters.set("cycle applications", 2);
+        // With one cycle the outer iterations grow with the number of levels.
+        parameters.set("cycle applications", 2);
         parameters.set("aggregation: type", "Uncoupled");
         parameters.set("aggregation: threshold", 1e-2);
         parameters.set("smoother: type", "Chebyshev");

@@ -49,9 +49,10 @@ namespace lbrfd
     }
 
     /// It must exist.
-Eigen::Map<const Matrix> diagonal_block(unsigned int row) const;
+    Eigen::Map<const Matrix>
+    diagonal_block(unsigned int row) const;
 
-/// The block, made as zero if it is new. Threads may work on different rows.
+    /// The block, made as zero if it is new. Threads may work on different rows.
     Eigen::Map<Matrix>
     block(unsigned int row, unsigned int column);
 
@@ -72,9 +73,11 @@ Eigen::Map<const Matrix> diagonal_block(unsigned int row) const;
 
   private:
     /// Orders the blocks by their values, so that equal rows look equal however they were assembled.
-void sort_blocks(unsigned int row);
+    void
+    sort_blocks(unsigned int row);
 
-struct Row {
+    struct Row
+    {
       std::vector<unsigned int> columns;
 
       /// The blocks side by side, by columns. Copied on writing.
