@@ -3,7 +3,7 @@ project(lbrfd VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "Fourth-order parabolic equations on deal.II")
 
 option(LBRFD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
-option(LBRFD_NATIVE "Use all instructions of this processor; turn off for binaries that move" ON)
+option(LBRFD_NATIVE "Tune to this processor; turn off for binaries that move" ON)
 option(LBRFD_WERROR "Treat compiler warnings as errors" OFF)
 option(LBRFD_LINT "Describe all sources to clang-tidy, with one unit for each folder" OFF)
 
@@ -27,8 +27,10 @@ add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${LBRFD_WERROR}>:-Werror>)
 
 include(CheckCXXCompilerFlag)
 check_cxx_compiler_flag(-march=native HAS_MARCH_NATIVE)
+check_cxx_compiler_flag(-mno-avx512f HAS_NO_AVX512)
 if(LBRFD_NATIVE AND HAS_MARCH_NATIVE)
-  add_compile_options(-march=native)
+  # The kernels are laid out for 256 bits, and GCC 12.2 warns falsely in its AVX-512 intrinsics.
+  add_compile_options(-march=native $<$<BOOL:${HAS_NO_AVX512}>:-mno-avx512f>)
 endif()
 add_compile_options(-fopenmp-simd)
 
