@@ -14,7 +14,7 @@ WAVE = "benchmarks/wave.prm"
 def options() -> None:
     changes: list[dict[str, object]] = [{}, {"Time/Startup": "coupled"}, {"Output/Diagnostics every": 1}]
     rounds = [[lbrfd(WAVE, settings).seconds for settings in changes] for _ in range(3)]
-    plain, *others = map(statistics.median, zip(*rounds))
+    plain, *others = [statistics.median(times[i] for times in rounds) for i in range(len(changes))]
     for settings, seconds in zip(changes[1:], others):
         print(f"wave with {settings}: {seconds / plain:.2f} times as long")
 
