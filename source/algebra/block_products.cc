@@ -8,8 +8,6 @@ namespace lbrfd
 {
   namespace
   {
-    constexpr std::size_t rows_per_stretch = 512;
-
     /// The lines [top, top + height) of some rows of blocks that have the same values.
     struct Lines
     {
@@ -116,6 +114,8 @@ namespace lbrfd
   BlockProducts::BlockProducts(std::vector<Row> rows, const unsigned int block_size)
     : block_size(block_size)
   {
+    // A boundary has few rows, and the threads should share those too.
+    const std::size_t rows_per_stretch = std::clamp<std::size_t>(rows.size() / 4, 64, 512);
     for (std::size_t first = 0; first < rows.size(); first += rows_per_stretch)
       {
         const auto begin = rows.begin() + first,

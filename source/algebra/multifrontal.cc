@@ -1,6 +1,7 @@
 #include <lbrfd/algebra/blas.h>
 #include <lbrfd/algebra/blas_threads.h>
 #include <lbrfd/algebra/cholmod.h>
+#include <lbrfd/algebra/frontal_update.h>
 #include <lbrfd/algebra/multifrontal.h>
 #include <lbrfd/algebra/pages.h>
 #include <lbrfd/algebra/supernodal_factor.h>
@@ -13,6 +14,12 @@ namespace lbrfd
 {
   namespace
   {
+    enum class Direction
+    {
+      upward,
+      downward
+    };
+
     class Multifrontal
     {
     public:
@@ -46,45 +53,31 @@ namespace lbrfd
         });
       }
 
-      /// Factors a range of whole subtrees. Only the top `depth` levels are shared among threads.
       void
-      factor(const std::size_t begin, const std::size_t end, const unsigned int depth)
+      factor()
       {
-        if (depth == 0 || first_entry[end] - first_entry[begin] < 100'000)
-          {
-            for (std::size_t s = begin; s < end; ++s)
-              eliminate(s);
-            return;
-          }
-        const std::vector<std::size_t> tops = roots(begin, end);
-        parallel_for(tops.size(), [&](const std::size_t i) {
-          factor(first_descendant[tops[i]], tops[i], depth - 1);
-          eliminate(tops[i]);
-          if (updates[tops[i]].size() > 250'000)
-            discard_freed_pages();
-        });
+        visit(0, shape.n_panels(), Direction::upward, [&](const std::size_t s) { eliminate(s); });
       }
 
       /// About (K^-1)_ii^(1/2). For Gaussian g the vector L^-T g has the covariance K^-1.
       Eigen::VectorXd
       estimate_row_weights()
       {
-        constexpr int                    n_samples = 8;
-        std::mt19937_64                  generator(shape.permutation.size());
-        std::normal_distribution<double> gaussian;
-        Matrix                           x = Matrix::NullaryExpr(
-          n_samples, shape.permutation.size(), [&] { return gaussian(generator); });
-        for (std::size_t s = shape.n_panels(); s-- > 0;)
-          {
-            const std::size_t width = shape.width(s), n_below = shape.height(s) - width;
-            const Matrix      below =
-              x(Eigen::all,
-                Eigen::Map<const Eigen::VectorX<unsigned int>>(rows_of(s) + width, n_below));
-            auto own = x.middleCols(shape.first_column[s], width);
-            own.noalias() -= below * panel(s).bottomRows(n_below);
-            panel(s).topRows(width).triangularView<Eigen::Lower>().solveInPlace<Eigen::OnTheRight>(
-              own);
-          }
+        constexpr int n_samples = 8;
+        Matrix        x(n_samples, shape.permutation.size());
+        visit(0, shape.n_panels(), Direction::downward, [&](const std::size_t s) {
+          std::mt19937_64                  generator(s);
+          std::normal_distribution<double> gaussian;
+          const std::size_t width = shape.width(s), n_below = shape.height(s) - width;
+          const Matrix      below =
+            x(Eigen::all,
+              Eigen::Map<const Eigen::VectorX<unsigned int>>(rows_of(s) + width, n_below));
+          auto own = x.middleCols(shape.first_column[s], width);
+          own      = Matrix::NullaryExpr(n_samples, width, [&] { return gaussian(generator); });
+          own.noalias() -= below * panel(s).bottomRows(n_below);
+          panel(s).topRows(width).triangularView<Eigen::Lower>().solveInPlace<Eigen::OnTheRight>(
+            own);
+        });
         return x.colwise().norm() / std::sqrt(n_samples);
       }
 
@@ -113,84 +106,72 @@ namespace lbrfd
         return std::lower_bound(rows_of(s), rows_of(s + 1), row) - rows_of(s);
       }
 
-      /// The roots of the subtrees that fill a range of panels.
-      std::vector<std::size_t>
-      roots(const std::size_t begin, std::size_t end) const
+      /// Works through a range of whole subtrees. The top `depth` levels are shared among threads.
+      void
+      visit(const std::size_t                       begin,
+            const std::size_t                       end,
+            const Direction                         direction,
+            const std::function<void(std::size_t)> &work,
+            const unsigned int                      depth = 32) const
       {
-        std::vector<std::size_t> found;
-        for (; end > begin; end = first_descendant[end - 1])
-          found.push_back(end - 1);
-        return found;
+        if (depth == 0 || first_entry[end] - first_entry[begin] < 100'000)
+          {
+            for (std::size_t i = 0; i < end - begin; ++i)
+              work(direction == Direction::upward ? begin + i : end - 1 - i);
+            return;
+          }
+        const std::vector<std::size_t> roots = roots_within(first_descendant, begin, end);
+        parallel_for(roots.size(), [&](const std::size_t i) {
+          if (direction == Direction::downward)
+            work(roots[i]);
+          visit(first_descendant[roots[i]], roots[i], direction, work, depth - 1);
+          if (direction == Direction::upward)
+            work(roots[i]);
+        });
       }
 
       /// Factors a panel whose children are done, and leaves its update of the later ones.
       void
       eliminate(const std::size_t s)
       {
-        constexpr std::size_t          piece_size = 384;
-        const std::size_t              width = shape.width(s), n_below = shape.height(s) - width;
-        const std::vector<std::size_t> children = roots(first_descendant[s], s);
-        for (const std::size_t child : children)
-          add_update(child, s, 0, panel(s));
+        const std::size_t          width = shape.width(s), n_below = shape.height(s) - width;
+        std::vector<FrontalUpdate> children;
+        for (const std::size_t child : roots_within(first_descendant, first_descendant[s], s))
+          children.emplace_back(std::move(updates[child]))
+            .place(rows_of(child) + shape.width(child), rows_of(s));
+
+        parallel_for_pieces(
+          width, FrontalUpdate::piece_size, [&](const std::size_t first, const std::size_t size) {
+            for (FrontalUpdate &child : children)
+              child.move_to(panel(s).block(first, first, shape.height(s) - first, size), first);
+          });
 
         Eigen::Ref<Matrix> diagonal = panel(s).topRows(width);
         if (Eigen::LLT<Eigen::Ref<Matrix>>(diagonal).info() != Eigen::Success)
           throw SingularMatrix("the matrix is not positive definite");
         Eigen::Ref<Matrix> below = panel(s).bottomRows(n_below);
-        parallel_for_pieces(
-          n_below, piece_size, [&](const std::size_t first, const std::size_t size) {
-            blas::divide_by_transpose(below.middleRows(first, size), diagonal);
-          });
+        parallel_for_pieces(n_below, 384, [&](const std::size_t first, const std::size_t size) {
+          blas::divide_by_transpose(below.middleRows(first, size), diagonal);
+        });
 
-        Matrix &update = updates[s];
-        update.resize(n_below, n_below);
+        updates[s] = FrontalUpdate(n_below);
         parallel_for_pieces(
-          n_below, piece_size, [&](const std::size_t first, const std::size_t size) {
-            const std::size_t n_later = n_below - first - size;
-            auto              columns = update.middleCols(first, size);
-            blas::set_minus_square(columns.middleRows(first, size), below.middleRows(first, size));
-            blas::set_minus_product(columns.bottomRows(n_later),
-                                    below.bottomRows(n_later),
+          n_below, FrontalUpdate::piece_size, [&](const std::size_t first, const std::size_t size) {
+            Matrix &piece = updates[s].make_piece(first);
+            blas::set_minus_square(piece.topRows(size), below.middleRows(first, size));
+            blas::set_minus_product(piece.bottomRows(piece.rows() - size),
+                                    below.bottomRows(piece.rows() - size),
                                     below.middleRows(first, size));
+            for (FrontalUpdate &child : children)
+              child.move_to(piece, width + first);
           });
-        for (const std::size_t child : children)
-          {
-            add_update(child, s, width, update);
-            updates[child] = Matrix();
-          }
-      }
-
-      /// Adds a child's update to `target`, the part of its parent's front from (first, first).
-      void
-      add_update(const std::size_t  child,
-                 const std::size_t  parent,
-                 const std::size_t  first,
-                 Eigen::Ref<Matrix> target) const
-      {
-        const Matrix     &update = updates[child];
-        const std::size_t n      = update.rows();
-
-        // Where each row goes, and how many from it on go to consecutive places.
-        std::vector<std::size_t> places(n), run_lengths(n, 1);
-        for (std::size_t i = 0, place = 0; i < n; places[i++] = place)
-          while (rows_of(parent)[place] != rows_of(child)[shape.width(child) + i])
-            ++place;
-        for (std::size_t i = n; i-- > 1;)
-          if (places[i] == places[i - 1] + 1)
-            run_lengths[i - 1] += run_lengths[i];
-
-        for (std::size_t j = 0; j < n; ++j)
-          if (places[j] >= first && places[j] < first + target.cols())
-            for (std::size_t i = j; i < n; i += run_lengths[i])
-              target.col(places[j] - first).segment(places[i] - first, run_lengths[i]) +=
-                update.col(j).segment(i, run_lengths[i]);
       }
 
       std::vector<std::size_t> first_descendant;
       std::vector<std::size_t> first_entry;
 
-      /// The lower triangle of what each finished subtree adds to the rows below its top panel.
-      std::vector<Matrix> updates;
+      /// What each finished subtree adds to the rows below its top panel.
+      std::vector<FrontalUpdate> updates;
     };
   } // namespace
 
@@ -203,7 +184,7 @@ namespace lbrfd
     matrix = {};
     discard_freed_pages();
 
-    method.factor(0, method.shape.n_panels(), 32);
+    method.factor();
     discard_freed_pages();
     Eigen::VectorXd weights = precision == Precision::reduced ?
                                 method.estimate_row_weights() :

@@ -1,6 +1,7 @@
 #include <lbrfd/algebra/pages.h>
 #include <lbrfd/algebra/supernodal_factor.h>
 #include <lbrfd/algebra/tiled_panels.h>
+#include <lbrfd/algebra/tree_schedule.h>
 
 #include <algorithm>
 #include <optional>
@@ -40,7 +41,12 @@ namespace lbrfd
           store(
             shares[i], first_panel(i), first_panel(i + 1), entries + first_entry[first_panel(i)]);
         });
-        split_tree();
+
+        std::vector<std::size_t> bytes;
+        for (const auto &[tiles, panel] : places)
+          bytes.push_back(tiles->bytes_before(panel + 1) - tiles->bytes_before(panel));
+        const bool is_small = std::reduce(bytes.begin(), bytes.end()) < 2'000'000;
+        schedule            = schedule_tree(shape, bytes, is_small ? 1 : n_threads());
       }
 
       void
@@ -55,46 +61,53 @@ namespace lbrfd
         constexpr Real addend =
           std::numeric_limits<Real>::epsilon() * std::numeric_limits<Real>::epsilon();
         const double inverse_scale = 1 / std::max(scale, std::numeric_limits<double>::min());
-        Values       x(n);
-        for (std::size_t j = 0; j < n; ++j)
-          x[j] = Real(inverse_scale * values[shape.permutation[j]] * row_weights[j]) + addend;
-
-        // A subtree also updates its ancestors, so each works on a copy of its own.
-        std::vector<Values> copies(subtrees.size());
-        parallel_for(subtrees.size(), [&](const std::size_t i) {
-          const auto [begin, end] = subtrees[i];
-          const std::size_t first = shape.first_column[begin],
-                            size  = shape.first_column[end] - first;
-          Values &copy            = copies[i];
-          copy.resize(n);
-          copy.segment(first, size) = x.segment(first, size);
-          for (const std::size_t s : top)
-            copy.segment(shape.first_column[s], shape.width(s)).setZero();
+        const auto   own           = [&](Values &x, const std::size_t s) {
+          return x.segment(shape.first_column[s], shape.width(s));
+        };
+        const auto read = [&](Values &x, const std::size_t s) {
+          for (std::size_t j = shape.first_column[s]; j < shape.first_column[s + 1]; ++j)
+            x[j] = Real(inverse_scale * values[shape.permutation[j]] * row_weights[j]) + addend;
+        };
+        const auto solve_backward = [&](Values &x, const std::vector<std::size_t> &panels) {
           std::vector<Real> work(max_height);
-          for (std::size_t s = begin; s < end; ++s)
-            forward(s, copy.data(), work.data());
-          x.segment(first, size) = copy.segment(first, size);
+          for (auto s = panels.rbegin(); s != panels.rend(); ++s)
+            {
+              backward(*s, x.data(), work.data());
+              for (std::size_t j = shape.first_column[*s]; j < shape.first_column[*s + 1]; ++j)
+                values[shape.permutation[j]] = row_weights[j] * x[j] / inverse_scale;
+            }
+        };
+
+        // A share also updates the top, so each works on a vector of its own.
+        std::vector<Values> parts(schedule.shares.size());
+        parallel_for(parts.size(), [&](const std::size_t i) {
+          parts[i].resize(n);
+          for (const std::size_t s : schedule.shares[i])
+            read(parts[i], s);
+          for (const std::size_t s : schedule.top)
+            own(parts[i], s).setZero();
+          std::vector<Real> work(max_height);
+          for (const std::size_t s : schedule.shares[i])
+            forward(s, parts[i].data(), work.data());
         });
 
-        std::vector<Real> work(max_height);
-        for (const std::size_t s : top)
+        Values top(n);
+        for (const std::size_t s : schedule.top)
           {
-            for (const Values &copy : copies)
-              x.segment(shape.first_column[s], shape.width(s)) +=
-                copy.segment(shape.first_column[s], shape.width(s));
-            forward(s, x.data(), work.data());
+            read(top, s);
+            for (Values &part : parts)
+              own(top, s) += own(part, s);
           }
-        for (auto s = top.rbegin(); s != top.rend(); ++s)
-          backward(*s, x.data(), work.data());
+        std::vector<Real> work(max_height);
+        for (const std::size_t s : schedule.top)
+          forward(s, top.data(), work.data());
+        solve_backward(top, schedule.top);
 
-        parallel_for(subtrees.size(), [&](const std::size_t i) {
-          std::vector<Real> work(max_height);
-          for (std::size_t s = subtrees[i].second; s-- > subtrees[i].first;)
-            backward(s, x.data(), work.data());
+        parallel_for(parts.size(), [&](const std::size_t i) {
+          for (const std::size_t s : schedule.top)
+            own(parts[i], s) = own(top, s);
+          solve_backward(parts[i], schedule.shares[i]);
         });
-
-        for (std::size_t j = 0; j < n; ++j)
-          values[shape.permutation[j]] = row_weights[j] * x[j] / inverse_scale;
       }
 
     private:
@@ -138,40 +151,6 @@ namespace lbrfd
           else
             ++runs.back().second;
         first_run.push_back(runs.size());
-      }
-
-      /// Moves the root of the largest subtree to `top` until the threads can share the rest.
-      void
-      split_tree()
-      {
-        const std::vector<std::size_t> first_descendant = shape.first_descendants();
-
-        std::vector<std::size_t> bytes_before{0};
-        for (const auto &[tiles, panel] : places)
-          bytes_before.push_back(bytes_before.back() + tiles->bytes_before(panel + 1) -
-                                 tiles->bytes_before(panel));
-        const auto size = [&](const auto &range) {
-          return bytes_before[range.second] - bytes_before[range.first];
-        };
-        const std::size_t total = bytes_before.back();
-        subtrees                = {{0, shape.n_panels()}};
-        while (n_threads() > 1 && total > 2'000'000 && !subtrees.empty() &&
-               subtrees.size() < 8 * n_threads())
-          {
-            const auto largest =
-              std::max_element(subtrees.begin(), subtrees.end(), [&](const auto &a, const auto &b) {
-                return size(a) < size(b);
-              });
-            if (size(*largest) < 1.1 * total / n_threads())
-              break;
-            const auto [begin, end] = *largest;
-            subtrees.erase(largest);
-            top.push_back(end - 1);
-            for (std::size_t child_end = end - 1; child_end > begin;
-                 child_end             = first_descendant[child_end - 1])
-              subtrees.emplace_back(first_descendant[child_end - 1], child_end);
-          }
-        std::sort(top.begin(), top.end());
       }
 
       /// One panel of x = L^-1 x.
@@ -220,9 +199,7 @@ namespace lbrfd
       std::vector<std::pair<unsigned int, unsigned int>> runs;
       std::vector<std::size_t>                           first_run{0};
 
-      /// Ranges of panels that do not depend on each other, and the panels above them.
-      std::vector<std::pair<std::size_t, std::size_t>> subtrees;
-      std::vector<std::size_t>                         top;
+      TreeSchedule schedule;
     };
   } // namespace
 

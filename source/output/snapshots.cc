@@ -114,14 +114,16 @@ namespace lbrfd
   {
     if (geometry.empty())
       prepare_geometry();
-    const auto field = [&](const std::string &name, const Vector &vector) {
+    std::array<std::string, 2> fields;
+    parallel_for(fields.size(), [&](const std::size_t i) {
       const Matrix values =
-        basis * space.layout.by_cell(vector).leftCols(space.layout.n_owned_cells());
-      return data_array(field_attributes(name), values.data(), values.size(), Z_NO_COMPRESSION);
-    };
+        basis * space.layout.by_cell(i == 0 ? u : v).leftCols(space.layout.n_owned_cells());
+      fields[i] = data_array(
+        field_attributes(i == 0 ? "u" : "v"), values.data(), values.size(), Z_NO_COMPRESSION);
+    });
     const std::string piece = vtk_file("UnstructuredGrid",
-                                       geometry + "<PointData Scalars=\"u\">\n" + field("u", u) +
-                                         field("v", v) + "</PointData>\n</Piece>\n");
+                                       geometry + "<PointData Scalars=\"u\">\n" + fields[0] +
+                                         fields[1] + "</PointData>\n</Piece>\n");
 
     const std::size_t snapshot = written_times.size();
     if (const Ranks &ranks = directory.ranks; ranks.size() == 1)

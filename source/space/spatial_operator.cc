@@ -9,7 +9,8 @@ namespace lbrfd
     constant_laplacian(const Forms &forms, const FieldPointer &coefficient)
     {
       auto B = std::make_shared<Laplacian>(forms.laplacian(Forms::coefficient(coefficient)));
-      B->interior.share_equal_rows();
+      for (CellBlockMatrix *part : {&B->interior, &B->boundary, &B->transposed_boundary})
+        part->share_equal_rows();
       return B;
     }
   } // namespace
@@ -50,6 +51,7 @@ namespace lbrfd
     auto lower_order = std::make_shared<CellBlockMatrix>(forms->penalty());
     if (extra_term)
       lower_order->add(1, *extra_term);
+    lower_order->share_equal_rows();
     A.lower_order = lower_order;
   }
 

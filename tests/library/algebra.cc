@@ -1,4 +1,7 @@
 #include <lbrfd/algebra/factorization.h>
+#include <lbrfd/algebra/tree_schedule.h>
+
+#include <deal.II/base/multithread_info.h>
 
 #include <gtest/gtest.h>
 
@@ -107,5 +110,55 @@ namespace
                 << n << ' ' << size;
             }
       }
+  }
+
+  /// Two grids that do not touch, with fronts of several pieces.
+  TEST(Cholesky, SolvesAForestOfLargeFrontsOnAnyNumberOfThreads)
+  {
+    std::mt19937           generator(3);
+    constexpr unsigned int n = 13, side = 24, n_cells = (side + 5) * side;
+    const CellLayout       layout = layout_of(n_cells, n);
+    CellBlockMatrix        matrix(layout);
+    for (unsigned int cell = 0; cell < n_cells; ++cell)
+      {
+        matrix.block(cell, cell) += 20 * Matrix::Identity(n, n);
+        for (const unsigned int other : {cell + 1, cell + 2, cell + side, cell + 2 * side})
+          if (other < (cell < side * side ? side * side : n_cells))
+            {
+              matrix.block(cell, other) = random_matrix(n, n, generator);
+              matrix.block(other, cell) = matrix.block(cell, other).transpose().eval();
+            }
+      }
+    Vector solution = layout.make_vector(), rhs = solution;
+    owned(solution) = random_matrix(owned(rhs).size(), 1, generator);
+    matrix.vmult_add(rhs, solution);
+
+    const unsigned int usual_threads = n_threads();
+    for (const unsigned int threads : {1, 2, 5})
+      for (const auto &[precision, error] :
+           {std::pair(Precision::reduced, 1e-3), std::pair(Precision::full, 1e-12)})
+        {
+          dealii::MultithreadInfo::set_thread_limit(threads);
+          Vector x = rhs;
+          factor_symmetric(matrix, precision)->solve(x.begin());
+          EXPECT_LT((owned(x) - owned(solution)).norm(), error * owned(solution).norm()) << threads;
+        }
+    dealii::MultithreadInfo::set_thread_limit(usual_threads);
+  }
+
+  TEST(TreeSchedule, SplitsASubtreeWhereThatBalancesTheShares)
+  {
+    // Panel 6 has the children 2, 4 and 5; panel 2 has 0 and 1; panel 4 has 3.
+    const Supernodes               shape{{0, 1, 2, 3, 4, 5, 6, 7},
+                           {0, 2, 4, 6, 8, 10, 12, 13},
+                           {0, 2, 1, 2, 2, 6, 3, 4, 4, 6, 5, 6, 6},
+                           {}};
+    const std::vector<std::size_t> costs{20, 15, 1, 29, 1, 25, 2};
+
+    using Panels           = std::vector<std::size_t>;
+    const TreeSchedule two = schedule_tree(shape, costs, 2), one = schedule_tree(shape, costs, 1);
+    EXPECT_EQ(two.top, (Panels{2, 6}));
+    EXPECT_EQ(two.shares, (std::vector<Panels>{{1, 3, 4}, {0, 5}}));
+    EXPECT_EQ(one.shares, (std::vector<Panels>{{0, 1, 2, 3, 4, 5, 6}}));
   }
 } // namespace

@@ -56,4 +56,16 @@ namespace lbrfd
       return first;
     }
   };
+
+  /// The roots of the subtrees that fill the panels [begin, end).
+  inline std::vector<std::size_t>
+  roots_within(const std::vector<std::size_t> &first_descendant,
+               const std::size_t               begin,
+               std::size_t                     end)
+  {
+    std::vector<std::size_t> roots;
+    for (; end > begin; end = first_descendant[end - 1])
+      roots.push_back(end - 1);
+    return roots;
+  }
 } // namespace lbrfd
