@@ -5,7 +5,7 @@ Usage: /usr/bin/python3 tests/benchmarks/scaling.py [options] [ranks] [size] [st
 import statistics
 import sys
 
-from matplotlib import pyplot
+from matplotlib import pyplot, ticker
 from measure import ROOT, Measurement, lbrfd
 
 WAVE = "benchmarks/wave.prm"
@@ -43,7 +43,9 @@ def ranks() -> None:
 
 
 def size() -> None:
-    (small, small_step), (large, large_step) = cube(22, 4), cube(48, 4)
+    # The small case is timed over two seconds only, so it takes the median of three around the large one.
+    before, (large, large_step), *after = (cube(cells, 4) for cells in (22, 48, 22, 22))
+    small, small_step = sorted([before, *after], key=lambda result: result[1])[1]
     print(f"{large.summary['unknowns'] / small.summary['unknowns']:.1f} times the unknowns take "
           f"{large_step / small_step:.1f} times as long for a step, and {large.megabytes / small.megabytes:.1f} "
           "times the memory")
@@ -63,7 +65,9 @@ def precision() -> None:
                                      "Output/Diagnostics every": 0}).summary for cells in sizes]
         axes.loglog([run["seconds"]["total"] for run in runs], [run["errors"]["final_l2"] for run in runs], "o-",
                     label=f"k = {degree}, p = {degree + 1}: {scheme}")
-    axes.set(ylim=(1e-11, 1), xlabel="seconds on one core", ylabel="L2 error at t = 0.1")
+    axes.set(ylim=(1e-11, 1), xlabel="seconds on one core, after the program has loaded", ylabel="L2 error at t = 0.1")
+    axes.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_major_formatter("{x:g}")
     axes.grid(alpha=0.3)
     axes.legend(loc="lower left")
     figure.savefig(ROOT / "doc" / "figures" / "work-precision.png", dpi=100)
