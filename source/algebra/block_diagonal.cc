@@ -66,8 +66,8 @@ namespace lbrfd
           y.col(cell) = multiples[cell * layout.block_size] * x.col(cell);
         else
           {
-            product.noalias() = blocks[cell] * x.col(cell);
-            y.col(cell)       = product;
+            product.setZero().noalias() += blocks[cell] * x.col(cell);
+            y.col(cell) = product;
           }
     });
   }
