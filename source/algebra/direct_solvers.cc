@@ -6,13 +6,21 @@ namespace lbrfd
 {
   namespace
   {
+    /// Single precision spoils a solve by its round-off times the root of the condition.
+    constexpr double largest_condition_for_single_precision = 1e7;
+
+    /// A Cholesky factor that gains fewer than two digits in a solve gives way to LU.
+    constexpr double largest_contraction = 0.01;
+
+    /// The relative error below which a solve with a Cholesky factor is not refined.
+    constexpr double cholesky_round_off = 1e-14;
+
     std::shared_ptr<const Factorization>
     cholesky(CellBlockMatrix K, const BlockDiagonal &mass, const double shift, SolverCounts &counts)
     {
       ++counts.n_factorizations;
-      // Single precision spoils a solve by its round-off times the root of the condition.
       const Precision precision =
-        mean_condition(K, mass, shift) < 1e7 ? Precision::reduced : Precision::full;
+        mean_condition(K, mass, shift) < largest_condition_for_single_precision ? Precision::reduced : Precision::full;
       return factor_symmetric(std::move(K), precision);
     }
 
@@ -23,8 +31,8 @@ namespace lbrfd
       return [=](Vector &x, const Vector &b, const double tolerance) {
         solver(x, b, tolerance);
         Vector residual = x, correction = x;
-        for (double error = A.mass->norm(x), previous = HUGE_VAL;
-             error > tolerance && error < previous / 2;)
+        double error = A.mass->norm(x);
+        for (double previous = HUGE_VAL; error > tolerance && error < previous / 2;)
           {
             A.vmult(residual, x, shift);
             residual.sadd(-1, b);
@@ -32,6 +40,9 @@ namespace lbrfd
             x += correction;
             previous = std::exchange(error, A.mass->norm(correction));
           }
+        if (const double size = A.mass->norm(x);
+            error > std::max(tolerance, largest_solver_round_off * size))
+          fail_by_stalling(error / size);
       };
     }
   } // namespace
@@ -64,8 +75,8 @@ namespace lbrfd
             ++counts.n_solves;
             factor->solve(b.begin());
           },
-          RecyclingSolver::Accuracy{0, 1e-14});
-        if (solver->contraction() < 0.01)
+          RecyclingSolver::Accuracy{0, cholesky_round_off});
+        if (solver->contraction() < largest_contraction)
           return [solver](Vector &x, const Vector &b, const double tolerance) {
             solver->solve(x, b, tolerance);
           };

@@ -99,7 +99,7 @@ namespace lbrfd
         if (update_residual)
           matrix.vmult_add(residual, update, -1);
         parallel_for_pieces(
-          x.locally_owned_size(), 2048, [&](const std::size_t begin, const std::size_t size) {
+          x.locally_owned_size(), entries_per_task, [&](const std::size_t begin, const std::size_t size) {
             owned(x).segment(begin, size) += owned(update).segment(begin, size);
             owned(update).segment(begin, size) *= kept;
           });

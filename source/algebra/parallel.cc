@@ -5,23 +5,67 @@
 #include <deal.II/base/multithread_info.h>
 #include <deal.II/base/parallel.h>
 
+#include <atomic>
+#include <chrono>
+#include <iostream>
 #include <numeric>
+#include <thread>
 
 namespace lbrfd
 {
   namespace Mpi = dealii::Utilities::MPI;
 
+  namespace
+  {
+    /// Ranks that fail together have just communicated, so they do it well within this time.
+    constexpr std::chrono::seconds patience(10);
+
+    bool
+    all_arrive(MPI_Comm communicator)
+    {
+      MPI_Request request = MPI_REQUEST_NULL;
+      MPI_Ibarrier(communicator, &request);
+      int have_arrived = 0;
+      for (const auto deadline = std::chrono::steady_clock::now() + patience;
+           have_arrived == 0 && std::chrono::steady_clock::now() < deadline;
+           std::this_thread::sleep_for(std::chrono::milliseconds(1)))
+        MPI_Test(&request, &have_arrived, MPI_STATUS_IGNORE);
+      return have_arrived != 0;
+    }
+  } // namespace
+
   void
   parallel_for(const std::size_t n, const std::function<void(std::size_t)> &work)
   {
-    const auto work_on_range = [&](const std::size_t begin, const std::size_t end) {
-      for (std::size_t i = begin; i < end; ++i)
-        work(i);
-    };
     if (n < 2 || n_threads() == 1)
-      work_on_range(0, n);
-    else
-      dealii::parallel::apply_to_subranges(std::size_t(0), n, work_on_range, 1);
+      {
+        for (std::size_t i = 0; i < n; ++i)
+          work(i);
+        return;
+      }
+
+    // An exception that reached TBB would cancel the loops nested in other tasks. These would then
+    // return as if they were done.
+    std::atomic<bool>  has_failed = false;
+    std::exception_ptr failure;
+    dealii::parallel::apply_to_subranges(
+      std::size_t(0),
+      n,
+      [&](const std::size_t begin, const std::size_t end) {
+        try
+          {
+            for (std::size_t i = begin; i < end && !has_failed; ++i)
+              work(i);
+          }
+        catch (...)
+          {
+            if (!has_failed.exchange(true))
+              failure = std::current_exception();
+          }
+      },
+      1);
+    if (failure)
+      std::rethrow_exception(failure);
   }
 
   void
@@ -29,6 +73,7 @@ namespace lbrfd
                       const std::size_t                                    piece_size,
                       const std::function<void(std::size_t, std::size_t)> &work)
   {
+    Assert(piece_size > 0, dealii::ExcZero());
     parallel_for((n + piece_size - 1) / piece_size, [&](const std::size_t piece) {
       const std::size_t begin = piece * piece_size;
       work(begin, std::min(piece_size, n - begin));
@@ -119,6 +164,7 @@ namespace lbrfd
   std::string
   Ranks::broadcast(const std::string &text, const unsigned int sender) const
   {
+    AssertIndexRange(sender, n_ranks);
     return n_ranks == 1 ? text : Mpi::broadcast(mpi_communicator, text, sender);
   }
 
@@ -156,5 +202,30 @@ namespace lbrfd
       if (is_root())
         work();
     });
+  }
+
+  void
+  Ranks::abort_if_parted(const std::function<void()> &work) const
+  {
+    if (n_ranks == 1)
+      return work();
+
+    // The others may be inside any collective call, so the roll call has a channel of its own.
+    MPI_Comm channel = Mpi::duplicate_communicator(mpi_communicator);
+    try
+      {
+        work();
+      }
+    catch (const std::exception &error)
+      {
+        if (!all_arrive(channel))
+          {
+            std::cerr << "Error: on rank " << this_rank << " alone: " << error.what() << std::endl;
+            MPI_Abort(mpi_communicator, 1);
+          }
+        MPI_Comm_free(&channel);
+        throw;
+      }
+    MPI_Comm_free(&channel);
   }
 } // namespace lbrfd

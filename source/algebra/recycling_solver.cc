@@ -9,6 +9,36 @@
 
 namespace lbrfd
 {
+  namespace
+  {
+    /// The power iteration for the contraction takes at most so many steps. An error that the
+    /// inverse cannot reduce then outweighs the rest, even among 1e10 unknowns.
+    constexpr unsigned int max_power_steps = 4;
+
+    /// A given direction has less than this times its mean share of a random vector once in 1000.
+    constexpr double unlikely_share = 1e-3;
+
+    /// The inverse contracts, so an error that falls by less than the first factor is round-off in
+    /// b or in K x, if it is small. One that falls by less than the second is a failure.
+    constexpr double slow_reduction    = 0.5;
+    constexpr double stalled_reduction = 0.9;
+
+    /// A refinement aims beyond the tolerance, so that its direction serves later solves too.
+    constexpr double refinement_share = 0.05;
+
+    /// A direction joins the basis if this share of its energy is new. Less would magnify round-off.
+    constexpr double least_new_energy = 0.1;
+  } // namespace
+
+  void
+  fail_by_stalling(const double relative_error)
+  {
+    std::ostringstream message;
+    message << "the linear solver stalls at a relative error of " << relative_error
+            << "; the cells or the coefficients differ too much in size for double precision";
+    throw RunError(message.str());
+  }
+
   RecyclingSolver::RecyclingSolver(const MixedOperator &A,
                                    const double         shift,
                                    Inverse              inverse,
@@ -25,6 +55,7 @@ namespace lbrfd
     , direction(residual)
     , image(residual)
   {
+    Assert(shift > 0, dealii::ExcMessage("K must be positive definite."));
     std::mt19937_64                  generator(layout.ranks.index());
     std::normal_distribution<double> gaussian;
     Vector                           root_mass = layout.make_vector(), z = root_mass;
@@ -45,12 +76,26 @@ namespace lbrfd
   double
   RecyclingSolver::contraction() const
   {
-    Vector z = layout.make_vector(), again = z;
-    owned(z)     = probes.col(0);
-    owned(again) = probe_images.col(0);
-    inverse(again, accuracy.of_probes);
-    again -= z;
-    return A.mass->norm(again) / A.mass->norm(z);
+    // The start must not come from the inverse, as the probes do: they lack the very directions in
+    // which it is too small, and so cannot see an error there.
+    std::mt19937_64                  generator(layout.ranks.size() + layout.ranks.index());
+    std::normal_distribution<double> gaussian;
+    Vector                           error = layout.make_vector(), found = error;
+    for (unsigned int cell = 0; cell < layout.n_owned_cells(); ++cell)
+      layout.by_cell(error).col(cell) = A.mass->block(cell).diagonal().unaryExpr(
+        [&](const double mass) { return gaussian(generator) / std::sqrt(mass); });
+
+    // Each direction has a weight of about 1 in this error.
+    double size = A.mass->norm(error), factor = 1;
+    for (unsigned int step = 0; step < max_power_steps && size > unlikely_share; ++step)
+      {
+        A.vmult(found, error, shift);
+        inverse(found, accuracy.of_probes);
+        error -= found;
+        const double previous_size = std::exchange(size, A.mass->norm(error));
+        factor                     = size / previous_size;
+      }
+    return factor;
   }
 
   void
@@ -79,17 +124,12 @@ namespace lbrfd
 
         const double size = std::max(A.mass->norm(x), refined ? 0 : error);
         const double goal = std::max(tolerance, accuracy.round_off * size);
-        // The inverse contracts, so a small error that stays is round-off in b or in K x.
-        if (error <= goal || (error > 0.5 * previous_error && error < 1e-4 * size))
+        if (error <= goal ||
+            (error > slow_reduction * previous_error && error < largest_solver_round_off * size))
           break;
-        if (error > 0.9 * previous_error)
-          {
-            std::ostringstream message;
-            message << "the linear solver stalls at a relative error of " << error / size;
-            throw RunError(message.str());
-          }
-        // Beyond the tolerance, so that the new direction serves the next right-hand sides too.
-        refine(x, coordinates, b, 0.05 * goal / error);
+        if (error > stalled_reduction * previous_error)
+          fail_by_stalling(error / size);
+        refine(x, coordinates, b, refinement_share * goal / error);
         previous_error = error;
       }
 
@@ -104,7 +144,6 @@ namespace lbrfd
                           const Vector    &b,
                           const double     reduction)
   {
-
     A.vmult(residual, x, shift);
     residual.sadd(-1, b);
     direction = residual;
@@ -119,7 +158,7 @@ namespace lbrfd
     const Eigen::VectorXd overlap = inner_products(basis.leftCols(n_basis), image, layout.ranks);
     coordinates += overlap;
     const double new_energy = energy - overlap.squaredNorm();
-    if (n_basis < capacity && new_energy > 0.1 * energy)
+    if (n_basis < capacity && new_energy > least_new_energy * energy)
       {
         add_combination(direction, basis, -overlap);
         basis.col(n_basis++) = owned(direction) / std::sqrt(new_energy);

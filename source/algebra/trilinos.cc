@@ -12,6 +12,8 @@
 #include <ml_MultiLevelPreconditioner.h>
 
 #include <algorithm>
+#include <exception>
+#include <tuple>
 
 namespace lbrfd
 {
@@ -83,6 +85,15 @@ namespace lbrfd
         if (solver->SymbolicFactorization() != 0 || solver->NumericFactorization() != 0)
           throw SingularMatrix(
             "MUMPS cannot factor the matrix: it is singular, or memory is short");
+      }
+
+      Mumps(const Mumps &) = delete;
+
+      /// MUMPS frees its factors with all ranks, and an exception may be on this one alone.
+      ~Mumps() override
+      {
+        if (std::uncaught_exceptions() > 0)
+          std::ignore = solver.release();
       }
 
       void

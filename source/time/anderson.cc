@@ -6,6 +6,9 @@ namespace lbrfd
 {
   namespace
   {
+    /// Added to the unit diagonal of the Gram matrix, since late differences are nearly dependent.
+    constexpr double regularization = 1e-10;
+
     double
     dot(const Stages &a, const Stages &b)
     {
@@ -27,11 +30,13 @@ namespace lbrfd
   Anderson::Anderson(const unsigned int depth)
     : depth(depth)
   {
+    Assert(depth > 0, dealii::ExcMessage("The method needs at least one earlier iterate."));
   }
 
   void
   Anderson::update(Stages &y, const Stages &correction)
   {
+    AssertDimension(y.size(), correction.size());
     combine(1, y, 1, correction);
 
     if (!last_correction.empty())
@@ -68,7 +73,7 @@ namespace lbrfd
     Eigen::VectorXd rhs(m);
     for (unsigned int j = 0; j < m; ++j)
       rhs[j] = dot(correction_changes[j], correction);
-    const Eigen::VectorXd weights = Matrix(gram + 1e-10 * Matrix::Identity(m, m)).llt().solve(rhs);
+    const Eigen::VectorXd weights = Matrix(gram + regularization * Matrix::Identity(m, m)).llt().solve(rhs);
     for (unsigned int j = 0; j < m; ++j)
       combine(1, y, -weights[j], corrected_changes[j]);
   }

@@ -4,11 +4,69 @@
 
 namespace lbrfd
 {
-  Formulas::Formulas(const OdeSystem &system, Scheme scheme, JacobianState &jacobian)
-    : system(system)
-    , scheme(std::move(scheme))
-    , solver(system, jacobian)
+  namespace
   {
+    /// A linear step is solved to these shares of the formula's own error and of the solution: too
+    /// little to show between two runs of one problem.
+    constexpr double share_of_local_error = 1e-7;
+    constexpr double share_of_solution    = 1e-11;
+
+    /// Data that vary quickly cost a linear startup the most solves, and the formula's error then
+    /// dwarfs this share of their variation.
+    constexpr double share_of_variation = 1e-6;
+
+    /// Up to this product of step and growth rate, Euler's equations have only the one solution.
+    constexpr double largest_euler_growth = 0.1;
+
+    /// One step gives up after so many pieces that only Euler's formula could take, or that failed.
+    /// Without these limits it could be cut into a million.
+    constexpr unsigned int max_euler_steps   = 16;
+    constexpr unsigned int max_failed_halves = 4096;
+  } // namespace
+
+  Formulas::Formulas(const OdeSystem  &system,
+                     const Safeguards &safeguards,
+                     Scheme            scheme,
+                     JacobianState    &jacobian)
+    : system(system)
+    , safeguards(safeguards)
+    , scheme(std::move(scheme))
+    , solver(system, safeguards, jacobian)
+  {
+  }
+
+  std::optional<std::string>
+  Formulas::cause(const History &history) const
+  {
+    if (objection || !safeguards.obstacle)
+      return objection;
+    const History    &path = furthest.values.empty() || furthest.time() < history.time() ? history : furthest;
+    const std::size_t age  = path.values.size() > 1 ? 1 : 0;
+    return safeguards.obstacle({path.time(-double(age)), path.before(age)},
+                               {path.time(), path.before(0)});
+  }
+
+  void
+  Formulas::remember_last_step(const History &history)
+  {
+    furthest = {{history.before(1), history.before(0)}, history.step_size, history.time(), 0};
+  }
+
+  std::optional<Stages>
+  Formulas::solve(const double          t,
+                  const StageEquations &equations,
+                  const Stages         &guess,
+                  const double          tolerance)
+  {
+    objection.reset();
+    std::optional<Stages> y = solver.solve(equations, guess, tolerance);
+    for (std::size_t i = 0; y && i < y->size() && safeguards.objection && !objection; ++i)
+      objection = safeguards.objection(i == 0 ? Moment{t, equations.base} :
+                                                Moment{equations.times[i - 1], (*y)[i - 1]},
+                                       {equations.times[i], (*y)[i]});
+    if (objection)
+      y.reset();
+    return y;
   }
 
   std::string
@@ -28,6 +86,7 @@ namespace lbrfd
   {
     const unsigned int n   = scheme.n_steps();
     const double       tau = history.step_size;
+    Assert(history.values.size() >= n, dealii::ExcMessage("The history needs a startup first."));
 
     // The row sums to zero, so the newest value drops out of the differences.
     std::vector<double> weights(n - 1);
@@ -35,17 +94,16 @@ namespace lbrfd
       weights[j] = scheme.differentiation_matrix(n, j) / tau;
     const BlockVector offset = history.combine_differences(weights, 1);
 
-    // Far below the formula's own error, and too little to show between two runs of one problem.
     if (const unsigned int p = scheme.order(); system.is_linear && history.values.size() > p + 1)
       tolerance = std::max(tolerance,
-                           std::min(1e-7 * system.norm(history.difference(p + 1)),
-                                    1e-11 * system.norm(history.before(0))));
+                           std::min(share_of_local_error * system.norm(history.difference(p + 1)),
+                                    share_of_solution * system.norm(history.before(0))));
 
     // A linear solver that recycles earlier corrections predicts better than extrapolation, and
     // does not amplify round-off.
     const Stages predictor{system.is_linear ? history.before(0) :
                                               history.interpolate(1, scheme.order())};
-    return solver.solve({{history.time(1)},
+    return solve(history.time(), {{history.time(1)},
                          Matrix::Constant(1, 1, shift(tau)),
                          history.before(0),
                          &offset,
@@ -66,18 +124,16 @@ namespace lbrfd
         for (unsigned int j = 1; j <= n; ++j)
           equations.C(m - 1, j - 1) = scheme.differentiation_matrix(m, j) / history.step_size;
       }
-    // Data that vary quickly cost the most solves, and the formula's error then dwarfs theirs.
     if (system.is_linear && n > 2)
-      tolerance = std::max(tolerance, 1e-6 * solver.variation_of_data(equations));
-    return solver.solve(equations, Stages(n, history.before(0)), tolerance);
+      tolerance = std::max(tolerance, share_of_variation * solver.variation_of_data(equations));
+    return solve(history.time(), equations, Stages(n, history.before(0)), tolerance);
   }
 
   bool
   Formulas::radau_step(BlockVector       &y,
                        const double       t,
                        const double       step_size,
-                       const double       tolerance,
-                       const unsigned int max_halvings)
+                       const double       tolerance)
   {
     // Collocation at c: sum_j A_ij c_j^k = c_i^(k+1) / (k + 1) for k < 3.
     const Eigen::Array3d c((4 - std::sqrt(6.)) / 10, (4 + std::sqrt(6.)) / 10, 1);
@@ -87,17 +143,58 @@ namespace lbrfd
     const Eigen::Matrix3d inverse_A = powers * integrals.inverse();
 
     const Eigen::Array3d times = t + c * step_size;
-    if (const auto stages = solver.solve(
+    const auto stages = solve(t,
           {{times.begin(), times.end()}, inverse_A / step_size, y, nullptr, shift(step_size)},
           Stages(3, y),
-          tolerance))
-      {
-        y = stages->back();
-        return true;
-      }
+          tolerance);
+    if (stages)
+      y = stages->back();
+    return stages.has_value();
+  }
+
+  bool
+  Formulas::euler_step(BlockVector &y, const double t, const double step_size, const double tolerance)
+  {
+    const auto is_tame = [&](const BlockVector &value) {
+      return safeguards.growth_bound &&
+             step_size * safeguards.growth_bound({t + step_size, value}) < largest_euler_growth;
+    };
+    if (objection || !is_tame(y))
+      return false;
+    const auto stages =
+      solve(t,
+            {{t + step_size}, Matrix::Constant(1, 1, 1 / step_size), y, nullptr, 1 / step_size},
+            {y},
+            tolerance);
+    if (!stages || !is_tame(stages->back()))
+      return false;
+    y = stages->back();
+    return true;
+  }
+
+  bool
+  Formulas::halved_steps(BlockVector       &y,
+                         const double       t,
+                         const double       step_size,
+                         const double       tolerance,
+                         const unsigned int max_halvings)
+  {
+    if (max_halvings == 0)
+      return false;
     const double half = step_size / 2;
-    return max_halvings > 0 && radau_step(y, t, half, tolerance, max_halvings - 1) &&
-           radau_step(y, t + half, half, tolerance, max_halvings - 1);
+    for (const double start : {t, t + half})
+      {
+        // If stiff terms switch within a step, no Jacobian fits all stages. Euler's has only one.
+        const BlockVector before = y;
+        if (radau_step(y, start, half, tolerance) ||
+            (max_halvings == 1 && n_euler_steps++ < max_euler_steps &&
+             euler_step(y, start, half, tolerance)))
+          furthest = {{before, y}, half, start, 1};
+        else if (++n_failed_halves > max_failed_halves ||
+                 !halved_steps(y, start, half, tolerance, max_halvings - 1))
+          return false;
+      }
+    return true;
   }
 
   std::optional<Stages>
@@ -110,7 +207,9 @@ namespace lbrfd
     BlockVector y = history.before(0);
     for (unsigned int m = 0; m < n_steps; ++m)
       {
-        if (!radau_step(y, history.time(m), history.step_size, tolerance, max_halvings))
+        n_euler_steps = n_failed_halves = 0;
+        if (!radau_step(y, history.time(m), history.step_size, tolerance) &&
+            !halved_steps(y, history.time(m), history.step_size, tolerance, max_halvings))
           return {};
         values.push_back(y);
       }

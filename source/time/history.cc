@@ -14,6 +14,7 @@ namespace lbrfd
   const BlockVector &
   History::before(const std::size_t age) const
   {
+    AssertIndexRange(age, values.size());
     return values[values.size() - 1 - age];
   }
 
@@ -29,13 +30,15 @@ namespace lbrfd
   BlockVector
   History::combine_differences(const std::vector<double> &weights, const std::size_t age) const
   {
+    Assert(age + weights.size() <= values.size(), dealii::ExcMessage("The history is too short."));
+
     // Differences keep a constant solution exact, however the weights were rounded.
     BlockVector sum;
     sum.reinit(values.back());
     for (unsigned int b = 0; b < sum.n_blocks(); ++b)
       parallel_for_pieces(
         sum.block(b).locally_owned_size(),
-        2048,
+        entries_per_task,
         [&](const std::size_t begin, const std::size_t size) {
           const auto piece = [&](const BlockVector &y) {
             return Eigen::Map<const Eigen::VectorXd>(y.block(b).begin() + begin, size);
@@ -81,6 +84,7 @@ namespace lbrfd
                     const std::size_t  n_values,
                     const unsigned int degree)
   {
+    Assert(new_step_size > 0 && n_values > 0, dealii::ExcInternalError());
     std::deque<BlockVector> resampled{values.back()};
     for (std::size_t age = 1; age < n_values; ++age)
       resampled.push_front(interpolate(-(age * new_step_size) / step_size, degree));

@@ -16,9 +16,46 @@ namespace lbrfd
     /// The price of a new Jacobian, in iterations.
     constexpr double setup_cost = 30;
 
+    /// Beyond these a shorter step is cheaper than more iterations, or than more Jacobians.
     constexpr unsigned int max_iterations              = 100;
     constexpr unsigned int max_iterations_without_gain = 8;
     constexpr unsigned int max_setups                  = 4;
+
+    /// An iteration gains if the correction shrinks by the first, and diverges if it grows by the
+    /// second. Anderson's method does not converge monotonically, so both are lenient.
+    constexpr double gain       = 0.7;
+    constexpr double divergence = 10;
+
+    /// The iterates that Anderson's method keeps. A startup's are several vectors each.
+    constexpr unsigned int marching_depth = 20;
+    constexpr unsigned int startup_depth  = 5;
+
+    /// The error of a nonlinear iteration's linear solve, over the goal and over the correction.
+    /// The next iteration removes it.
+    constexpr double inner_share     = 0.1;
+    constexpr double inner_reduction = 1e-2;
+
+    /// A linear solve that began with an error of at most so many goals has surely met its goal.
+    constexpr double safe_linear_reduction = 1e3;
+
+    /// A correction that does less than this to the true residual is suspect.
+    constexpr double convincing_reduction = 0.5;
+
+    /// A correction may understate the error by this factor: the goals lie that far below what
+    /// would show in a result.
+    constexpr double harmless_understatement = 20;
+
+    /// About the root of the machine's precision, which is best for a difference quotient.
+    constexpr double difference_step = 1e-7;
+
+    double
+    euclidean_norm(const Stages &r)
+    {
+      double sum = 0;
+      for (const BlockVector &stage : r)
+        sum += stage.norm_sqr();
+      return std::sqrt(sum);
+    }
 
     double
     largest_norm(const OdeSystem &system, const Stages &y)
@@ -33,8 +70,9 @@ namespace lbrfd
     }
   } // namespace
 
-  ImplicitSolver::ImplicitSolver(const OdeSystem &system, JacobianState &jacobian)
+  ImplicitSolver::ImplicitSolver(const OdeSystem &system, const Safeguards &safeguards, JacobianState &jacobian)
     : system(system)
+    , safeguards(safeguards)
     , jacobian(jacobian)
   {
   }
@@ -90,7 +128,7 @@ namespace lbrfd
   }
 
   bool
-  ImplicitSolver::jacobian_is_stale() const
+  ImplicitSolver::setup_would_pay() const
   {
     // The mean cost of a step, with the set-up, is least when the latest step has reached it.
     return !system.is_linear && jacobian.n_systems > 0 &&
@@ -103,7 +141,7 @@ namespace lbrfd
     const double t = equations.times[0];
     if (equations.shift != jacobian.shift)
       setup_jacobian(equations.shift, t, equations.base, false);
-    else if (jacobian_is_stale())
+    else if (setup_would_pay())
       setup_jacobian(equations.shift, t, equations.base, jacobian.exact);
     else if (!is_set_up)
       system.setup_jacobian(jacobian.shift,
@@ -132,24 +170,25 @@ namespace lbrfd
                         const Stages         &guess,
                         const double          tolerance)
   {
-    const double t = equations.times[0];
-    Stages       y = guess;
+    AssertDimension(guess.size(), equations.times.size());
+    Assert(equations.shift > 0 && tolerance >= 0, dealii::ExcInternalError());
+    Stages y = guess;
     try
       {
         prepare(equations);
-        if (iterate(equations, y, tolerance))
-          return y;
+        Outcome outcome = iterate(equations, y, tolerance);
 
         // No one Jacobian fits all the stages of a hard system: it needs a shorter step instead.
-        if (system.is_linear || y.size() > 1)
-          return {};
-        y[0] = equations.base;
-        for (unsigned int attempt = 0; attempt < max_setups; ++attempt)
+        const unsigned int n_setups = system.is_linear || y.size() > 1 ? 0 : max_setups;
+        if (outcome == Outcome::failed)
+          y[0] = equations.base;
+        for (unsigned int i = 0; i < n_setups && outcome != Outcome::converged; ++i)
           {
-            setup_jacobian(equations.shift, t, y[0], true);
-            if (iterate(equations, y, tolerance))
-              return y;
+            setup_jacobian(equations.shift, equations.times[0], y[0], true);
+            outcome = iterate(equations, y, tolerance);
           }
+        if (outcome == Outcome::converged)
+          return y;
       }
     catch (const SingularMatrix &)
       {
@@ -159,56 +198,101 @@ namespace lbrfd
     return {};
   }
 
-  bool
+  double
+  ImplicitSolver::shortfall(const StageEquations &equations,
+                            const Stages         &y,
+                            const Stages         &correction,
+                            const double          goal) const
+  {
+    const Stages residual = residuals(equations, y);
+    if (euclidean_norm(residual) == 0)
+      return 1;
+
+    // The correction is magnified, or round-off would hide what it does.
+    const double magnification = std::max(difference_step * largest_norm(system, y), goal) /
+                                 largest_norm(system, correction);
+    Stages moved = y;
+    for (std::size_t i = 0; i < y.size(); ++i)
+      moved[i].add(magnification, correction[i]);
+    Stages change = residuals(equations, moved);
+    for (std::size_t i = 0; i < y.size(); ++i)
+      change[i] -= residual[i];
+
+    // Outside the equations' domain the probe says nothing.
+    const double ratio = magnification * euclidean_norm(residual) / euclidean_norm(change);
+    return std::isnan(ratio) ? 1 : ratio;
+  }
+
+  double
+  ImplicitSolver::softening(const StageEquations &equations, const Stages &y) const
+  {
+    double largest = 1;
+    for (std::size_t i = 0; i < y.size() && safeguards.softening; ++i)
+      largest = std::max(largest,
+                         safeguards.softening(jacobian.shift,
+                                              {jacobian.time, jacobian.point},
+                                              {equations.times[i], y[i]}));
+    return largest;
+  }
+
+  ImplicitSolver::Outcome
   ImplicitSolver::iterate(const StageEquations &equations, Stages &y, const double tolerance)
   {
     const double round_off = system.is_linear ? linear_round_off : nonlinear_round_off;
     double       size      = largest_norm(system, y);
 
-    Anderson anderson(y.size() == 1 ? 20 : 5);
+    Anderson anderson(y.size() == 1 ? marching_depth : startup_depth);
     Stages   best;
     double least_error = std::numeric_limits<double>::infinity(), error_at_last_gain = least_error;
+    double       residual_norm  = 0;
     unsigned int n_without_gain = 0;
 
     for (unsigned int iteration = 1; iteration <= max_iterations; ++iteration)
       {
-        const double goal       = std::max(tolerance, round_off * size);
+        const double goal     = std::max(tolerance, round_off * size);
+        Stages       residual = residuals(equations, y);
+        const double previous_residual_norm =
+          std::exchange(residual_norm, system.is_linear ? 0 : euclidean_norm(residual));
         const Stages correction = solve_stages(system,
                                                equations.shift,
                                                equations.C,
-                                               residuals(equations, y),
-                                               system.is_linear ? goal : 0.1 * goal,
-                                               system.is_linear ? round_off : 1e-2);
+                                               std::move(residual),
+                                               system.is_linear ? goal : inner_share * goal,
+                                               system.is_linear ? round_off : inner_reduction);
         const double error      = largest_norm(system, correction);
         latest_was_finite       = std::isfinite(error);
-        if (!latest_was_finite || error > 10 * least_error + largest_round_off * size)
+        if (!latest_was_finite || error > divergence * least_error + largest_round_off * size)
           break;
 
-        if (system.is_linear)
-          {
-            for (std::size_t i = 0; i < y.size(); ++i)
-              y[i] += correction[i];
-            if (y.size() == 1)
-              return true;
-          }
-        else
-          {
-            if (error < least_error)
-              best = y;
-            anderson.update(y, correction);
-          }
-        least_error = std::min(least_error, error);
-        if (iteration == 1)
-          size = std::max(size, largest_norm(system, y));
-
-        n_without_gain = error < 0.7 * error_at_last_gain ? 0 : n_without_gain + 1;
+        if (!system.is_linear && error < least_error)
+          best = y;
+        least_error    = std::min(least_error, error);
+        n_without_gain = error < gain * error_at_last_gain ? 0 : n_without_gain + 1;
         if (n_without_gain == 0)
           error_at_last_gain = error;
         const bool stalled = n_without_gain >= (system.is_linear ? 1 : max_iterations_without_gain);
 
         // A linear system has just been solved to `goal`, unless its Krylov space ran full.
-        if (error <= (system.is_linear ? 1e3 : 1) * goal ||
-            (stalled && error <= largest_round_off * size))
+        const bool is_small = error <= (system.is_linear ? safe_linear_reduction : 1) * goal ||
+                              (stalled && error <= largest_round_off * size);
+        if (is_small && !system.is_linear)
+          {
+            const bool   has_fallen = residual_norm < convincing_reduction * previous_residual_norm;
+            const double understatement = std::max(
+              softening(equations, y), has_fallen ? 1 : shortfall(equations, y, correction, goal));
+            if (understatement * error > harmless_understatement * std::max(error, goal))
+              return Outcome::too_stiff;
+          }
+
+        if (system.is_linear)
+          for (std::size_t i = 0; i < y.size(); ++i)
+            y[i] += correction[i];
+        else
+          anderson.update(y, correction);
+        if (system.is_linear && y.size() == 1)
+          return Outcome::converged;
+
+        if (is_small)
           {
             if (y.size() == 1)
               {
@@ -216,14 +300,16 @@ namespace lbrfd
                 jacobian.n_iterations += iteration;
                 jacobian.n_latest_iterations = iteration;
               }
-            return true;
+            return Outcome::converged;
           }
         if (n_without_gain >= max_iterations_without_gain)
           break;
+        if (iteration == 1)
+          size = std::max(size, largest_norm(system, y));
       }
 
     if (!best.empty())
       y = best;
-    return false;
+    return Outcome::failed;
   }
 } // namespace lbrfd

@@ -3,6 +3,17 @@
 
 namespace lbrfd
 {
+  namespace
+  {
+    /// Gram-Schmidt is repeated while a pass leaves less than this of a vector, as its round-off is
+    /// then no longer orthogonal. Two repetitions are always enough.
+    constexpr double       heavy_cancellation = 0.1;
+    constexpr unsigned int max_passes         = 3;
+
+    /// What is left of a vector below this is round-off, and no new direction.
+    constexpr double negligible_rest = 1e-15;
+  } // namespace
+
   OrthonormalBasis::OrthonormalBasis(const OdeSystem   &system,
                                      const BlockVector &model,
                                      const Eigen::Index capacity)
@@ -29,8 +40,7 @@ namespace lbrfd
     system.apply_mass(weighted, x);
     double length = std::sqrt(weighted * x);
 
-    // Gram-Schmidt is repeated while it cancels so much that round-off is no longer orthogonal.
-    for (unsigned int pass = 0; pass < 3 && length != 0; ++pass)
+    for (unsigned int pass = 0; pass < max_passes && length != 0; ++pass)
       {
         Eigen::VectorXd overlap = Eigen::VectorXd::Zero(n_vectors);
         for (unsigned int b = 0; b < x.n_blocks(); ++b)
@@ -40,10 +50,11 @@ namespace lbrfd
 
         system.apply_mass(weighted, x);
         const double before = std::exchange(length, std::sqrt(weighted * x));
-        if (length < 1e-15 * coordinates.norm())
+        if (length < negligible_rest * coordinates.norm())
           break;
-        if (!(length < 0.1 * before))
+        if (!(length < heavy_cancellation * before))
           {
+            AssertIndexRange(n_vectors, columns[0].cols());
             for (unsigned int b = 0; b < x.n_blocks(); ++b)
               columns[b].col(n_vectors) = owned(x.block(b)) / length;
             coordinates.conservativeResize(++n_vectors);
@@ -66,6 +77,7 @@ namespace lbrfd
   BlockVector
   OrthonormalBasis::vector(const Eigen::Index j) const
   {
+    AssertIndexRange(j, n_vectors);
     BlockVector x;
     x.reinit(weighted, true);
     for (unsigned int b = 0; b < x.n_blocks(); ++b)

@@ -9,7 +9,13 @@ namespace lbrfd
 {
   namespace
   {
+    /// Bounds the memory of a startup, in vectors. If the space runs full, the caller starts again.
     constexpr Eigen::Index max_dimension = 96;
+
+    /// A solve's relative error stays below the first, so that the small system remains true to S,
+    /// and adds at most the second share of the tolerance.
+    constexpr double loosest_solve = 1e-3;
+    constexpr double solve_share   = 0.1;
 
     /// Solves Y + H Y F = G for Y, given the Schur form F = U T U^* (Bartels and Stewart).
     Matrix
@@ -46,6 +52,7 @@ namespace lbrfd
                const double     reduction)
   {
     const Eigen::Index n = r.size();
+    Assert(n > 0 && C.rows() == n && C.cols() == n, dealii::ExcMessage("C must couple the stages."));
     BlockVector        image;
     image.reinit(r[0]);
     for (BlockVector &stage : r)
@@ -88,7 +95,7 @@ namespace lbrfd
         // The weight of this vector in the solution is about `error`.
         system.apply_mass(weighted, V.vector(m));
         system.solve_with_jacobian(
-          image, weighted, std::min(1e-3, 0.1 * tolerance / error) / shift);
+          image, weighted, std::min(loosest_solve, solve_share * tolerance / error) / shift);
         set_column(H, m, shift * V.extend(image));
         G.conservativeResizeLike(Matrix::Zero(V.size(), n));
         Y = solve_sylvester(H.topRows(m + 1), schur, G.topRows(m + 1));

@@ -6,6 +6,40 @@ namespace lbrfd
 {
   namespace
   {
+    /// The difference of order p + 1 amplifies this round-off by 2^p, which bounds the tolerance.
+    constexpr double round_off = 2e-15;
+
+    /// The first step presumes a solution that changes within this share of the run.
+    constexpr double first_time_scale = 0.01;
+
+    /// A new step aims at this share of the allowed error, so that it is seldom rejected.
+    constexpr double safety = 0.5;
+
+    /// A first rejection shrinks the step by at least 2^(1/2). Repeated ones mean rough data, whose
+    /// error falls more slowly than the order says, and shrink it by powers of the second factor.
+    constexpr double       first_reduction       = 0.71;
+    constexpr double       repeated_reduction    = 0.25;
+    constexpr unsigned int max_reduction_power   = 4;
+
+    /// An estimate far above the tolerance is not reliable, and may shrink the step only so much more.
+    constexpr double max_further_reduction = 16;
+
+    /// A new step costs a factorisation, which a nonlinear run needs now and then anyway.
+    constexpr double least_linear_growth    = 1.6;
+    constexpr double least_nonlinear_growth = 1.4;
+
+    /// The share of the allowed error that a solve may leave. The estimate magnifies what an
+    /// iteration leaves, so that must fall with the latest estimate, or the step never grows.
+    constexpr double linear_solve_share    = 1e-3;
+    constexpr double nonlinear_solve_share = 0.04;
+    constexpr double presumed_estimate     = 0.4;
+    constexpr double least_estimate        = 0.02;
+
+    /// The range of the step times the rate of a growing mode. Below it the steps would be too
+    /// dear, and above it the formula is about to lose the mode.
+    constexpr double least_growth_per_step    = 0.1;
+    constexpr double greatest_growth_per_step = 0.7;
+
     /// Steps change by powers of 2^(1/4), so round-off in an estimate almost never alters a run.
     double
     round_down(const double factor)
@@ -25,14 +59,13 @@ namespace lbrfd
     , state(state)
   {
     // A local error e gives a global error of e^(p/(p+1)); this makes it follow the tolerance.
-    // The difference of order p + 1 amplifies round-off by 2^p, which bounds what can be asked.
-    local_tolerance = std::max(std::pow(tolerance, (order + 1.) / order), std::ldexp(2e-15, order));
+    local_tolerance = std::max(std::pow(tolerance, (order + 1.) / order), std::ldexp(round_off, order));
   }
 
   double
   StepControl::first_step(const double duration) const
   {
-    return 0.01 * duration * std::pow(local_tolerance, 1. / (order + 1));
+    return first_time_scale * duration * std::pow(local_tolerance, 1. / (order + 1));
   }
 
   double
@@ -42,16 +75,40 @@ namespace lbrfd
   }
 
   double
+  StepControl::allowed_solve_error() const
+  {
+    const double latest = state.latest_errors.empty() ?
+                            presumed_estimate :
+                            std::clamp(state.latest_errors.back(), least_estimate, 1.);
+    return (system.is_linear ? linear_solve_share : nonlinear_solve_share * latest) *
+           allowed_error();
+  }
+
+  double
+  StepControl::step_for_growth(const double rate) const
+  {
+    // The formula errs in the rate by the share C (rate step)^p.
+    const double product = std::pow(local_tolerance / error_constant, 1. / (order + 1));
+    return round_down(std::clamp(product, least_growth_per_step, greatest_growth_per_step) / rate);
+  }
+
+  double
   StepControl::estimate(const History &history, const std::size_t n_steps)
   {
-    // Rejected steps count too: after a solution that was zero, nothing else gives a scale.
-    double largest = 0;
+    Assert(history.values.size() >= n_steps + order + 1,
+           dealii::ExcMessage("The history is too short for a difference of order p + 1."));
+    double scale = state.scale, largest = 0;
     for (std::size_t age = 0; age < n_steps; ++age)
       {
-        state.scale = std::max(state.scale, system.norm(history.before(age)));
-        largest     = std::max(largest, system.norm(history.difference(order + 1, age)));
+        scale   = std::max(scale, system.norm(history.before(age)));
+        largest = std::max(largest, system.norm(history.difference(order + 1, age)));
       }
-    return largest > 0 ? error_constant * largest / allowed_error() : 0;
+    const double error = largest > 0 ? error_constant * largest / (local_tolerance * scale) : 0;
+
+    // A rejected value may be far too large. But after a solution of zero nothing else gives a scale.
+    if (error <= 1 || state.scale < local_tolerance * scale)
+      state.scale = scale;
+    return error;
   }
 
   void
@@ -66,20 +123,20 @@ namespace lbrfd
   double
   StepControl::ideal_factor(const double error) const
   {
-    return std::pow(0.5 / std::max(error, 1e-30), 1. / (order + 1));
+    return std::pow(safety / std::max(error, std::numeric_limits<double>::min()), 1. / (order + 1));
   }
 
   double
   StepControl::reduction(const double error, const unsigned int n_failures)
   {
     state.latest_errors.clear();
-    // Repeated failures mean rough data, whose error falls more slowly than the order says.
-    const double at_most = n_failures == 1 ? 0.71 :
-                           n_failures == 2 ? 0.25 :
-                                             std::pow(0.25, std::min(n_failures - 1, 4U));
+    Assert(n_failures > 0, dealii::ExcInternalError());
+    const double at_most =
+      n_failures == 1 ? first_reduction :
+                        std::pow(repeated_reduction, std::min(n_failures - 1, max_reduction_power));
     return round_down(std::isfinite(error) ?
-                        std::clamp(ideal_factor(error), at_most / 16, at_most) :
-                        std::min(at_most, 0.25));
+                        std::clamp(ideal_factor(error), at_most / max_further_reduction, at_most) :
+                        std::min(at_most, repeated_reduction));
   }
 
   double
@@ -90,7 +147,7 @@ namespace lbrfd
     const double error =
       *std::max_element(state.latest_errors.end() - 2, state.latest_errors.end());
     const double factor = round_down(std::min(ideal_factor(error), limit));
-    if (factor < (system.is_linear ? 1.6 : 1.4))
+    if (factor < (system.is_linear ? least_linear_growth : least_nonlinear_growth))
       return 1;
     state.latest_errors.clear();
     return factor;

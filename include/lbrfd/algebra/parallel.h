@@ -9,7 +9,10 @@
 
 namespace lbrfd
 {
-  /// Runs `work(i)` for i < n on all threads.
+  /// A piece of a vector that is worth a task, and still fits the first cache with a few others.
+  constexpr std::size_t entries_per_task = 2048;
+
+  /// Runs `work(i)` for i < n on all threads. An exception passes on once no work is under way.
   void
   parallel_for(std::size_t n, const std::function<void(std::size_t)> &work);
 
@@ -88,6 +91,13 @@ namespace lbrfd
     /// Like together(), but only the first rank works.
     void
     on_root(const std::function<void()> &work) const;
+
+    /**
+     * Runs work that communicates, and passes on an exception that all ranks have met. If only some
+     * have, the others would wait for ever, so this prints the error and ends them all.
+     */
+    void
+    abort_if_parted(const std::function<void()> &work) const;
 
   private:
     MPI_Comm     mpi_communicator = MPI_COMM_SELF;

@@ -7,6 +7,13 @@
 
 namespace lbrfd
 {
+  /// A relative error that refinement cannot lessen counts as round-off up to here.
+  constexpr double largest_solver_round_off = 1e-4;
+
+  /// Throws RunError, for a solve that stops beyond that.
+  [[noreturn]] void
+  fail_by_stalling(double relative_error);
+
   /**
    * Solves K x = b for one symmetric positive definite K = shift M + A and many related b.
    *
@@ -36,7 +43,8 @@ namespace lbrfd
                     Inverse              inverse,
                     const Accuracy      &accuracy);
 
-    /// The factor by which one use of the inverse reduces an error.
+    /// The factor by which one use of the inverse reduces the error that it reduces least. Unless
+    /// that is small, the probes cannot be trusted.
     double
     contraction() const;
 
@@ -45,7 +53,11 @@ namespace lbrfd
     solve(Vector &x, const Vector &b, double tolerance);
 
   private:
+    /// Four samples understate an error tenfold once in 5000 solves.
     static constexpr unsigned int n_probes = 4;
+
+    /// The basis has room for so many vectors, and shrinks to the latest solutions when it is full.
+    /// Ten span the history of any formula; with many more, its products would cost a solve.
     static constexpr unsigned int capacity = 18;
     static constexpr unsigned int n_kept   = 10;
 

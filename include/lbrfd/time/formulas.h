@@ -9,7 +9,7 @@ namespace lbrfd
   class Formulas
   {
   public:
-    Formulas(const OdeSystem &system, Scheme scheme, JacobianState &jacobian);
+    Formulas(const OdeSystem &system, const Safeguards &safeguards, Scheme scheme, JacobianState &jacobian);
 
     /// sum_j D_nj y_(m-n+j) = tau g(t_m, y_m)
     std::optional<Stages>
@@ -30,21 +30,63 @@ namespace lbrfd
     Stages
     exact(const History &history) const;
 
-    /// Why the latest formula failed.
+    /// Why the latest formula failed, in the terms of the numerical method.
     std::string
     failure() const;
+
+    /// The same in the terms of the equations, if they know.
+    std::optional<std::string>
+    cause(const History &history) const;
+
+    /// Whether the latest formula had a solution, but the safeguards objected to it.
+    bool
+    met_objection() const
+    {
+      return objection.has_value();
+    }
+
+    /// Keeps for cause() the direction of a history that is about to be resampled or cut.
+    void
+    remember_last_step(const History &history);
+
+    void
+    forget_jacobian()
+    {
+      solver.forget_jacobian();
+    }
 
   private:
     /// D_nn / tau. All formulas solve with this shift, and so share one factorisation.
     double
     shift(double step_size) const;
 
+    /// The solution of equations whose base belongs to the time t, unless the safeguards object.
+    std::optional<Stages>
+    solve(double t, const StageEquations &equations, const Stages &guess, double tolerance);
+
     bool
-    radau_step(
+    radau_step(BlockVector &y, double t, double step_size, double tolerance);
+
+    bool
+    euler_step(BlockVector &y, double t, double step_size, double tolerance);
+
+    /// Two half steps, each halved again if it fails.
+    bool
+    halved_steps(
       BlockVector &y, double t, double step_size, double tolerance, unsigned int max_halvings);
 
-    const OdeSystem &system;
-    Scheme           scheme;
-    ImplicitSolver   solver;
+    const OdeSystem  &system;
+    const Safeguards &safeguards;
+    Scheme            scheme;
+    ImplicitSolver    solver;
+
+    std::optional<std::string> objection;
+
+    /// The ends of the last step taken, where the history does not have them.
+    History furthest;
+
+    /// Within the step that is being halved.
+    unsigned int n_euler_steps   = 0;
+    unsigned int n_failed_halves = 0;
   };
 } // namespace lbrfd

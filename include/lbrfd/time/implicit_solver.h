@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lbrfd/time/integrator_state.h>
+#include <lbrfd/time/safeguards.h>
 #include <lbrfd/time/stages.h>
 
 #include <optional>
@@ -25,7 +26,7 @@ namespace lbrfd
   class ImplicitSolver
   {
   public:
-    ImplicitSolver(const OdeSystem &system, JacobianState &jacobian);
+    ImplicitSolver(const OdeSystem &system, const Safeguards &safeguards, JacobianState &jacobian);
 
     /**
      * Iterates from the guess `y` until the correction that the true residual calls for is below
@@ -42,7 +43,21 @@ namespace lbrfd
     std::string
     failure() const;
 
+    /// Someone else has set up the system's Jacobian, so the next solve must restore its own.
+    void
+    forget_jacobian()
+    {
+      is_set_up = false;
+    }
+
   private:
+    enum class Outcome
+    {
+      converged,
+      failed,
+      too_stiff ///< The corrections are small only because the Jacobian is far too large.
+    };
+
     Stages
     residuals(const StageEquations &equations, const Stages &y) const;
 
@@ -54,14 +69,26 @@ namespace lbrfd
     prepare(const StageEquations &equations);
 
     bool
-    jacobian_is_stale() const;
+    setup_would_pay() const;
 
-    /// Returns whether it converged. If not, y is the best iterate.
-    bool
+    /// The size of the residual over that of the change which the correction truly makes in it.
+    double
+    shortfall(const StageEquations &equations,
+              const Stages         &y,
+              const Stages         &correction,
+              double                goal) const;
+
+    /// The largest factor by which the Jacobian in use exceeds that of a stage, as far as is known.
+    double
+    softening(const StageEquations &equations, const Stages &y) const;
+
+    /// Unless it converges, y is the best iterate.
+    Outcome
     iterate(const StageEquations &equations, Stages &y, double tolerance);
 
-    const OdeSystem &system;
-    JacobianState   &jacobian;
+    const OdeSystem  &system;
+    const Safeguards &safeguards;
+    JacobianState    &jacobian;
 
     /// False until the system has seen `jacobian`, which may come from a checkpoint.
     bool is_set_up         = false;

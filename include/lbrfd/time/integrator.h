@@ -9,8 +9,10 @@
 
 namespace lbrfd
 {
-  /// What a checkpoint stores. It is internal, and so are the two members that take or give it.
+  /// What a checkpoint stores, and what the equations know beyond their residual. These are
+  /// internal, and so are the members that take or give them.
   struct IntegratorState;
+  struct Safeguards;
 
   /**
    * Integrates M y' = R(t, y) with an LBRFD or BDF formula, in equal or adaptive steps:
@@ -28,6 +30,12 @@ namespace lbrfd
 
     /// Goes on from the state() of another integrator, to the same or a later end.
     Integrator(OdeSystem system, const TimeSettings &settings, IntegratorState &&state);
+
+    /// The same, under the watch of the equations.
+    Integrator(OdeSystem           system,
+               const TimeSettings &settings,
+               IntegratorState   &&state,
+               Safeguards          safeguards);
 
     Integrator(Integrator &&) noexcept;
 

@@ -32,6 +32,16 @@ namespace lbrfd
     unsigned long n_forced_steps = 0;
   };
 
+  /// The latest search for growing modes: what it found, and when.
+  struct GrowthState
+  {
+    double        rate        = 0;
+    double        bound       = 0;
+    double        step_size   = 0;
+    double        time        = 0;
+    unsigned long step_number = 0;
+  };
+
   /// All that an integrator needs to go on as if it had never stopped.
   struct IntegratorState
   {
@@ -48,8 +58,18 @@ namespace lbrfd
 
     JacobianState    jacobian;
     StepControlState control;
+    GrowthState      growth;
 
-    /// Calls `visit(name, member)` for all but the vectors. Checkpoints store these names.
+    static IntegratorState
+    at_start(const BlockVector &initial_value)
+    {
+      IntegratorState state;
+      state.history.values.push_back(initial_value);
+      return state;
+    }
+
+    /// Calls `visit(name, member)` for all but the vectors. Checkpoints store these names. Those of
+    /// format 1 lack the growth.
     template <typename State, typename Visit>
     static void
     visit_numbers(State &state, const Visit &visit)
@@ -70,6 +90,11 @@ namespace lbrfd
       visit("scale", state.control.scale);
       visit("latest_errors", state.control.latest_errors);
       visit("forced_steps", state.control.n_forced_steps);
+      visit("growth_rate", state.growth.rate);
+      visit("growth_bound", state.growth.bound);
+      visit("growth_step_size", state.growth.step_size);
+      visit("growth_time", state.growth.time);
+      visit("growth_step", state.growth.step_number);
     }
   };
 } // namespace lbrfd

@@ -22,9 +22,13 @@ namespace lbrfd
     double
     first_step(double duration) const;
 
-    /// The error that one step may add.
+    /// The error that the solution of a step's implicit equations may have.
     double
-    allowed_error() const;
+    allowed_solve_error() const;
+
+    /// The longest step that follows a mode with this rate of growth, however small it still is.
+    double
+    step_for_growth(double rate) const;
 
     /// The error of the newest `n_steps` steps over the allowed one: |C| |Delta^(p+1) y|.
     double
@@ -42,6 +46,10 @@ namespace lbrfd
     growth(double limit);
 
   private:
+    /// The error that one step may add.
+    double
+    allowed_error() const;
+
     /// The factor that would bring `error` safely below 1.
     double
     ideal_factor(double error) const;

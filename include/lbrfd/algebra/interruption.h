@@ -1,0 +1,34 @@
+#pragma once
+
+#include <lbrfd/algebra/parallel.h>
+
+#include <exception>
+
+namespace lbrfd
+{
+  /// Leaves a long computation, on all ranks at once, because the user has asked the run to stop.
+  class Interrupted : public std::exception
+  {
+  public:
+    const char *
+    what() const noexcept override
+    {
+      return "stopped on request";
+    }
+  };
+
+  /// A signal handler may call this.
+  void
+  request_stop();
+
+  void
+  withdraw_stop_request();
+
+  /// The seconds since this process was first asked to stop, or a negative number.
+  double
+  seconds_since_stop_request();
+
+  /// For every loop that may take long. All ranks call it together.
+  void
+  stop_if_requested(const Ranks &ranks);
+} // namespace lbrfd

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <lbrfd/time/formulas.h>
+#include <lbrfd/time/growth.h>
+#include <lbrfd/time/integrator.h>
+#include <lbrfd/time/step_control.h>
+
+namespace lbrfd
+{
+  /// Extends the history by one or more values, in equal or adaptive steps.
+  class Integrator::Stepper
+  {
+  public:
+    Stepper(OdeSystem ode, const TimeSettings &time_settings, IntegratorState start, Safeguards watch);
+
+    /// Returns the number of new values. Throws RunError, and then leaves the solution as it was.
+    std::size_t
+    take_steps();
+
+    const OdeSystem    system;
+    const TimeSettings settings;
+    const Safeguards   safeguards;
+    IntegratorState    state;
+
+  private:
+    std::size_t
+    take_equal_steps();
+
+    /// Equal steps cannot change, so what they will get wrong becomes a warning.
+    void
+    warn_of_long_steps(unsigned int n_steps);
+
+    std::size_t
+    take_adaptive_steps();
+
+    /// Appends the next value, after a startup if need be, and returns the error estimate.
+    double
+    try_step();
+
+    /// Lengthens the step if that pays, and shortens it for a mode that grows.
+    void
+    adapt_step();
+
+    /// The data may not exist beyond the end, so the last step lands on it.
+    void
+    fit_step_to_end();
+
+    /// Halves the step until it passes over no pulse of the data.
+    void
+    fit_step_to_data();
+
+    void
+    change_step(double step_size);
+
+    /// The steps that try_step() takes at once.
+    unsigned int
+    n_steps_to_try() const;
+
+    double
+    shortest_step() const;
+
+    std::optional<std::string>
+    unseen_pulse(double step_size, unsigned int n_steps) const;
+
+    /// The rate of the fastest mode that is known to grow, after a search if one is due.
+    double
+    growth_rate(double step_size, bool is_last_chance);
+
+    std::optional<Stages>
+    start(double tolerance);
+
+    std::size_t
+    append(const Stages &values, std::size_t capacity = -1);
+
+    void
+    drop_newest(std::size_t n_values);
+
+    /// Past a blow-up, nonlinear equations may still have a solution, of the opposite sign.
+    bool
+    turns_around(std::size_t n_new) const;
+
+    [[noreturn]] void
+    give_up(double error) const;
+
+    History           &history = state.history;
+    const unsigned int n       = settings.scheme.n_steps();
+    const unsigned int order   = settings.scheme.order();
+
+    /// The values that the formula and the error estimate need.
+    const std::size_t n_needed = std::max(n, order + 1);
+
+    Formulas    formulas;
+    StepControl control;
+    GrowthWatch growth;
+  };
+} // namespace lbrfd

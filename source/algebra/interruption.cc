@@ -1,0 +1,48 @@
+#include <lbrfd/algebra/interruption.h>
+
+#include <atomic>
+#include <chrono>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// A step may take so many seconds to finish, which loses no work. Open MPI kills its ranks one
+    /// second after the request, and the rest of that second is for the checkpoint.
+    constexpr double grace_period = 0.2;
+
+    using Clock = std::chrono::steady_clock;
+
+    /// 0 before the first request.
+    std::atomic<Clock::rep> time_of_request = 0;
+  } // namespace
+
+  void
+  request_stop()
+  {
+    Clock::rep none = 0;
+    time_of_request.compare_exchange_strong(none, Clock::now().time_since_epoch().count());
+  }
+
+  void
+  withdraw_stop_request()
+  {
+    time_of_request = 0;
+  }
+
+  double
+  seconds_since_stop_request()
+  {
+    const Clock::duration then(time_of_request);
+    return then.count() == 0 ?
+             -1 :
+             std::chrono::duration<double>(Clock::now().time_since_epoch() - then).count();
+  }
+
+  void
+  stop_if_requested(const Ranks &ranks)
+  {
+    if (ranks.any(seconds_since_stop_request() > grace_period))
+      throw Interrupted();
+  }
+} // namespace lbrfd
