@@ -20,7 +20,9 @@ namespace lbrfd
     {
       ++counts.n_factorizations;
       const Precision precision =
-        mean_condition(K, mass, shift) < largest_condition_for_single_precision ? Precision::reduced : Precision::full;
+        mean_condition(K, mass, shift) < largest_condition_for_single_precision ?
+          Precision::reduced :
+          Precision::full;
       return factor_symmetric(std::move(K), precision);
     }
 

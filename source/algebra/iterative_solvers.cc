@@ -1,74 +1,84 @@
+#include <lbrfd/algebra/krylov.h>
 #include <lbrfd/algebra/multigrid.h>
 #include <lbrfd/algebra/recycling_solver.h>
 #include <lbrfd/algebra/shifted_solvers.h>
-
-#include <deal.II/lac/solver_cg.h>
-#include <deal.II/lac/solver_gmres.h>
 
 namespace lbrfd
 {
   namespace
   {
-    constexpr unsigned int max_iterations = 2000;
+    /// The reductions that round-off still allows a solve with H or K, and one on two fields.
+    constexpr double finest_reduction           = 1e-11;
+    constexpr double finest_two_field_reduction = 1e-14;
 
-    /// What deal.II's solvers take for a matrix or a preconditioner.
-    template <typename VectorType>
-    struct Product
+    /// This much of the error may be left after the condition of H has magnified it.
+    constexpr double magnified_error = 1e-2;
+
+    /// Enough for a solve that an outer iteration corrects, and for one that only sizes an error.
+    constexpr double rough_reduction    = 1e-4;
+    constexpr double roughest_reduction = 1e-3;
+
+    /// GMRES keeps so many vectors: about what it needs with the one preconditioner and the other.
+    constexpr unsigned int two_field_basis = 40;
+    constexpr unsigned int split_basis     = 150;
+
+    /// The least round-off of a solve, and its size times `least_reduction` for a large condition.
+    constexpr double least_round_off  = 1e-13;
+    constexpr double scaled_round_off = 1e-19;
+
+    /// A shifted Laplacian with its multigrid cycle.
+    struct Factor
     {
-      std::function<void(VectorType &, const VectorType &)> vmult;
+      Factor(const BlockDiagonal &mass,
+             const Laplacian     &L,
+             const Array         &shifts,
+             const VertexSpace   &vertices)
+        : H(shifted_laplacian(mass, L, shifts))
+        , multigrid(make_multigrid(H, vertices))
+        , condition(mean_condition(
+            H, mass, H.layout().ranks.sum(shifts.sum()) / H.layout().n_global_cells()))
+      {
+      }
+
+      void
+      solve(Vector &x, const double reduction) const
+      {
+        krylov<dealii::SolverCG, Vector>(
+          {[&](Vector &dst, const Vector &src) { H.vmult_add(dst = 0, src); }},
+          {[&](Vector &dst, const Vector &src) { multigrid->solve((dst = src).begin()); }},
+          x,
+          {reduction, H.layout().ranks});
+      }
+
+      CellBlockMatrix                H;
+      std::unique_ptr<Factorization> multigrid;
+      double                         condition;
     };
 
-    [[noreturn]] void
-    fail_to_converge()
+    /// The preconditioner H_2 middle^-1 H_1.
+    struct Splitting
     {
-      throw SingularMatrix("the iterative solver does not converge; try Solver/Type = direct, or "
-                           "the automatic penalties");
-    }
+      std::shared_ptr<const Factor>        H_1, H_2;
+      std::shared_ptr<const BlockDiagonal> middle;
+    };
 
-    /// Replaces x by the solution, and returns the number of iterations.
-    template <template <typename> class Solver, typename VectorType>
-    unsigned int
-    krylov(const Product<VectorType>                         &matrix,
-           const Product<VectorType>                         &preconditioner,
-           VectorType                                        &x,
-           const double                                       reduction,
-           const typename Solver<VectorType>::AdditionalData &data =
-             typename Solver<VectorType>::AdditionalData())
-    {
-      dealii::ReductionControl                  control(max_iterations, 0, reduction, false, false);
-      dealii::PrimitiveVectorMemory<VectorType> memory;
-      const VectorType                          rhs = x;
-      x                                             = 0;
-      try
-        {
-          Solver<VectorType>(control, memory, data).solve(matrix, x, rhs, preconditioner);
-        }
-      catch (const dealii::SolverControl::NoConvergence &)
-        {
-          fail_to_converge();
-        }
-
-      return control.last_step();
-    }
-
-    /// Solves with K = shift M + A, given multigrid for H = sqrt(shift) M + L.
+    /// Solves with K = shift M + A.
     class IterativeSolver
     {
     public:
-      IterativeSolver(MixedOperator      A,
-                      const Laplacian   &L,
-                      const double       shift,
-                      const VertexSpace &vertices,
-                      SolverCounts      &counts)
+      IterativeSolver(MixedOperator A,
+                      Splitting     splitting,
+                      const double  shift,
+                      SolverCounts &counts)
         : A(std::move(A))
         , shift(shift)
-        , H(shifted_laplacian(*this->A.mass, L, std::sqrt(shift)))
-        , multigrid(make_multigrid(H, vertices))
+        , splitting(std::move(splitting))
         , scale(this->A.potential_scale(shift))
         , least_reduction(
-            std::max(1e-2 / mean_condition(H, *this->A.mass, std::sqrt(shift)), 1e-11))
+            std::max(magnified_error / this->splitting.H_1->condition, finest_reduction))
         , counts(counts)
       {
+        Assert(shift > 0, dealii::ExcMessage("The preconditioners need a positive shift."));
       }
 
       /**
@@ -79,8 +89,9 @@ namespace lbrfd
       void
       two_field_gmres(Vector &x, const double reduction) const
       {
-        const double root   = std::sqrt(shift);
-        const auto   matrix = [&](BlockVector &dst, const BlockVector &src) {
+        const double root      = std::sqrt(shift);
+        const auto  &multigrid = splitting.H_1->multigrid;
+        const auto   matrix    = [&](BlockVector &dst, const BlockVector &src) {
           A.mass->vmult(dst.block(0), src.block(0));
           dst.block(0) *= root;
           A.lower_order->vmult_add(dst.block(0), src.block(0), 1 / root);
@@ -120,8 +131,9 @@ namespace lbrfd
           {preconditioned_matrix},
           {[](BlockVector &dst, const BlockVector &src) { dst = src; }},
           fields,
-          std::max(1e-14, std::min(reduction * share_of_u, least_reduction)),
-          dealii::SolverGMRES<BlockVector>::AdditionalData(40));
+          {std::max(finest_two_field_reduction, std::min(reduction * share_of_u, least_reduction)),
+           A.layout().ranks},
+          dealii::SolverGMRES<BlockVector>::AdditionalData(two_field_basis));
         x = fields.block(0);
       }
 
@@ -133,18 +145,19 @@ namespace lbrfd
       conjugate_gradients(Vector &x, const double reduction) const
       {
         Vector residual = x, z = x, direction = x, image = x;
-        x           = 0;
-        double goal = 0, previous_product = 0;
-        for (unsigned int iteration = 0; iteration < max_iterations; ++iteration)
+        x                                = 0;
+        double          previous_product = 0;
+        ProgressControl control(std::clamp(reduction, finest_reduction, roughest_reduction),
+                                A.layout().ranks);
+        for (unsigned int iteration = 0;; ++iteration)
           {
             split(z, residual);
-            const double error = A.mass->norm(z), product = z * residual;
-            if (iteration == 0)
-              goal = std::clamp(reduction, 1e-11, 1e-3) * error;
-            if (error <= goal || product == 0)
+            const double product = z * residual;
+            const auto   state   = control.check(iteration, A.mass->norm(z));
+            if (state == ProgressControl::success || product == 0)
               return;
-            if (!(product > 0))
-              break;
+            if (state == ProgressControl::failure || !(product > 0))
+              fail_to_converge();
 
             ++counts.n_iterations;
             direction.sadd(iteration == 0 ? 0 : product / previous_product, z);
@@ -154,7 +167,6 @@ namespace lbrfd
             residual.add(-length, image);
             previous_product = product;
           }
-        fail_to_converge();
       }
 
       void
@@ -164,40 +176,66 @@ namespace lbrfd
           {[&](Vector &dst, const Vector &src) { A.vmult(dst, src, shift); }},
           {[&](Vector &dst, const Vector &src) { split(dst, src); }},
           x,
-          reduction,
-          dealii::SolverGMRES<Vector>::AdditionalData(150));
+          {reduction, A.layout().ranks},
+          dealii::SolverGMRES<Vector>::AdditionalData(split_basis));
       }
 
       /// Round-off in a solve grows with the condition of H.
       RecyclingSolver::Accuracy
-      accuracy(const OperatorKind &kind) const
+      accuracy(const bool uses_two_fields) const
       {
-        return {kind.is_clamped ? 1e-3 : least_reduction, std::max(1e-13, 1e-19 / least_reduction)};
+        return {uses_two_fields ? least_reduction : roughest_reduction,
+                std::max(least_round_off, scaled_round_off / least_reduction)};
       }
 
-    private
-      : /// dst = H^-1 M H^-1 src. The square magnifies the solves' errors by the condition of H.
+    private:
+      /// dst = H_1^-1 middle H_2^-1 src. The second solve magnifies the error of the first.
       void
       split(Vector &dst, const Vector &src) const
       {
-        const Product<Vector> matrix{[&](Vector &y, const Vector &x) { H.vmult_add(y = 0, x); }};
-        const Product<Vector> cycle{
-          [&](Vector &y, const Vector &x) { multigrid->solve((y = x).begin()); }};
-        krylov<dealii::SolverCG>(matrix, cycle, dst = src, least_reduction);
-        A.mass->vmult(dst, dst);
-        krylov<dealii::SolverCG>(matrix, cycle, dst, 1e-4);
+        splitting.H_2->solve(dst = src, least_reduction);
+        splitting.middle->vmult(dst, dst);
+        splitting.H_1->solve(dst, rough_reduction);
       }
 
-      MixedOperator                  A;
-      double                         shift;
-      CellBlockMatrix                H;
-      std::unique_ptr<Factorization> multigrid;
-      double                         scale;
+      MixedOperator A;
+      double        shift;
+      Splitting     splitting;
+      double        scale;
 
       /// A looser solve leaves short waves of u that outweigh the correction in the norm of K.
       double        least_reduction;
       SolverCounts &counts;
     };
+
+    ShiftedSolver
+    make_solver(const MixedOperator &A,
+                const Splitting     &splitting,
+                const double         shift,
+                const bool           is_symmetric,
+                const bool           uses_two_fields,
+                SolverCounts        &counts)
+    {
+      const auto solver  = std::make_shared<IterativeSolver>(A, splitting, shift, counts);
+      const auto method  = uses_two_fields ? &IterativeSolver::two_field_gmres :
+                           is_symmetric    ? &IterativeSolver::conjugate_gradients :
+                                             &IterativeSolver::gmres;
+      const auto inverse = [solver, method](Vector &b, const double reduction) {
+        (*solver.*method)(b, reduction);
+      };
+
+      // A nonlinear iteration corrects a rough solve by itself.
+      if (!is_symmetric)
+        return [inverse](Vector &x, const Vector &b, double) { inverse(x = b, rough_reduction); };
+      // Its probes are part of the set-up, and do not count as the steps' iterations.
+      const unsigned long n_iterations = counts.n_iterations;
+      const auto          recycling =
+        std::make_shared<RecyclingSolver>(A, shift, inverse, solver->accuracy(uses_two_fields));
+      counts.n_iterations = n_iterations;
+      return [recycling](Vector &x, const Vector &b, const double tolerance) {
+        recycling->solve(x, b, tolerance);
+      };
+    }
   } // namespace
 
   ShiftedSolver
@@ -208,25 +246,37 @@ namespace lbrfd
                         const OperatorKind  &kind,
                         SolverCounts        &counts)
   {
-    // On a clamped edge mu has no boundary condition, and only K itself is near a square of H.
-    const auto solver  = std::make_shared<IterativeSolver>(A, L, shift, vertices, counts);
-    const auto method  = !kind.is_clamped  ? &IterativeSolver::two_field_gmres :
-                         kind.is_symmetric ? &IterativeSolver::conjugate_gradients :
-                                             &IterativeSolver::gmres;
-    const auto inverse = [solver, method](Vector &b, const double reduction) {
-      (*solver.*method)(b, reduction);
-    };
+    const auto H = std::make_shared<Factor>(
+      *A.mass, L, Array::Constant(A.layout().n_owned_cells(), std::sqrt(shift)), vertices);
 
-    // A nonlinear iteration corrects a rough solve by itself.
-    if (!kind.is_symmetric)
-      return [inverse](Vector &x, const Vector &b, double) { inverse(x = b, 1e-4); };
-    // Its probes are part of the set-up, and do not count as the steps' iterations.
-    const unsigned long n_iterations = counts.n_iterations;
-    const auto          recycling =
-      std::make_shared<RecyclingSolver>(A, shift, inverse, solver->accuracy(kind));
-    counts.n_iterations = n_iterations;
-    return [recycling](Vector &x, const Vector &b, const double tolerance) {
-      recycling->solve(x, b, tolerance);
-    };
+    // On a clamped edge mu has no boundary condition, and only K itself is near a square of H.
+    return make_solver(A, {H, H, A.mass}, shift, kind.is_symmetric, !kind.is_clamped, counts);
+  }
+
+  ShiftedSolver
+  make_iterative_solver(const MixedOperator &A,
+                        const Contrast      &contrast,
+                        const double         shift,
+                        const VertexSpace   &vertices,
+                        const OperatorKind  &kind,
+                        SolverCounts        &counts)
+  {
+    Assert((contrast.stiffness > 0 && contrast.mobility > 0).all(),
+           dealii::ExcMessage("The means must be positive."));
+    const Array shifts = (shift / (contrast.stiffness * contrast.mobility)).sqrt();
+
+    // A constant mobility goes into the middle, so that one factor serves twice.
+    const BlockDiagonal compliance = A.stiffness->inverse();
+    Splitting           splitting;
+    splitting.H_1 = splitting.H_2 =
+      std::make_shared<Factor>(*A.mass, *contrast.plain, shifts, vertices);
+    if (contrast.with_mobility)
+      splitting.H_2 = std::make_shared<Factor>(
+        *A.mass, *contrast.with_mobility, shifts * contrast.mobility, vertices);
+    splitting.middle =
+      std::make_shared<BlockDiagonal>(A.layout(), [&](const unsigned int cell) -> Matrix {
+        return compliance.block(cell) / A.transport_factor;
+      });
+    return make_solver(A, splitting, shift, kind.is_symmetric, false, counts);
   }
 } // namespace lbrfd

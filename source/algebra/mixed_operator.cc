@@ -4,6 +4,12 @@ namespace lbrfd
 {
   namespace
   {
+    /// The products of so many cells are held at once, which keeps all threads busy in little memory.
+    constexpr unsigned int cells_per_round = 256;
+
+    /// A thread takes so many consecutive rows, so that threads seldom share a line of the cache.
+    constexpr unsigned int rows_per_share = 16;
+
     /// One row of B^T, with its blocks side by side.
     Matrix
     transposed_row(const Laplacian &B, const unsigned int cell)
@@ -45,10 +51,17 @@ namespace lbrfd
   CellBlockMatrix
   shifted_laplacian(const BlockDiagonal &mass, const Laplacian &B, const double shift)
   {
+    return shifted_laplacian(mass, B, Array::Constant(B.interior.layout().n_owned_cells(), shift));
+  }
+
+  CellBlockMatrix
+  shifted_laplacian(const BlockDiagonal &mass, const Laplacian &B, const Array &shifts)
+  {
+    AssertDimension(shifts.size(), B.interior.layout().n_owned_cells());
     CellBlockMatrix matrix = B.interior;
     matrix.add(1, B.boundary);
     parallel_for(matrix.layout().n_owned_cells(), [&](const unsigned int cell) {
-      matrix.block(cell, cell) += shift * mass.block(cell);
+      matrix.block(cell, cell) += shifts[cell] * mass.block(cell);
     });
     matrix.share_equal_rows();
     return matrix;
@@ -100,7 +113,7 @@ namespace lbrfd
     K.add(1, *lower_order);
 
     // B W B^T = sum_c (row c of B^T)^T W_c (row c of B^T)
-    std::vector<Matrix> products(256);
+    std::vector<Matrix> products(cells_per_round);
     for (unsigned int first = 0; first < layout().n_owned_cells(); first += products.size())
       {
         const unsigned int size =
@@ -116,11 +129,11 @@ namespace lbrfd
             {
               const auto &columns = laplacian->interior.columns(cell);
               for (unsigned int i = 0; i < columns.size(); ++i)
-                if (columns[i] / 16 % n_shares == share)
+                if (columns[i] / rows_per_share % n_shares == share)
                   for (unsigned int j = 0; j < columns.size(); ++j)
                     K.block(columns[i], columns[j]) +=
                       products[cell - first].block(i * n, j * n, n, n);
-              if (cell / 16 % n_shares == share)
+              if (cell / rows_per_share % n_shares == share)
                 K.block(cell, cell) += shift * mass->block(cell);
             }
         });

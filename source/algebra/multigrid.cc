@@ -76,6 +76,7 @@ namespace lbrfd
       void
       smooth(const bool update_residual) const
       {
+        // This degree damps the upper 29/30 of the spectrum; the coarse correction takes the rest.
         constexpr unsigned int degree = 4;
         constexpr double       upper = 2.05, lower = upper / 30;
         constexpr double       centre = (upper + lower) / 2, radius = (upper - lower) / 2;
@@ -98,11 +99,12 @@ namespace lbrfd
       {
         if (update_residual)
           matrix.vmult_add(residual, update, -1);
-        parallel_for_pieces(
-          x.locally_owned_size(), entries_per_task, [&](const std::size_t begin, const std::size_t size) {
-            owned(x).segment(begin, size) += owned(update).segment(begin, size);
-            owned(update).segment(begin, size) *= kept;
-          });
+        parallel_for_pieces(x.locally_owned_size(),
+                            entries_per_task,
+                            [&](const std::size_t begin, const std::size_t size) {
+                              owned(x).segment(begin, size) += owned(update).segment(begin, size);
+                              owned(update).segment(begin, size) *= kept;
+                            });
       }
 
       CellBlockMatrix                matrix;

@@ -2,11 +2,26 @@
 #include <lbrfd/driver/read_model.h>
 #include <lbrfd/exceptions.h>
 
+#include <boost/algorithm/string/predicate.hpp>
+
 namespace lbrfd
 {
   namespace
   {
     constexpr long long max_count = 1'000'000'000;
+
+    bool
+    states_no_problem(const ParameterFile &parameters)
+    {
+      const auto entries = parameters.entries();
+      return std::all_of(entries.begin(), entries.end(), [&](const auto &entry) {
+        const std::string &key   = entry.first;
+        const Entry        given = parameters.get(key);
+        return given.is_default ||
+               (boost::starts_with(given.origin, "--set") &&
+                !boost::starts_with(key, "Equation/") && !boost::starts_with(key, "Boundary "));
+      });
+    }
 
     MeshSettings
     read_mesh(const Reader &in, const unsigned int dim, std::vector<std::string> &warnings)
@@ -133,6 +148,9 @@ namespace lbrfd
       if (!is_auto(in.text("Output/Checkpoint every")))
         output.checkpoint_every = in.integer("Output/Checkpoint every", 0, max_count);
 
+      output.maximum_norm =
+        in.choice<MaximumNorm>("Output/Maximum norm", {{"true maximum", "true"}, {"paper"}});
+
       output.times = parse_numbers(in.text("Output/Times"), in.constants);
       std::sort(output.times.begin(), output.times.end());
       output.times.erase(std::unique(output.times.begin(), output.times.end()), output.times.end());
@@ -169,6 +187,10 @@ namespace lbrfd
     read_time(in, *this);
     solver = in.choice<SolverType>("Solver/Type", {{"auto"}, {"direct"}, {"iterative"}});
     read_output(in, *this);
+    if (hooks.fields.empty() && states_no_problem(parameters))
+      warnings.emplace_back("the parameter file is empty: it sets nothing, so the run solves the "
+                            "default problem, whose "
+                            "solution is 0. See: lbrfd parameters");
   }
 
   void

@@ -71,8 +71,12 @@ namespace lbrfd
   void
   Job::prepare(const std::size_t index)
   {
-    clock   = {};
-    problem = std::make_unique<Problem>(cases[index], ranks, std::move(problem));
+    clock = {};
+    if (options.reuse == Reuse::resume)
+      if (const auto checkpoint = Checkpoint::find(folder_of_run(index), ranks))
+        cases[index].mesh.rules = mesh_rules_of(*checkpoint);
+    ranks.abort_if_parted(
+      [&] { problem = std::make_unique<Problem>(cases[index], ranks, std::move(problem)); });
   }
 
   void
@@ -120,9 +124,12 @@ namespace lbrfd
     if (problem == nullptr)
       prepare(0);
     Json summary = lbrfd::run(*problem, options, clock);
-    if (summary["status"] != "finished")
-      throw RunError(options.title + ": " + summary["message"].get<std::string>());
-    return summary;
+    if (summary["status"] == "finished")
+      return summary;
+
+    // MUMPS frees its factors only while no exception is under way.
+    release();
+    throw RunError(options.title + ": " + summary["message"].get<std::string>());
   }
 
   Json
@@ -184,6 +191,8 @@ namespace lbrfd
     const Files files = study.files(version);
     directory.write(files);
     log.print('\n' + study.table() + "\nResults: " + directory.path.string() + '\n');
+    log.close(ranks);
+    release();
     if (n_failed > 0)
       throw RunError(
         (boost::format("%s: %d of %d runs failed; the results of the others are in %s") %

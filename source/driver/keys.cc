@@ -98,7 +98,8 @@ namespace lbrfd
       {"Time",
        "Maximum step",
        "auto",
-       "The longest adaptive step; auto is End/50. Lower it if the data have shorter pulses."},
+       "The longest adaptive step; auto is End/50. A pulse of the data is seen if it lasts longer "
+       "than this, or than 1e-5 of the run."},
 
       {"Solver",
        "Type",
@@ -116,9 +117,15 @@ namespace lbrfd
       {"Output", "Times", "", "Further times that get a row, such as: 1, 5, 10"},
       {"Output", "Probes", "", "Points at which u is recorded, such as: 0.5, 0.5; 0.25, 0.5"},
       {"Output",
+       "Maximum norm",
+       "true maximum",
+       "How the largest error is found: true maximum, or paper for the few points with which the "
+       "paper's tables agree."},
+      {"Output",
        "Checkpoint every",
        "auto",
-       "The steps between checkpoints; auto is every three minutes. The end gets one too, unless "
+       "The steps between checkpoints; auto is every three minutes, and more often on several "
+       "ranks. The end gets one too, unless "
        "this is 0."}};
 
     keys.insert(keys.end(), plugin_keys.begin(), plugin_keys.end());

@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/interruption.h>
 #include <lbrfd/driver/problem.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/output/file.h>
@@ -5,6 +6,7 @@
 #include <lbrfd/space/dg_space.h>
 #include <lbrfd/space/global_projection.h>
 #include <lbrfd/space/imported_mesh.h>
+#include <lbrfd/space/limiter.h>
 
 #include <boost/algorithm/string.hpp>
 #include <boost/crc.hpp>
@@ -15,6 +17,9 @@ namespace lbrfd
 {
   namespace
   {
+    /// The source is checked this early in the run, but not at 0, where it may be singular.
+    constexpr double first_time_over_end = 1e-9;
+
     template <int dim>
     std::shared_ptr<const FunctionSpace>
     make_space(const Case &input, const CoarseMesh &coarse, const Ranks &ranks)
@@ -77,6 +82,7 @@ namespace lbrfd
   {
     const auto shares = [&](const std::vector<std::string> &prefixes) {
       return previous && input.parameters.get("Plugin").text.empty() &&
+             previous->input.mesh.rules == input.mesh.rules &&
              comparable_entries(previous->input.parameters, prefixes) ==
                comparable_entries(input.parameters, prefixes);
     };
@@ -105,16 +111,17 @@ namespace lbrfd
 
     if (input.hooks.check_terms)
       input.blame("Mesh/Cell type", [&] { input.hooks.check_terms(space()); });
-    check_data(*forms, 1e-9 * input.time.end);
+    check_data(*forms, first_time_over_end * input.time.end);
     input.blame("Output/Probes", [&] { probes.emplace(space(), input.output.probes); });
     input.blame("Space/Initial projection", [&] {
       projected_initial_value = input.global_projection ?
                                   global_projection(*forms) :
                                   discretization->project(*input.model.initial_value, 0);
     });
+    limit_overshoots(projected_initial_value, *discretization, input.model);
 
     for (const std::vector<std::string> &some :
-         {input.warnings, mesh_warnings, find_warnings(*forms)})
+         {input.warnings, mesh_warnings, find_warnings(*forms, input.time.tolerance > 0)})
       warnings.insert(warnings.end(), some.begin(), some.end());
   }
 
@@ -153,6 +160,12 @@ namespace lbrfd
     plan = make_plan(input, size, ranks);
     if (mesh.shape != Shape::file)
       coarse = make_shape(input);
+    coarse.rules = mesh.rules;
+    if (mesh.rules == MeshRules::of_format_1 && coarse.simplex && dim == 3 &&
+        coarse.n_refinements > 0)
+      mesh_warnings.push_back(input.parameters.get("Mesh/Refinements").origin +
+                              ": the run keeps the tetrahedra of its checkpoint, whose refinement "
+                              "has flattened them. A new run makes better ones.");
 
     const auto function_space = (dim == 1 ? make_space<1> :
                                  dim == 2 ? make_space<2> :
@@ -184,10 +197,12 @@ namespace lbrfd
     };
     system.setup_jacobian =
       [this](const double shift, const double t, const BlockVector &y, const bool exact) {
+        stop_if_requested(space().layout.ranks);
         solver->setup(shift, t, y.block(0), exact);
       };
     system.solve_with_jacobian =
       [this](BlockVector &dst, const BlockVector &rhs, const double tolerance) {
+        stop_if_requested(space().layout.ranks);
         solver->solve(dst.block(0), rhs.block(0), tolerance);
       };
     if (input.model.exact_solution)

@@ -19,6 +19,20 @@ namespace lbrfd
       return section;
     }
 
+    /// Names that say all for an equation of second order, but only half for this one.
+    void
+    refuse_ambiguous_type(const Text &type)
+    {
+      for (const char *name : {"dirichlet", "fixed", "essential"})
+        if (boost::icontains(type.text, name))
+          throw InputError(type.origin + ": '" + name +
+                           "' fixes u, but an equation of fourth order needs a second condition. "
+                           "Choose 'clamped' to "
+                           "fix u and the slope du/dn, as at an edge built into a wall, or 'simply "
+                           "supported' to fix u "
+                           "and Laplace u, as at an edge that is free to turn");
+    }
+
     ModelText
     read_text(const Reader &in)
     {
@@ -36,6 +50,7 @@ namespace lbrfd
           BoundaryText     &boundary = model.boundaries.emplace_back();
           boundary.parts             = split_words(label, ",");
           boundary.origin            = section_origin(in.parameters, section);
+          refuse_ambiguous_type(in.text(section + "/Type"));
           boundary.type =
             in.choice<BoundaryType>(section + "/Type",
                                     {{"clamped"},

@@ -1,5 +1,6 @@
 #include <lbrfd/driver/recorder.h>
 #include <lbrfd/exceptions.h>
+#include <lbrfd/output/picture_store.h>
 #include <lbrfd/output/report/text.h>
 
 #include <fcntl.h>
@@ -11,6 +12,12 @@ namespace lbrfd
   namespace
   {
     constexpr unsigned int n_pictures = 5;
+
+    /// A rise of the energy by less than this share of its largest size is the solvers' error.
+    constexpr double harmless_energy_rise = 1e-7;
+
+    /// Times that differ by this share of a step differ by round-off.
+    constexpr double time_slack = 1e-9;
 
     std::vector<double>
     evenly_spaced(const double end, const unsigned int n_intervals)
@@ -25,7 +32,7 @@ namespace lbrfd
     double
     slack(const Integrator &integrator)
     {
-      return 1e-9 * integrator.step_size();
+      return time_slack * integrator.step_size();
     }
 
     bool
@@ -55,33 +62,6 @@ namespace lbrfd
     {
       largest = largest.is_null() ? value : std::max(largest.get<double>(), value);
     }
-
-    Json
-    pack(const FieldImage &image)
-    {
-      const std::vector<float> values(image.values.begin(), image.values.end());
-      const auto              *bytes = reinterpret_cast<const std::uint8_t *>(values.data());
-      return {{"caption", image.caption},
-              {"nx", image.nx},
-              {"ny", image.ny},
-              {"lower", image.lower},
-              {"upper", image.upper},
-              {"values", Json::binary({bytes, bytes + values.size() * sizeof(float)})}};
-    }
-
-    FieldImage
-    unpack(const Json &packed)
-    {
-      const auto        &bytes = packed.at("values").get_binary();
-      std::vector<float> values(bytes.size() / sizeof(float));
-      std::memcpy(values.data(), bytes.data(), values.size() * sizeof(float));
-      return {packed.at("caption"),
-              packed.at("nx"),
-              packed.at("ny"),
-              packed.at("lower"),
-              packed.at("upper"),
-              {values.begin(), values.end()}};
-    }
   } // namespace
 
   Recorder::Recorder(const Problem   &problem,
@@ -89,6 +69,7 @@ namespace lbrfd
                      Log             &log,
                      const Json      &saved)
     : problem(problem)
+    , directory(directory)
     , log(log)
     , snapshots(problem.space(),
                 directory,
@@ -97,7 +78,9 @@ namespace lbrfd
     , raster(problem.space())
   {
     if (problem.input.model.exact_solution)
-      error_norms.emplace(*problem.discretization, problem.input.model.exact_solution);
+      error_norms.emplace(*problem.discretization,
+                          problem.input.model.exact_solution,
+                          problem.input.output.maximum_norm);
 
     state = {{"time", -1.},
              {"history_size", 0},
@@ -112,8 +95,9 @@ namespace lbrfd
       {
         state    = saved.at("state");
         warnings = saved.at("warnings").get<std::vector<std::string>>();
-        for (const Json &packed : saved.at("pictures"))
-          pictures.push_back(unpack(packed));
+        // In format 1 the only warning of a run under way is that of the energy.
+        topics = saved.value("topics", warnings.empty() ? Topics() : Topics{"energy"});
+        restore_pictures(saved);
       }
 
     directory.claim({"history.csv"});
@@ -129,17 +113,41 @@ namespace lbrfd
     });
   }
 
+  void
+  Recorder::restore_pictures(const Json &saved)
+  {
+    if (saved.contains("pictures"))
+      {
+        pictures = unpack_pictures(saved["pictures"]);
+        return;
+      }
+    const std::size_t n_wanted = saved.at("n_pictures");
+    if (directory.ranks.is_root())
+      pictures = read_pictures(directory.path);
+    if (directory.ranks.is_root() && pictures.size() < n_wanted)
+      log.warn(pictures_name + " is lost or damaged, so the report lacks the earlier pictures.");
+    pictures.resize(std::min(pictures.size(), n_wanted));
+  }
+
   Json
   Recorder::save()
   {
     problem.space().layout.ranks.on_root([&] { history->sync(); });
-    Json saved = {{"state", state},
-                  {"snapshots", snapshots.times()},
-                  {"warnings", warnings},
-                  {"pictures", Json::array()}};
-    for (const FieldImage &picture : pictures)
-      saved["pictures"].push_back(pack(picture));
-    return saved;
+    if (directory.ranks.any(directory.ranks.is_root() && pictures.size() != n_stored_pictures))
+      write_pictures(directory, pictures);
+    n_stored_pictures = pictures.size();
+    return {{"state", state},
+            {"snapshots", snapshots.times()},
+            {"warnings", warnings},
+            {"topics", topics},
+            {"n_pictures", pictures.size()}};
+  }
+
+  void
+  Recorder::warn(const std::string &topic, const std::string &message)
+  {
+    if (topics.insert(topic).second)
+      log.warn(warnings.emplace_back(message));
   }
 
   std::vector<double>
@@ -167,6 +175,7 @@ namespace lbrfd
         add_row(integrator, time, solution_at(integrator, time), false);
     if (row_of_step)
       add_row(integrator, *row_of_step, integrator.solution().block(0), true);
+    step_has_row = row_of_step.has_value();
 
     for (const double time : due(evenly_spaced(end, output.n_snapshots), integrator))
       {
@@ -177,6 +186,23 @@ namespace lbrfd
       pictures.push_back(raster(time, solution_at(integrator, time)));
 
     state["time"] = integrator.time() + slack(integrator);
+  }
+
+  void
+  Recorder::keep_last_state(const Integrator &integrator)
+  {
+    const double  time = integrator.time();
+    const Vector &u    = integrator.solution().block(0);
+    if (!step_has_row)
+      add_row(integrator, time, u, true);
+    if (!snapshots.times().empty() && !is_now(integrator, snapshots.times().back()))
+      snapshots.write(time, u, problem.spatial_operator->minus_laplacian(time, u));
+  }
+
+  void
+  Recorder::close()
+  {
+    directory.ranks.on_root([&] { history->close(); });
   }
 
   Json
@@ -260,14 +286,14 @@ namespace lbrfd
     keep_largest(state["largest_energy"], std::abs(energy));
     const double rise = state["energy"].is_null() ? 0 : energy - state["energy"].get<double>();
     state["energy"]   = energy;
-    if (warnings.empty() &&
-        rise > 1e-7 * state["largest_energy"].get<double>() + std::numeric_limits<double>::min())
+    if (rise > harmless_energy_rise * state["largest_energy"].get<double>() +
+                 std::numeric_limits<double>::min())
       {
         std::ostringstream message;
         message << "the free energy rises by " << rise << " at t = " << time
                 << ", though this equation only lowers it. Take more steps, or set a smaller "
                    "Time/Tolerance.";
-        log.warn(warnings.emplace_back(message.str()));
+        warn("energy", message.str());
       }
   }
 

@@ -75,6 +75,7 @@ namespace lbrfd
     Json                   header = {{"adaptive", problem.input.time.tolerance > 0},
                                      {"newest_time", state.history.time()},
                                      {"history_length", state.history.values.size()},
+                                     {"mesh_rules", static_cast<int>(problem.input.mesh.rules)},
                                      {"recorder", recorded}};
     for (const auto &[key, value] : comparable_entries(problem.input.parameters))
       header["parameters"][key] = value;
@@ -98,12 +99,19 @@ namespace lbrfd
     return checkpoint;
   }
 
+  MeshRules
+  mesh_rules_of(const Checkpoint &checkpoint)
+  {
+    return checkpoint.header.value("mesh_rules", MeshRules::of_format_1);
+  }
+
   IntegratorState
   restore_integrator(const Checkpoint &checkpoint, const Problem &problem)
   {
     IntegratorState state;
     IntegratorState::visit_numbers(state, [&](const char *name, auto &value) {
-      checkpoint.header.at("integrator").at(name).get_to(value);
+      // What an earlier format lacks starts afresh.
+      value = checkpoint.header.at("integrator").value(name, value);
     });
     for (const Vector &vector : checkpoint.read_vectors(problem.space()))
       {

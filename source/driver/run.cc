@@ -1,3 +1,5 @@
+#include <lbrfd/algebra/interruption.h>
+#include <lbrfd/driver/guardian.h>
 #include <lbrfd/driver/recorder.h>
 #include <lbrfd/driver/resume.h>
 #include <lbrfd/driver/run.h>
@@ -13,8 +15,15 @@ namespace lbrfd
 
   namespace
   {
-    constexpr unsigned int summary_format              = 1;
-    constexpr double       seconds_between_checkpoints = 180;
+    constexpr unsigned int summary_format = 1;
+
+    /// The most work, in seconds, that a crash can cost.
+    constexpr double longest_checkpoint_interval = 180;
+
+    /// A launcher may kill its ranks before they can answer a request to stop. So several ranks save
+    /// as often as takes a fiftieth of their time, but at most once a second.
+    constexpr double work_per_checkpoint_cost     = 50;
+    constexpr double shortest_checkpoint_interval = 1;
 
     class Run
     {
@@ -37,6 +46,7 @@ namespace lbrfd
           {
             start();
             integrate();
+            recorder->close();
             if (!integrator->finished())
               summary.update(
                 {{"status", "interrupted"},
@@ -49,28 +59,58 @@ namespace lbrfd
             summary.update({{"status", "failed"}, {"message", error.what()}});
           }
 
-        try
-          {
-            conclude(summary);
-          }
-        catch (const RunError &)
-          {
-            // On a full disk the first error is the one that tells what happened.
-            if (summary["status"] == "finished")
-              throw;
-          }
+        unless_stopped(summary, [&] {
+          if (step_has_failed)
+            recorder->keep_last_state(*integrator);
+        });
+        unless_stopped(summary, [&] { conclude(summary); });
         return summary;
       }
 
     private:
+      /// Passes on an error of `work` only if it is the first, which tells what has happened.
+      static void
+      unless_stopped(const Json &summary, const std::function<void()> &work)
+      {
+        try
+          {
+            work();
+          }
+        catch (const RunError &)
+          {
+            if (summary["status"] == "finished")
+              throw;
+          }
+      }
+
+      /// False if a request to stop has cut the step short, which leaves the state before it.
+      bool
+      advance()
+      {
+        try
+          {
+            timed(integrator->step_number() == 0 ? "startup" : "marching",
+                  [&] { integrator->advance(); });
+            return true;
+          }
+        catch (const Interrupted &)
+          {
+            return false;
+          }
+        catch (const RunError &)
+          {
+            step_has_failed = true;
+            throw;
+          }
+      }
+
       void
       integrate()
       {
         for (bool stop = false; !integrator->finished() && !stop;)
           {
-            timed(integrator->step_number() == 0 ? "startup" : "marching",
-                  [&] { integrator->advance(); });
-            observe();
+            if (advance())
+              observe();
             log->progress(integrator->step_number(), integrator->time(), problem.input.time.end);
 
             stop = ranks.any(StopRequests::received());
@@ -85,15 +125,22 @@ namespace lbrfd
         const std::optional<unsigned long> every = problem.input.output.checkpoint_every;
         if (every)
           return *every > 0 && (integrator->finished() || integrator->step_number() % *every == 0);
+        const double interval = ranks.size() == 1 ?
+                                  longest_checkpoint_interval :
+                                  std::clamp(work_per_checkpoint_cost * checkpoint_cost,
+                                             shortest_checkpoint_interval,
+                                             longest_checkpoint_interval);
         return integrator->finished() ||
-               ranks.any(since_checkpoint.seconds() > seconds_between_checkpoints);
+               ranks.any(ranks.is_root() && since_checkpoint.seconds() > interval);
       }
 
       void
       write_checkpoint()
       {
+        const Stopwatch stopwatch;
         timed("output",
               [&] { save_checkpoint(directory, problem, *integrator, recorder->save()); });
+        checkpoint_cost  = stopwatch.seconds();
         since_checkpoint = {};
       }
 
@@ -102,7 +149,10 @@ namespace lbrfd
       {
         try
           {
-            timed("output", [&] { recorder->observe(*integrator); });
+            timed("output", [&] {
+              recorder->observe(*integrator);
+              guardian->inspect(integrator->time(), integrator->solution().block(0));
+            });
           }
         catch (const RunError &error)
           {
@@ -150,10 +200,14 @@ namespace lbrfd
         const OdeSystem system = problem.assemble();
         recorder.emplace(
           problem, directory, *log, checkpoint ? checkpoint->header.at("recorder") : Json());
-        if (checkpoint)
-          integrator.emplace(system, problem.input.time, std::move(restored));
-        else
-          integrator.emplace(system, problem.input.time, problem.initial_value());
+        guardian.emplace(problem, [this](const std::string &topic, const std::string &message) {
+          recorder->warn(topic, message);
+        });
+        integrator.emplace(system,
+                           problem.input.time,
+                           checkpoint ? std::move(restored) :
+                                        IntegratorState::at_start(problem.initial_value()),
+                           guardian->safeguards());
         seconds["setup"] = clock.seconds();
         if (!checkpoint)
           observe();
@@ -174,25 +228,16 @@ namespace lbrfd
             const SolverCounts    &counts = problem.solver->counts;
             summary["steps"]              = integrator->step_number();
             summary["time"]               = integrator->time();
-            try
-              {
-                recorder->conclude(*integrator, summary);
-              }
-            catch (const RunError &)
-              {
-                // The exact solution may be what stopped being finite.
-                if (summary["status"] == "finished")
-                  throw;
-              }
+            unless_stopped(summary, [&] { recorder->conclude(*integrator, summary); });
             summary["work"] = {{"factorizations", counts.n_factorizations},
                                {"solves", counts.n_solves},
                                {"iterations", counts.n_iterations},
                                {"rejected_steps", state.n_rejected_steps}};
             if (state.n_subdivided_steps > 0)
-              log->warn(
-                recorder->warnings.emplace_back(std::to_string(state.n_subdivided_steps) +
-                                                " steps were too long for the nonlinear solver, "
-                                                "and were taken in shorter Radau steps."));
+              recorder->warn("subdivision",
+                             std::to_string(state.n_subdivided_steps) +
+                               " steps were too long for the nonlinear solver, "
+                               "and were taken in shorter Radau steps.");
             record.fields = recorder->images();
             record.warnings.insert(
               record.warnings.end(), recorder->warnings.begin(), recorder->warnings.end());
@@ -211,6 +256,7 @@ namespace lbrfd
         if (summary.contains("message"))
           log->record("Error: " + summary["message"].get<std::string>() + '\n');
         log->print('\n' + closing_table(summary) + "\nResults: " + directory.path.string() + '\n');
+        unless_stopped(summary, [&] { log->close(ranks); });
         directory.write("summary.json", dump_json(summary));
       }
 
@@ -228,10 +274,13 @@ namespace lbrfd
       const Ranks              &ranks;
       OutputDirectory           directory;
       Stopwatch                 since_checkpoint;
+      double                    checkpoint_cost = 0;
+      bool                      step_has_failed = false;
       std::optional<Checkpoint> checkpoint;
       IntegratorState           restored;
       std::optional<Log>        log;
       std::optional<Recorder>   recorder;
+      std::optional<Guardian>   guardian;
       std::optional<Integrator> integrator;
       Json seconds = {{"setup", 0.}, {"startup", 0.}, {"marching", 0.}, {"output", 0.}};
     };
@@ -240,7 +289,9 @@ namespace lbrfd
   Json
   run(Problem &problem, const RunOptions &options, const Stopwatch &clock)
   {
-    return Run(problem, options, clock)();
+    Json summary;
+    problem.space().layout.ranks.abort_if_parted([&] { summary = Run(problem, options, clock)(); });
+    return summary;
   }
 
   std::string

@@ -1,52 +1,58 @@
+#include <lbrfd/algebra/interruption.h>
 #include <lbrfd/driver/signals.h>
-
-#include <atomic>
-#include <ctime>
 
 namespace lbrfd
 {
   namespace
   {
-    constexpr int handled[4] = {SIGINT, SIGTERM, SIGPIPE, SIGXFSZ};
-
-    /// 0 before the first request.
-    std::atomic<std::time_t> time_of_request = 0;
+    /// `timeout` and mpirun send one request twice, within so many seconds.
+    constexpr double echo_period = 2;
 
     void
-    request_stop(const int signal)
+    stop_or_end(const int signal)
     {
-      // `timeout` and mpirun send one request twice, at once.
-      const std::time_t now = std::time(nullptr);
-      if (std::time_t first = 0;
-          !time_of_request.compare_exchange_strong(first, now) && now > first + 2)
+      if (seconds_since_stop_request() > echo_period)
         {
           std::signal(signal, SIG_DFL);
           std::raise(signal);
         }
+      request_stop();
     }
+
+    void
+    stop(int)
+    {
+      request_stop();
+    }
+
+    const std::pair<int, void (*)(int)> handlers[] = {{SIGINT, stop_or_end},
+                                                      {SIGTERM, stop_or_end},
+                                                      {SIGUSR1, stop},
+                                                      {SIGPIPE, SIG_IGN},
+                                                      {SIGXFSZ, SIG_IGN}};
   } // namespace
 
   StopRequests::StopRequests()
   {
-    time_of_request = 0;
-    for (unsigned int i = 0; i < 4; ++i)
+    withdraw_stop_request();
+    for (const auto &[signal, handler] : handlers)
       {
         struct sigaction action = {};
-        action.sa_handler       = i < 2 ? request_stop : SIG_IGN;
+        action.sa_handler       = handler;
         action.sa_flags         = SA_RESTART;
-        sigaction(handled[i], &action, &previous[i]);
+        sigaction(signal, &action, &previous[signal]);
       }
   }
 
   StopRequests::~StopRequests()
   {
-    for (unsigned int i = 0; i < 4; ++i)
-      sigaction(handled[i], &previous[i], nullptr);
+    for (const auto &[signal, action] : previous)
+      sigaction(signal, &action, nullptr);
   }
 
   bool
   StopRequests::received()
   {
-    return time_of_request != 0;
+    return seconds_since_stop_request() >= 0;
   }
 } // namespace lbrfd

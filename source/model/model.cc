@@ -20,6 +20,13 @@ namespace lbrfd
   }
 
   bool
+  depends_on_space(const Field &field)
+  {
+    return field.depends_on(Variable::x) || field.depends_on(Variable::y) ||
+           field.depends_on(Variable::z);
+  }
+
+  bool
   depends_on_gradient(const Field &field)
   {
     return field.depends_on(Variable::u_x) || field.depends_on(Variable::u_y) ||

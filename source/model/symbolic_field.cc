@@ -1,4 +1,5 @@
 #include <lbrfd/model/compile.h>
+#include <lbrfd/model/dependence.h>
 #include <lbrfd/model/symbolic_field.h>
 
 #include <map>
@@ -10,41 +11,6 @@ namespace lbrfd::symbolic
   {
     /// Each product costs its user a vector, and a pass over it in every step.
     constexpr std::size_t max_products = 8;
-
-    /// What an expression depends on, as bits.
-    enum Dependence : unsigned int
-    {
-      on_space = 1,
-      on_time  = 2,
-      on_other = 4
-    };
-
-    unsigned int
-    dependence(const ex &expression)
-    {
-      using V = Variable;
-      if (const auto v = as_variable(expression))
-        return v == V::t ? on_time : v <= V::z || (v >= V::nx && v <= V::nz) ? on_space : on_other;
-      unsigned int all = 0;
-      for (const ex &operand : expression)
-        all |= dependence(operand);
-      return all;
-    }
-
-    /// The operands of a sum or product, by what they depend on. Constants count as steady.
-    struct Groups
-    {
-      explicit Groups(const ex &expression)
-      {
-        for (const ex &operand : expression)
-          {
-            const unsigned int on = dependence(operand);
-            (on <= on_space ? steady : on == on_time ? uniform : mixed).push_back(operand);
-          }
-      }
-
-      GiNaC::exvector steady, uniform, mixed;
-    };
 
     /// Collects the products of a function of time and a function of space in an expression.
     struct Separation
@@ -183,8 +149,9 @@ namespace lbrfd::symbolic
         return place;
       }
 
+      const ex expression;
+
     private:
-      const ex          expression;
       const bool        vanishes;
       const Program     program;
       const std::string place;
@@ -195,5 +162,12 @@ namespace lbrfd::symbolic
   make_field(const ex &expression, const std::string &origin)
   {
     return std::make_shared<SymbolicField>(expression, origin);
+  }
+
+  std::optional<ex>
+  expression_of(const Field &field)
+  {
+    const auto *symbolic_field = dynamic_cast<const SymbolicField *>(&field);
+    return symbolic_field == nullptr ? std::nullopt : std::optional(symbolic_field->expression);
   }
 } // namespace lbrfd::symbolic

@@ -17,6 +17,9 @@ namespace lbrfd
   {
     constexpr std::string_view magic = "lbrfd checkpoint";
 
+    /// The checksum is taken in pieces of so many bytes, as the file may not fit the memory.
+    constexpr std::size_t buffer_size = 1 << 20;
+
     struct Preamble
     {
       std::array<char, magic.size()> name;
@@ -58,7 +61,7 @@ namespace lbrfd
       if (error || size < sizeof(Preamble) + 4)
         return false;
       std::ifstream     file(path, std::ios::binary);
-      std::vector<char> buffer(1 << 20);
+      std::vector<char> buffer(buffer_size);
       std::uint32_t     checksum = 0, stored = 0;
       for (std::size_t left = size - 4; left > 0 && file; left -= file.gcount())
         {
@@ -177,10 +180,10 @@ namespace lbrfd
     ranks.together([&] {
       std::ifstream  file(checkpoint.path, std::ios::binary);
       const Preamble preamble = read_preamble(file);
-      if (bytes_of(preamble.name.data(), magic.size()) != magic || preamble.format != format ||
-          preamble.header_size > fs::file_size(checkpoint.path))
+      if (bytes_of(preamble.name.data(), magic.size()) != magic || preamble.format == 0 ||
+          preamble.format > format || preamble.header_size > fs::file_size(checkpoint.path))
         throw InputError(checkpoint.path.string() + ": the checkpoint has format " +
-                         std::to_string(preamble.format) + ", but this lbrfd reads format " +
+                         std::to_string(preamble.format) + ", but this lbrfd reads formats 1 to " +
                          std::to_string(format) + "; use a later version");
       std::vector<std::uint8_t> packed_header(preamble.header_size);
       read_into(file, packed_header.data(), packed_header.size());

@@ -111,6 +111,7 @@ namespace lbrfd
         {
           File file(partial(path), O_WRONLY | O_CREAT | O_TRUNC);
           fill(file);
+          file.close();
         }
       catch (const RunError &)
         {

@@ -8,6 +8,7 @@
 #include <cstring>
 #include <fstream>
 #include <sstream>
+#include <utility>
 
 namespace lbrfd
 {
@@ -22,7 +23,15 @@ namespace lbrfd
 
   File::~File()
   {
-    close(descriptor);
+    if (descriptor >= 0)
+      ::close(descriptor);
+  }
+
+  void
+  File::close()
+  {
+    // Linux releases the descriptor even if the call fails, so it must not be repeated.
+    check(::close(std::exchange(descriptor, -1)) == 0 || errno == EINTR);
   }
 
   void

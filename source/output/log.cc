@@ -58,6 +58,12 @@ namespace lbrfd
   }
 
   void
+  Log::close(const Ranks &ranks)
+  {
+    ranks.on_root([&] { std::exchange(file, nullptr)->close(); });
+  }
+
+  void
   Log::print(const std::string &text)
   {
     erase_progress();

@@ -1,5 +1,6 @@
 #include <lbrfd/exceptions.h>
 #include <lbrfd/space/checks.h>
+#include <lbrfd/space/finding.h>
 
 #include <sstream>
 
@@ -7,6 +8,19 @@ namespace lbrfd
 {
   namespace
   {
+    /// Initial and boundary data that differ by less than this share make no layer worth a warning.
+    constexpr double negligible_mismatch = 1e-3;
+
+    /// Faces that meet at more than this angle make a corner, and not a curve.
+    constexpr double corner_angle = 0.2;
+
+    /// B is coercive from about this times k^2 / thickness.
+    constexpr double least_interior_penalty = 0.9;
+
+    /// A coefficient jumps if so many bisections leave it changing by more than this factor.
+    constexpr unsigned int n_bisections = 30;
+    constexpr double       least_jump   = 1.1;
+
     /// The model's fields at some points, with the initial value for u.
     void
     check_points(const Forms      &forms,
@@ -103,7 +117,7 @@ namespace lbrfd
           for (const auto &[mismatch, name] :
                {std::pair(value, "value"), std::pair(slope, "normal derivative")})
             if (const double difference = ranks.max(mismatch.difference);
-                difference > 1e-3 * ranks.max(mismatch.size))
+                difference > negligible_mismatch * ranks.max(mismatch.size))
               {
                 std::ostringstream message;
                 message << boundary.origin << ": the initial value disagrees with the boundary's "
@@ -142,7 +156,7 @@ namespace lbrfd
           const Eigen::Matrix3d         a(&records[i]);
           std::vector<Eigen::Matrix3d> &others = at_vertex[{a(0, 0), a(1, 0), a(2, 0)}];
           for (const Eigen::Matrix3d &b : others)
-            if (a.col(1).dot(b.col(1)) < std::cos(0.2) &&
+            if (a.col(1).dot(b.col(1)) < std::cos(corner_angle) &&
                 (a.col(1) - b.col(1)).dot(a.col(2) - b.col(2)) < 0 && corner.empty())
               corner = describe_point({a(0, 0), a(1, 0), a(2, 0)}, dim);
           others.push_back(a);
@@ -161,20 +175,27 @@ namespace lbrfd
       const Penalties      &penalties      = forms.penalties;
       const double          k              = discretization.space->degree;
 
-      // B is coercive from about k^2 / thickness. It needs no penalty in 1D, or if J has one.
+      const double length = std::pow(discretization.volume, 1. / discretization.space->dimension);
+
+      // B needs no penalty in 1D, or if J has one.
       bool small_interior = false, no_boundary_penalty = false;
       for (const auto &face : discretization.interior_faces)
         if (const double sigma = forms.interior_penalty(face.h, face.thickness);
-            sigma < 0.9 * k * k / face.thickness)
+            sigma < least_interior_penalty * k * k / face.thickness)
           small_interior |= sigma > 0 || (discretization.space->dimension > 1 &&
                                           forms.evaluate(penalties.interior_jump, face.h) == 0);
       for (const FaceValues &face : discretization.boundary_faces)
         if (forms.condition(face).type == BoundaryType::simply_supported)
-          small_interior |=
-            forms.interior_penalty(face.h, face.thickness) < 0.9 * k * k / face.thickness;
+          small_interior |= forms.interior_penalty(face.h, face.thickness) <
+                            least_interior_penalty * k * k / face.thickness;
         else if (forms.condition(face).type == BoundaryType::clamped)
-          no_boundary_penalty |=
-            forms.value_penalty(face).maxCoeff() == 0 && forms.slope_penalty(face) == 0;
+          {
+            // A penalty holds nothing if it is softer than the whole plate is in bending.
+            const double rigidity = forms.rigidity(face).maxCoeff();
+            no_boundary_penalty |=
+              forms.value_penalty(face).maxCoeff() <= rigidity / std::pow(length, 3) &&
+              forms.slope_penalty(face) <= rigidity / length;
+          }
 
       if (discretization.layout.ranks.any(small_interior))
         warnings.push_back(penalties.interior->origin() +
@@ -183,12 +204,67 @@ namespace lbrfd
       if (discretization.layout.ranks.any(no_boundary_penalty))
         warnings.push_back(
           penalties.boundary_value ?
-            penalties.boundary_value->origin() +
-              ": the penalty is too small. With none on a clamped boundary the method loses order; "
-              "auto is safe." :
+            penalties.boundary_value->origin() + ": the penalty is too small to hold the value on "
+                                                 "a clamped boundary, and the method loses order; "
+                                                 "auto is safe." :
             forms.model.mobility->origin() +
               ": the mobility starts at 0 on a clamped boundary, so the automatic penalty is 0 "
               "there and the method loses order; set Space/Boundary value penalty.");
+    }
+
+    /// Where the field jumps between its least and its greatest value on one cell, if it does.
+    std::optional<Finding>
+    jump_within(const Field &field, Batch &cell, const double u, const unsigned int dim)
+    {
+      cell.arguments[Variable::u].uniform = u;
+      const Array  values                 = cell.evaluate(field);
+      Eigen::Index a = 0, b = 0;
+      double       low = values.minCoeff(&a), high = values.maxCoeff(&b);
+      Arguments    middle = cell.arguments;
+      double       from = 0, to = 1;
+      for (unsigned int i = 0; i < n_bisections && high > least_jump * low; ++i)
+        {
+          const double share = (from + to) / 2;
+          for (unsigned int d = 0; d < dim; ++d)
+            {
+              const Argument &x                 = cell.arguments[component(Variable::x, d)];
+              middle[component(Variable::x, d)] = {nullptr, x[a] + share * (x[b] - x[a])};
+            }
+          const double value = field.value(middle);
+          if (value - low < high - value)
+            std::tie(from, low) = std::pair(share, value);
+          else
+            std::tie(to, high) = std::pair(share, value);
+        }
+      // A field that only rises from 0 has all but vanished by now.
+      if (!(high > least_jump * low && high - low > (least_jump - 1) * (values[b] - values[a]) &&
+            low >= 0))
+        return {};
+      return Finding{high - low, describe_point(middle, 0, dim)};
+    }
+
+    void
+    warn_of_jumps_in_cells(const Forms &forms, std::vector<std::string> &warnings)
+    {
+      const Discretization &discretization = *forms.discretization;
+      for (const FieldPointer &field : {forms.model.stiffness, forms.model.mobility})
+        {
+          const auto look = [&](const Batch &batch) {
+            const Array            u = batch.cell_means(batch.evaluate(*forms.model.initial_value));
+            std::optional<Finding> found;
+            for (unsigned int c = 0; c < batch.n_cells && !found; ++c)
+              {
+                Batch cell(discretization, batch.first_cell + c, 1, 0);
+                found = jump_within(*field, cell, u[c], discretization.space->dimension);
+              }
+            return found;
+          };
+          if (const auto place =
+                depends_on_space(*field) ? search(discretization, 0, look) : std::nullopt)
+            warnings.push_back(field->origin() + ": the value jumps inside a cell at " + *place +
+                               ", so the error falls only in proportion to the cells' size. Use a "
+                               "mesh whose faces lie on the jump.");
+        }
     }
   } // namespace
 
@@ -204,8 +280,7 @@ namespace lbrfd
             {
               check_points(forms, face.arguments(), face.weights.size(), first_time);
               const BoundaryCondition &boundary = forms.condition(face);
-              for (const FieldPointer &datum :
-                   {boundary.value, boundary.normal_derivative, boundary.laplacian, boundary.flux})
+              for (const FieldPointer &datum : boundary.data())
                 require_finite(*datum,
                                face.evaluate(*datum, face.arguments()),
                                face.arguments(),
@@ -229,12 +304,14 @@ namespace lbrfd
   }
 
   std::vector<std::string>
-  find_warnings(const Forms &forms)
+  find_warnings(const Forms &forms, const bool steps_adapt)
   {
     std::vector<std::string> warnings;
-    warn_of_incompatible_data(forms, warnings);
+    if (!steps_adapt)
+      warn_of_incompatible_data(forms, warnings);
     warn_of_reentrant_corners(forms, warnings);
     warn_of_small_penalties(forms, warnings);
+    warn_of_jumps_in_cells(forms, warnings);
     return warnings;
   }
 } // namespace lbrfd

@@ -1,5 +1,6 @@
 #include <lbrfd/exceptions.h>
 #include <lbrfd/space/dg_space.h>
+#include <lbrfd/space/point_location.h>
 #include <lbrfd/space/simplex_element.h>
 
 #include <deal.II/fe/fe_dgp.h>
@@ -18,17 +19,22 @@ namespace lbrfd
 
   namespace
   {
+    /// A cell that is skew by this share of its size costs polynomials of total degree nothing.
+    constexpr double harmless_skew = 1e-8;
+
     template <int dim>
     bool
-    has_only_parallelepipeds(const Triangulation<dim> &triangulation)
+    has_only_parallelepipeds(const Mesh<dim> &mesh)
     {
-      for (const auto &cell : triangulation.active_cell_iterators())
+      for (const auto &cell : mesh.triangulation->active_cell_iterators())
         for (unsigned int v = 0; cell->is_locally_owned() && v < cell->n_vertices(); ++v)
           {
             Point<dim> expected = cell->vertex(0);
             for (unsigned int d = 0; d < dim; ++d)
               expected += ((v >> d) & 1U) * (cell->vertex(1U << d) - cell->vertex(0));
-            if (expected.distance(cell->vertex(v)) > 1e-8 * cell->diameter())
+            const double round_off =
+              mesh.rules == MeshRules::of_format_1 ? 0 : round_off_at(expected.norm());
+            if (expected.distance(cell->vertex(v)) > harmless_skew * cell->diameter() + round_off)
               return false;
           }
       return true;
@@ -88,9 +94,8 @@ namespace lbrfd
     dimension = dim;
     degree    = given_degree;
     simplex   = !mesh.triangulation->all_reference_cells_are_hyper_cube();
-    affine =
-      !is_curved() && (simplex || !ranks.any(!has_only_parallelepipeds(*mesh.triangulation)));
-    boundary = mesh.boundary;
+    affine    = !is_curved() && (simplex || !ranks.any(!has_only_parallelepipeds(mesh)));
+    boundary  = mesh.boundary;
 
     if (!is_curved() && simplex)
       cell_mapping = std::make_shared<MappingFE<dim>>(FE_SimplexP<dim>(1));
@@ -227,27 +232,13 @@ namespace lbrfd
   std::vector<std::pair<unsigned int, Coordinates>>
   DGSpace<dim>::locate(const Coordinates &coordinates) const
   {
-    // A point of a curved boundary may lie just outside the cell that approximates it.
-    const double     tolerance = is_curved() ? 1e-3 : 1e-9;
-    const Point<dim> point     = to_points<dim>({coordinates})[0];
+    const Point<dim> point = to_points<dim>({coordinates})[0];
 
     std::vector<std::pair<unsigned int, Coordinates>> found;
     for (unsigned int number = 0; number < layout.n_owned_cells(); ++number)
-      if (const Cell &cell = local_cells[number];
-          point.distance(cell->center()) <= 2 * cell->diameter())
-        try
-          {
-            const Point<dim> unit_point = mapping().transform_real_to_unit_cell(cell, point);
-            Coordinates      unit{};
-            std::copy_n(unit_point.begin_raw(), dim, unit.begin());
-            const std::vector<double> weights = vertex_weights(dim, simplex, unit);
-            if (*std::min_element(weights.begin(), weights.end()) >= -tolerance)
-              found.emplace_back(number, unit);
-          }
-        catch (const typename Mapping<dim>::ExcTransformationFailed &)
-          {
-            // Newton's method fails only for points well outside the cell.
-          }
+      if (const auto unit_point =
+            find_in_cell<dim>(mapping(), is_curved(), local_cells[number], point))
+        found.emplace_back(number, *unit_point);
     return found;
   }
 

@@ -14,6 +14,7 @@ namespace lbrfd
     , first_point(std::size_t(first_cell) * discretization.points_per_cell)
     , n_points(std::size_t(n_cells) * discretization.points_per_cell)
   {
+    AssertIndexRange(first_cell + n_cells, discretization.layout.n_owned_cells() + 1);
     for (unsigned int d = 0; d < discretization.space->dimension; ++d)
       arguments[component(Variable::x, d)].values = &discretization.coordinates(first_point, d);
     arguments[Variable::t].uniform = t;
@@ -33,6 +34,23 @@ namespace lbrfd
     if (!depends_on_solution(field))
       require_finite(field, values, arguments, discretization.space->dimension);
     return values;
+  }
+
+  Array
+  Batch::evaluate(const Field &field, const Vector &u)
+  {
+    if (depends_on_solution(field))
+      bind(u, depends_on_gradient(field));
+    return evaluate(field);
+  }
+
+  Array
+  Batch::cell_means(const Array &values) const
+  {
+    AssertDimension(values.size(), n_points);
+    const auto w = weights().reshaped(discretization.points_per_cell, n_cells);
+    return ((values.reshaped(w.rows(), n_cells) * w).colwise().sum() / w.colwise().sum())
+      .transpose();
   }
 
   Array
@@ -146,7 +164,9 @@ namespace lbrfd
   unsigned int
   Discretization::cells_per_batch() const
   {
-    return std::max(4U, 1536 / points_per_cell);
+    // Some arrays of so many points fit the first cache. Fewer cells would starve the products.
+    constexpr unsigned int points_per_batch = 1536, least_cells = 4;
+    return std::max(least_cells, points_per_batch / points_per_cell);
   }
 
   void
@@ -202,6 +222,16 @@ namespace lbrfd
               return basis->values.transpose() *
                      Matrix((factor * batch.weights()).matrix().asDiagonal() * basis->values);
             }};
+  }
+
+  Array
+  Discretization::cell_means(const Field &field, const double t, const Vector &u) const
+  {
+    Array means(layout.n_owned_cells());
+    for_each_batch(t, [&](Batch &batch) {
+      means.segment(batch.first_cell, batch.n_cells) = batch.cell_means(batch.evaluate(field, u));
+    });
+    return means;
   }
 
   Vector

@@ -32,6 +32,25 @@ namespace lbrfd
       return vector == nullptr ? Array() : Array(table * layout.by_cell(*vector).col(cell));
     }
 
+    /// Each side's own value of `factor`, times twice its weight in the averages of `coefficient`.
+    std::array<Array, 2>
+    weighted_sides(const Coefficient &factor,
+                   const Coefficient &coefficient,
+                   const FaceValues  &face,
+                   const double       t,
+                   const CellLayout  &layout,
+                   const Vector      *u)
+    {
+      std::array<Array, 2> traces;
+      for (unsigned int s = 0; s < 2; ++s)
+        traces[s] = apply(face.sides[s].basis->values, layout, u, face.sides[s].cell);
+      std::array<Array, 2> values = coefficient.doubled_weights(
+        face, LocalState(face, t, (traces[0] + traces[1]) / 2).arguments);
+      for (unsigned int s = 0; s < 2; ++s)
+        values[s] *= factor.on_side(face, s, LocalState(face, t, traces[s]).arguments);
+      return values;
+    }
+
     double
     automatic_interior_penalty(const unsigned int degree, const double thickness)
     {
@@ -47,14 +66,6 @@ namespace lbrfd
     , penalties(std::move(penalties))
     , condition_of_id(discretization->space->boundary.assign(model.boundary_conditions))
   {
-  }
-
-  Forms::Coefficient
-  Forms::coefficient(const FieldPointer &field)
-  {
-    return [field](const QuadraturePoints &points, const Arguments &arguments) {
-      return points.evaluate(*field, arguments);
-    };
   }
 
   const BoundaryCondition &
@@ -73,14 +84,20 @@ namespace lbrfd
   }
 
   Array
+  Forms::rigidity(const FaceValues &face) const
+  {
+    const LocalState state(face, 0, face.evaluate(*condition(face).value, face.arguments(0)));
+    return Coefficient(model.stiffness).on_side(face, 0, state.arguments) *
+           Coefficient(model.mobility).on_side(face, 0, state.arguments);
+  }
+
+  Array
   Forms::value_penalty(const FaceValues &face) const
   {
     if (penalties.boundary_value)
       return Array::Constant(face.weights.size(), evaluate(penalties.boundary_value, face.h));
-    const LocalState state(face, 0, face.evaluate(*condition(face).value, face.arguments(0)));
-    return face.evaluate(*model.stiffness, state.arguments) *
-           face.evaluate(*model.mobility, state.arguments) *
-           std::pow(discretization->space->degree, 6) / std::pow(face.thickness, 3);
+    return rigidity(face) * std::pow(discretization->space->degree, 6) /
+           std::pow(face.thickness, 3);
   }
 
   double
@@ -104,16 +121,11 @@ namespace lbrfd
   }
 
   Laplacian
-  Forms::preconditioning_laplacian(const double t, const Vector &u) const
+  Forms::preconditioning_laplacian(const Coefficient &coefficient,
+                                   const double       t,
+                                   const Vector      &u) const
   {
-    const Coefficient root = [&](const QuadraturePoints &points,
-                                 const Arguments        &arguments) -> Array {
-      return (points.evaluate(*model.stiffness, arguments) *
-              points.evaluate(*model.mobility, arguments))
-        .abs()
-        .sqrt();
-    };
-    return assemble_laplacian(root, t, &u, true);
+    return assemble_laplacian(coefficient, t, &u, true);
   }
 
   Laplacian
@@ -144,16 +156,11 @@ namespace lbrfd
       results.add(B.interior, {cell.cell}, std::move(local));
     };
 
-    // sigma_I {c} [w] [q] - {c dw/dn} [q] - [w] {c dq/dn}
+    // sigma_I {c} [w] [q] - {c dw/dn} [q] - [w] {c dq/dn}, with weighted averages
     workers.face = [&](const FaceValues &face, Results &results) {
-      std::array<Array, 2> c;
-      for (unsigned int s = 0; s < 2; ++s)
-        c[s] = coefficient(
-          face,
-          LocalState(face, t, apply(face.sides[s].basis->values, layout, u, face.sides[s].cell))
-            .arguments);
-      const Matrix jumps = face.jumps();
-      const Matrix half =
+      const std::array<Array, 2> c = weighted_sides(coefficient, coefficient, face, t, layout, u);
+      const Matrix               jumps = face.jumps();
+      const Matrix               half =
         face.integrate(jumps,
                        Array::Ones(c[0].size()),
                        (sigma_I(face) * (c[0] + c[1]) / 4).matrix().asDiagonal() * jumps -
@@ -167,8 +174,8 @@ namespace lbrfd
       if (boundary.type == BoundaryType::no_flux)
         return;
       const auto &[cell, basis, normal_derivatives] = face.sides[0];
-      const Array c                                 = coefficient(
-        face, LocalState(face, t, face.evaluate(*boundary.value, face.arguments(t))).arguments);
+      const Array c                                 = coefficient.on_side(
+        face, 0, LocalState(face, t, face.evaluate(*boundary.value, face.arguments(t))).arguments);
       Matrix local = -face.integrate(basis->values, c, normal_derivatives);
       // Squared, the preconditioner's penalty on a clamped edge should not dwarf sigma_0.
       const double sigma_D = (boundary.type == BoundaryType::clamped ? 1 : 2) * sigma_I(face);
@@ -264,14 +271,13 @@ namespace lbrfd
         const auto &sides = face.sides;
         const Array jump  = apply(sides[0].basis->values, layout, &mu, sides[0].cell) -
                            apply(sides[1].basis->values, layout, &mu, sides[1].cell);
+        const std::array<Array, 2> slopes =
+          weighted_sides(Coefficient(M_u), Coefficient(model.mobility), face, t, layout, &u);
         Matrix local(2 * n, 2 * n);
         for (unsigned int s = 0; s < 2; ++s)
           {
             const auto &[cell, basis, normal_derivatives] = sides[s];
-            const Array slope =
-              face.evaluate(*M_u,
-                            LocalState(face, t, apply(basis->values, layout, &u, cell)).arguments) /
-              2;
+            const Array slope                             = slopes[s] / 2;
             local.middleCols(s * n, n) =
               face.integrate(face.jumps(),
                              slope * (interior_penalty(face.h, face.thickness) * jump -

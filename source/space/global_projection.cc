@@ -113,7 +113,7 @@ namespace lbrfd
       discretization.space->loop(workers);
 
       // The constants are in the kernel: pin one unknown, and then restore the mean value.
-      CellBlockMatrix matrix = forms.laplacian(Forms::coefficient(constant_field(1))).interior;
+      CellBlockMatrix matrix = forms.laplacian(Coefficient(constant_field(1))).interior;
       if (layout.n_owned_cells() > 0 && layout.global_cell(0) == 0)
         matrix.block(0, 0)(0, 0) += matrix.block(0, 0).norm();
       Vector u = solve(matrix, rhs, discretization, l2_projection);

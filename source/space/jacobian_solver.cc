@@ -1,7 +1,17 @@
+#include <lbrfd/model/expression.h>
 #include <lbrfd/space/jacobian_solver.h>
 
 namespace lbrfd
 {
+  namespace
+  {
+    /// Up to this spread of kappa / M the preconditioners for constant coefficients are the faster.
+    constexpr double mild_contrast = 2;
+
+    /// A mobility that vanishes counts as this share of the largest, to keep the shifts finite.
+    constexpr double least_mobility = 1e-10;
+  } // namespace
+
   JacobianSolver::JacobianSolver(const SpatialOperator &spatial_operator, const bool iterative)
     : spatial_operator(spatial_operator)
   {
@@ -12,14 +22,52 @@ namespace lbrfd
   const Laplacian &
   JacobianSolver::laplacian_at(const double t, const Vector &u)
   {
-    const Field &mobility = *spatial_operator.model.mobility;
+    const Model &model    = spatial_operator.model;
+    const Field &mobility = *model.mobility;
     if (!preconditioning_laplacian || mobility.depends_on(Variable::t) ||
         mobility.depends_on(Variable::u))
       {
-        preconditioning_laplacian = spatial_operator.forms->preconditioning_laplacian(t, u);
+        preconditioning_laplacian = spatial_operator.forms->preconditioning_laplacian(
+          Coefficient::geometric_mean(model.stiffness, model.mobility), t, u);
         preconditioning_laplacian->interior.share_equal_rows();
       }
     return *preconditioning_laplacian;
+  }
+
+  ShiftedSolver
+  JacobianSolver::iterative_solver(const MixedOperator &A, const double t, const Vector &u)
+  {
+    const Model       &model = spatial_operator.model;
+    const OperatorKind kind{spatial_operator.is_symmetric_linear(),
+                            spatial_operator.has_boundary(BoundaryType::clamped)};
+    if (depends_on_space(*model.stiffness) || depends_on_space(*model.mobility))
+      {
+        const Discretization &space   = spatial_operator.discretization;
+        const Ranks          &ranks   = space.layout.ranks;
+        const auto            largest = [&](const Array &values) {
+          return ranks.max(values.size() > 0 ? values.maxCoeff() : 0);
+        };
+
+        Contrast contrast{nullptr,
+                          nullptr,
+                          space.cell_means(*model.stiffness, t, u),
+                          space.cell_means(*model.mobility, t, u).abs()};
+        contrast.mobility = contrast.mobility.max(least_mobility * largest(contrast.mobility));
+        if (const Array ratio = contrast.stiffness / contrast.mobility;
+            largest(contrast.mobility) > 0 &&
+            largest(ratio) * largest(ratio.inverse()) > mild_contrast)
+          {
+            const auto laplacian = [&](const FieldPointer &field) {
+              return std::make_shared<Laplacian>(
+                spatial_operator.forms->preconditioning_laplacian(Coefficient(field), t, u));
+            };
+            contrast.plain = laplacian(constant_field(1));
+            contrast.with_mobility =
+              is_constant(*model.mobility) ? nullptr : laplacian(model.mobility);
+            return make_iterative_solver(A, contrast, shift, *vertices, kind, counts);
+          }
+      }
+    return make_iterative_solver(A, laplacian_at(t, u), shift, *vertices, kind, counts);
   }
 
   void
@@ -49,13 +97,7 @@ namespace lbrfd
       solver = make_split_preconditioner(
         spatial_operator.discretization.mass, laplacian_at(t, u), wanted_shift, counts);
     else if (const MixedOperator A = spatial_operator.jacobian(t, u); vertices)
-      solver =
-        make_iterative_solver(A,
-                              laplacian_at(t, u),
-                              shift,
-                              *vertices,
-                              {is_linear, spatial_operator.has_boundary(BoundaryType::clamped)},
-                              counts);
+      solver = iterative_solver(A, t, u);
     else
       solver = (is_linear ? make_symmetric_solver : make_general_solver)(A, shift, counts);
     reusable_shift = wanted_shift;
@@ -64,6 +106,7 @@ namespace lbrfd
   void
   JacobianSolver::solve(Vector &x, const Vector &b, const double tolerance) const
   {
+    Assert(solver != nullptr, dealii::ExcMessage("A solve needs a set-up first."));
     solver(x, b, tolerance);
 
     // Tested with 1 the system reads shift (x, 1) = (b, 1), which even a rough solve must keep.

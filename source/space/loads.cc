@@ -38,9 +38,10 @@ namespace lbrfd
           const Array g0                = finite_values(face, *boundary.value, t);
           Arguments   arguments         = face.arguments(t);
           arguments[Variable::u].values = g0.data();
-          return face.evaluate(*model.mobility, arguments) *
-                 (face.evaluate(*slope, arguments) - face.evaluate(*model.stiffness, arguments) *
-                                                       finite_values(face, *boundary.laplacian, t));
+          return Coefficient(model.mobility).on_side(face, 0, arguments) *
+                 (face.evaluate(*slope, arguments) -
+                  Coefficient(model.stiffness).on_side(face, 0, arguments) *
+                    finite_values(face, *boundary.laplacian, t));
         };
         forms.add_boundary_integrals(
           dst, c, datum, [&](const FaceValues &face) { return nitsche(forms, face); });

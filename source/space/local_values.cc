@@ -70,9 +70,15 @@ namespace lbrfd
   std::string
   describe_point(const std::array<double, 3> &point, const unsigned int dim)
   {
+    // Far from the origin the decimals still tell the place.
+    constexpr int      n_decimals = 6;
     std::ostringstream text;
     for (unsigned int d = 0; d < dim; ++d)
-      text << (d == 0 ? "" : ", ") << "xyz"[d] << " = " << point[d];
+      {
+        text.precision(n_decimals + std::lround(std::floor(
+                                      std::clamp(std::log10(std::abs(point[d]) + 1), 0., 9.))));
+        text << (d == 0 ? "" : ", ") << "xyz"[d] << " = " << point[d];
+      }
     return text.str();
   }
 

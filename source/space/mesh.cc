@@ -11,6 +11,11 @@ namespace lbrfd
 
   namespace
   {
+    /// Mesh generators leave these errors: in a plane, over the mesh's extent, and between the
+    /// vertices of periodic faces, over the cell's size.
+    constexpr double flatness          = 1e-9;
+    constexpr double periodic_mismatch = 1e-6;
+
     template <int dim>
     using FacePair = GridTools::PeriodicFacePair<typename Triangulation<dim>::cell_iterator>;
 
@@ -65,7 +70,7 @@ namespace lbrfd
           double distance = 0;
           for (const unsigned int v : face->vertex_indices())
             distance = std::max(distance, std::abs(face->vertex(v)[direction] - ends[end]));
-          if (distance <= 1e-9 * (ends[1] - ends[0]))
+          if (distance <= flatness * (ends[1] - ends[0]) + round_off_at(ends[end]))
             return end;
         }
       return -1;
@@ -136,7 +141,8 @@ namespace lbrfd
       const Tensor<1, dim>       period = (ends[1] - ends[0]) * Point<dim>::unit_vector(direction);
       for (const auto &[position, low] : faces[0])
         {
-          const double tolerance = 1e-6 * low.cell->minimum_vertex_distance();
+          const double tolerance = periodic_mismatch * low.cell->minimum_vertex_distance() +
+                                   round_off_at(low.cell->center().norm());
           for (auto entry = faces[1].lower_bound(position - 3 * tolerance);
                entry != faces[1].upper_bound(position + 3 * tolerance);
                ++entry)
@@ -180,6 +186,10 @@ namespace lbrfd
             const std::set<unsigned int> &periodic_directions,
             const Ranks                  &ranks)
   {
+    if (dim == 3 && coarse.simplex && coarse.n_refinements > 0 &&
+        coarse.rules != MeshRules::of_format_1)
+      return make_mesh<dim>(refine_tetrahedra(coarse), periodic_directions, ranks);
+
     const auto triangulation = make_empty_triangulation<dim>(coarse.simplex, ranks);
     create_cells(*triangulation, coarse);
 
@@ -199,7 +209,10 @@ namespace lbrfd
       triangulation->add_periodicity(pairs);
     triangulation->refine_global(refine_first ? 0 : coarse.n_refinements);
 
-    return {triangulation, coarse.shape ? make_curved_mapping<dim>(coarse) : nullptr, boundary};
+    return {triangulation,
+            coarse.shape ? make_curved_mapping<dim>(coarse) : nullptr,
+            boundary,
+            coarse.rules};
   }
 
   template Mesh<1>

@@ -84,6 +84,7 @@ namespace lbrfd
 
         face_values.thickness   = measure(cell) / face_values.weights.sum();
         face_values.boundary_id = cell->face(face)->boundary_id();
+        face_values.period      = {};
         face_values.sides.assign(1, side(cell, rule));
         return face_values;
       }
@@ -99,8 +100,12 @@ namespace lbrfd
           return on_face(neighbor, neighbor_face, cell, face);
 
         on_boundary(cell, face);
-        face_values.sides.push_back(side(
-          neighbor, reinit(neighbor, seen_from_neighbor(cell, face, neighbor, neighbor_face))));
+        const Rule &rule =
+          reinit(neighbor, seen_from_neighbor(cell, face, neighbor, neighbor_face));
+        face_values.sides.push_back(side(neighbor, rule));
+        for (unsigned int d = 0; d < dim && cell->at_boundary(face); ++d)
+          face_values.period[d] =
+            rule.geometry->quadrature_point(0)[d] - face_values.coordinates(0, d);
         face_values.thickness =
           std::min(face_values.thickness, measure(neighbor) / face_values.weights.sum());
         if (dim == 1)
@@ -158,7 +163,8 @@ namespace lbrfd
           for (unsigned int d = 0; d < dim; ++d)
             if (std::all_of(
                   others.begin(), others.end(), [&, first = others[0]](const Point<dim> &x) {
-                    return std::abs(x[d] - first[d]) <= 1e-6 * cell->diameter();
+                    return std::abs(x[d] - first[d]) <=
+                           1e-6 * cell->diameter() + round_off_at(x[d]);
                   }))
               period[d] = others[0][d] - vertices[0][d];
 

@@ -1,14 +1,20 @@
-
+#include <lbrfd/space/finding.h>
 #include <lbrfd/space/norms.h>
 
 namespace lbrfd
 {
+  Matrix
+  vertex_values(const FunctionSpace &space)
+  {
+    return space.basis_at(unit_vertices(space.dimension, space.simplex)).values;
+  }
+
   std::pair<double, double>
   value_range(const Discretization &discretization, const Vector &u)
   {
-    const FunctionSpace &space = *discretization.space;
-    const Matrix at_vertices = space.basis_at(unit_vertices(space.dimension, space.simplex)).values;
-    const Matrix ranges      = discretization.collect(0, 2, [&](const Batch &batch, double *range) {
+    const FunctionSpace &space       = *discretization.space;
+    const Matrix         at_vertices = vertex_values(space);
+    const Matrix ranges = discretization.collect(0, 2, [&](const Batch &batch, double *range) {
       const Array  inside = batch.values(u);
       const Matrix corners =
         at_vertices * space.layout.by_cell(u).middleCols(batch.first_cell, batch.n_cells);
@@ -22,12 +28,41 @@ namespace lbrfd
             space.layout.ranks.max(has_cells ? ranges.row(1).maxCoeff() : -infinity)};
   }
 
-  ErrorNorms::ErrorNorms(const Discretization &discretization, const FieldPointer &exact_solution)
+  std::string
+  place_of_value(const Discretization &discretization, const Vector &u, const double value)
+  {
+    const FunctionSpace &space       = *discretization.space;
+    const Matrix         at_vertices = vertex_values(space),
+                 vertices = space.map_points(unit_vertices(space.dimension, space.simplex));
+    const auto nearest    = [&](const Batch &batch) -> std::optional<Finding> {
+      const Matrix corners =
+        at_vertices * space.layout.by_cell(u).middleCols(batch.first_cell, batch.n_cells);
+      Eigen::Index q = 0, v = 0;
+      const double inside = (batch.values(u) - value).abs().minCoeff(&q),
+                   corner = (corners.reshaped().array() - value).abs().minCoeff(&v);
+      Coordinates vertex{};
+      for (unsigned int d = 0; d < space.dimension; ++d)
+        vertex[d] = vertices(batch.first_cell * at_vertices.rows() + v, d);
+      return Finding{1 / std::min(inside, corner),
+                     inside < corner ? describe_point(batch.arguments, q, space.dimension) :
+                                          describe_point(vertex, space.dimension)};
+    };
+    return search(discretization, 0, nearest).value_or("");
+  }
+
+  ErrorNorms::ErrorNorms(const Discretization &discretization,
+                         const FieldPointer   &exact_solution,
+                         const MaximumNorm     maximum_norm)
     : discretization(discretization)
     , exact(exact_solution)
     , exact_gradient(gradient_of(*exact, discretization.space->dimension))
   {
-    // Not on the vertices themselves, where an exact solution may be singular or jump.
+    if (maximum_norm == MaximumNorm::true_maximum)
+      {
+        largest_error.emplace(discretization);
+        return;
+      }
+
     const FunctionSpace     &space  = *discretization.space;
     std::vector<Coordinates> points = unit_vertices(space.dimension, space.simplex);
     const double             centre = space.simplex ? 1. / (space.dimension + 1) : 0.5;
@@ -43,10 +78,14 @@ namespace lbrfd
   Errors
   ErrorNorms::operator()(const double t, const Vector &u) const
   {
+    Array        estimates(discretization.layout.n_owned_cells());
     const Matrix parts = discretization.collect(t, 3, [&](const Batch &batch, double *part) {
-      const Array error                 = batch.values(u) - batch.evaluate(*exact);
-      part[0]                           = (error.square() * batch.weights()).sum();
-      part[1]                           = error.abs().maxCoeff();
+      const Array error = batch.values(u) - batch.evaluate(*exact);
+      part[0]           = (error.square() * batch.weights()).sum();
+      part[1]           = error.abs().maxCoeff();
+      if (largest_error)
+        estimates.segment(batch.first_cell, batch.n_cells) =
+          largest_error->estimates(error, batch.n_cells);
       const std::vector<Array> gradient = batch.gradient(u);
       for (unsigned int d = 0; d < gradient.size(); ++d)
         part[2] +=
@@ -54,8 +93,10 @@ namespace lbrfd
     });
 
     const Ranks &ranks = discretization.layout.ranks;
+    const double elsewhere =
+      largest_error ? largest_error->search(*exact, t, u, estimates) : largest_in_corners(t, u);
     return {std::sqrt(ranks.sum(parts.row(0).sum())),
-            ranks.max(std::max(parts.row(1).maxCoeff(), largest_in_corners(t, u))),
+            ranks.max(std::max(parts.row(1).maxCoeff(), elsewhere)),
             std::sqrt(ranks.sum(parts.row(2).sum() + squared_jumps(t, u)))};
   }
 

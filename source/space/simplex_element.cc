@@ -312,6 +312,17 @@ namespace lbrfd
       }
   }
 
+  std::vector<double>
+  gauss_nodes(const unsigned int n, const bool simplex, const unsigned int direction)
+  {
+    const Quadrature<1> rule =
+      simplex && direction > 0 ? gauss_jacobi(n, direction) : Quadrature<1>(QGauss<1>(n));
+    std::vector<double> nodes;
+    for (const Point<1> &point : rule.get_points())
+      nodes.push_back(point[0]);
+    return nodes;
+  }
+
   template class SimplexElement<1>;
   template class SimplexElement<2>;
   template class SimplexElement<3>;

@@ -1,3 +1,4 @@
+#include <lbrfd/exceptions.h>
 #include <lbrfd/model/expression.h>
 #include <lbrfd/space/spatial_operator.h>
 
@@ -8,10 +9,45 @@ namespace lbrfd
     std::shared_ptr<const Laplacian>
     constant_laplacian(const Forms &forms, const FieldPointer &coefficient)
     {
-      auto B = std::make_shared<Laplacian>(forms.laplacian(Forms::coefficient(coefficient)));
+      auto B = std::make_shared<Laplacian>(forms.laplacian(Coefficient(coefficient)));
       for (CellBlockMatrix *part : {&B->interior, &B->boundary, &B->transposed_boundary})
         part->share_equal_rows();
       return B;
+    }
+
+    /// The round-off of a sum of fluxes, over the size of the fluxes, with a wide margin.
+    constexpr double flux_round_off = 1e-11;
+
+    /// A symmetric matrix conserves mass if it maps 1 to 0. A leak must not pass for round-off.
+    void
+    require_conservation(const CellBlockMatrix &matrix, const Discretization &discretization)
+    {
+      const CellLayout &layout = discretization.layout;
+      Vector            leaks  = layout.make_vector();
+      matrix.vmult_add(leaks, discretization.one);
+      double excess = owned(leaks).lpNorm<1>();
+      for (unsigned int cell = 0; cell < layout.n_owned_cells(); ++cell)
+        for (unsigned int k = 0; k < matrix.columns(cell).size(); ++k)
+          excess -= flux_round_off * matrix.kth_block(cell, k).lpNorm<1>();
+      if (layout.ranks.sum(excess) > 0)
+        throw RunError("the discrete operator does not conserve mass, though the equation does. "
+                       "This is a fault of lbrfd");
+    }
+
+    /// Gershgorin's bound for the eigenvalues of M^-1 matrix.
+    double
+    largest_rate(const CellBlockMatrix &matrix, const Discretization &discretization)
+    {
+      double largest = 0;
+      for (unsigned int cell = 0; cell < discretization.layout.n_owned_cells(); ++cell)
+        {
+          const Matrix inverse = discretization.inverse_mass.block(cell);
+          Array        sums    = Array::Zero(inverse.rows());
+          for (unsigned int k = 0; k < matrix.columns(cell).size(); ++k)
+            sums += (inverse * matrix.kth_block(cell, k)).array().abs().rowwise().sum();
+          largest = std::max(largest, sums.maxCoeff());
+        }
+      return discretization.layout.ranks.max(largest);
     }
   } // namespace
 
@@ -24,6 +60,8 @@ namespace lbrfd
     , potential_slope(model.potential->derivative(Variable::u))
     , has_extra_term(extra_term.has_value())
   {
+    if (extra_term)
+      extra_rate = largest_rate(*extra_term, discretization);
     const CellLayout &layout = discretization.layout;
     for (const auto &[id, c] : discretization.space->boundary.assign(model.boundary_conditions))
       boundary_types.insert(model.boundary_conditions[c].type);
@@ -38,7 +76,7 @@ namespace lbrfd
       return inverse * stiffness_mass.block(cell) * inverse;
     });
     if (!is_constant(*model.stiffness))
-      stiffness_laplacian = forms->laplacian(Forms::coefficient(model.stiffness));
+      stiffness_laplacian = forms->laplacian(Coefficient(model.stiffness));
 
     if (is_constant(*model.mobility))
       {
@@ -53,15 +91,22 @@ namespace lbrfd
       lower_order->add(1, *extra_term);
     lower_order->share_equal_rows();
     A.lower_order = lower_order;
+
+    if (conserves_mass())
+      require_conservation(*A.lower_order, discretization);
+    if (conserves_mass() && A.transport)
+      require_conservation(A.transport->interior, discretization);
   }
 
   MixedOperator
   SpatialOperator::operator_at(const double t, const Vector &u) const
   {
     MixedOperator A = constant_part;
-    if (A.transport == nullptr)
-      A.transport =
-        std::make_shared<Laplacian>(forms->laplacian(Forms::coefficient(model.mobility), t, &u));
+    if (A.transport != nullptr)
+      return A;
+    A.transport = std::make_shared<Laplacian>(forms->laplacian(Coefficient(model.mobility), t, &u));
+    if (conserves_mass())
+      require_conservation(A.transport->interior, discretization);
     return A;
   }
 
@@ -105,7 +150,7 @@ namespace lbrfd
     A.transport->vmult_add(dst, chemical_potential(t, u), -A.transport_factor);
     A.lower_order->vmult_add(dst, u, -1);
 
-    // The fluxes between cells cancel, but for round-off that long runs would add up.
+    // The fluxes between cells are known to cancel, but for round-off that long runs would add up.
     if (conserves_mass())
       owned(dst) -=
         (discretization.one * dst) / discretization.volume * owned(discretization.basis_integrals);

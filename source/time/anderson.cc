@@ -73,7 +73,8 @@ namespace lbrfd
     Eigen::VectorXd rhs(m);
     for (unsigned int j = 0; j < m; ++j)
       rhs[j] = dot(correction_changes[j], correction);
-    const Eigen::VectorXd weights = Matrix(gram + regularization * Matrix::Identity(m, m)).llt().solve(rhs);
+    const Eigen::VectorXd weights =
+      Matrix(gram + regularization * Matrix::Identity(m, m)).llt().solve(rhs);
     for (unsigned int j = 0; j < m; ++j)
       combine(1, y, -weights[j], corrected_changes[j]);
   }

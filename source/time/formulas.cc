@@ -40,8 +40,9 @@ namespace lbrfd
   {
     if (objection || !safeguards.obstacle)
       return objection;
-    const History    &path = furthest.values.empty() || furthest.time() < history.time() ? history : furthest;
-    const std::size_t age  = path.values.size() > 1 ? 1 : 0;
+    const History &path =
+      furthest.values.empty() || furthest.time() < history.time() ? history : furthest;
+    const std::size_t age = path.values.size() > 1 ? 1 : 0;
     return safeguards.obstacle({path.time(-double(age)), path.before(age)},
                                {path.time(), path.before(0)});
   }
@@ -103,13 +104,14 @@ namespace lbrfd
     // does not amplify round-off.
     const Stages predictor{system.is_linear ? history.before(0) :
                                               history.interpolate(1, scheme.order())};
-    return solve(history.time(), {{history.time(1)},
-                         Matrix::Constant(1, 1, shift(tau)),
-                         history.before(0),
-                         &offset,
-                         shift(tau)},
-                        predictor,
-                        tolerance);
+    return solve(history.time(),
+                 {{history.time(1)},
+                  Matrix::Constant(1, 1, shift(tau)),
+                  history.before(0),
+                  &offset,
+                  shift(tau)},
+                 predictor,
+                 tolerance);
   }
 
   std::optional<Stages>
@@ -130,10 +132,10 @@ namespace lbrfd
   }
 
   bool
-  Formulas::radau_step(BlockVector       &y,
-                       const double       t,
-                       const double       step_size,
-                       const double       tolerance)
+  Formulas::radau_step(BlockVector &y,
+                       const double t,
+                       const double step_size,
+                       const double tolerance)
   {
     // Collocation at c: sum_j A_ij c_j^k = c_i^(k+1) / (k + 1) for k < 3.
     const Eigen::Array3d c((4 - std::sqrt(6.)) / 10, (4 + std::sqrt(6.)) / 10, 1);
@@ -143,17 +145,21 @@ namespace lbrfd
     const Eigen::Matrix3d inverse_A = powers * integrals.inverse();
 
     const Eigen::Array3d times = t + c * step_size;
-    const auto stages = solve(t,
-          {{times.begin(), times.end()}, inverse_A / step_size, y, nullptr, shift(step_size)},
-          Stages(3, y),
-          tolerance);
+    const auto           stages =
+      solve(t,
+            {{times.begin(), times.end()}, inverse_A / step_size, y, nullptr, shift(step_size)},
+            Stages(3, y),
+            tolerance);
     if (stages)
       y = stages->back();
     return stages.has_value();
   }
 
   bool
-  Formulas::euler_step(BlockVector &y, const double t, const double step_size, const double tolerance)
+  Formulas::euler_step(BlockVector &y,
+                       const double t,
+                       const double step_size,
+                       const double tolerance)
   {
     const auto is_tame = [&](const BlockVector &value) {
       return safeguards.growth_bound &&

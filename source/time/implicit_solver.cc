@@ -70,7 +70,9 @@ namespace lbrfd
     }
   } // namespace
 
-  ImplicitSolver::ImplicitSolver(const OdeSystem &system, const Safeguards &safeguards, JacobianState &jacobian)
+  ImplicitSolver::ImplicitSolver(const OdeSystem  &system,
+                                 const Safeguards &safeguards,
+                                 JacobianState    &jacobian)
     : system(system)
     , safeguards(safeguards)
     , jacobian(jacobian)
@@ -209,8 +211,8 @@ namespace lbrfd
       return 1;
 
     // The correction is magnified, or round-off would hide what it does.
-    const double magnification = std::max(difference_step * largest_norm(system, y), goal) /
-                                 largest_norm(system, correction);
+    const double magnification =
+      std::max(difference_step * largest_norm(system, y), goal) / largest_norm(system, correction);
     Stages moved = y;
     for (std::size_t i = 0; i < y.size(); ++i)
       moved[i].add(magnification, correction[i]);
@@ -228,10 +230,10 @@ namespace lbrfd
   {
     double largest = 1;
     for (std::size_t i = 0; i < y.size() && safeguards.softening; ++i)
-      largest = std::max(largest,
-                         safeguards.softening(jacobian.shift,
-                                              {jacobian.time, jacobian.point},
-                                              {equations.times[i], y[i]}));
+      largest =
+        std::max(largest,
+                 safeguards.softening(
+                   jacobian.shift, {jacobian.time, jacobian.point}, {equations.times[i], y[i]}));
     return largest;
   }
 
@@ -244,7 +246,7 @@ namespace lbrfd
     Anderson anderson(y.size() == 1 ? marching_depth : startup_depth);
     Stages   best;
     double least_error = std::numeric_limits<double>::infinity(), error_at_last_gain = least_error;
-    double       residual_norm  = 0;
+    double residual_norm        = 0;
     unsigned int n_without_gain = 0;
 
     for (unsigned int iteration = 1; iteration <= max_iterations; ++iteration)

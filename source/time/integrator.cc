@@ -24,8 +24,12 @@ namespace lbrfd
   {
   }
 
-  Integrator::Integrator(OdeSystem system, const TimeSettings &settings, IntegratorState &&state, Safeguards safeguards)
-    : stepper(std::make_unique<Stepper>(std::move(system), settings, std::move(state), std::move(safeguards)))
+  Integrator::Integrator(OdeSystem           system,
+                         const TimeSettings &settings,
+                         IntegratorState   &&state,
+                         Safeguards          safeguards)
+    : stepper(std::make_unique<Stepper>(
+        std::move(system), settings, std::move(state), std::move(safeguards)))
     , stability(lbrfd::g_stability(settings.scheme))
   {
   }
@@ -74,7 +78,10 @@ namespace lbrfd
   Integrator::time() const
   {
     const double t = state().history.time(-double(state().n_ahead)), end = stepper->settings.end;
-    return std::abs(t - end) <= std::max(end_slack_over_step * step_size(), end_slack_over_end * end) ? end : t;
+    return std::abs(t - end) <=
+               std::max(end_slack_over_step * step_size(), end_slack_over_end * end) ?
+             end :
+             t;
   }
 
   double

@@ -52,8 +52,9 @@ namespace lbrfd
                const double     reduction)
   {
     const Eigen::Index n = r.size();
-    Assert(n > 0 && C.rows() == n && C.cols() == n, dealii::ExcMessage("C must couple the stages."));
-    BlockVector        image;
+    Assert(n > 0 && C.rows() == n && C.cols() == n,
+           dealii::ExcMessage("C must couple the stages."));
+    BlockVector image;
     image.reinit(r[0]);
     for (BlockVector &stage : r)
       {

@@ -17,9 +17,9 @@ namespace lbrfd
 
     /// A first rejection shrinks the step by at least 2^(1/2). Repeated ones mean rough data, whose
     /// error falls more slowly than the order says, and shrink it by powers of the second factor.
-    constexpr double       first_reduction       = 0.71;
-    constexpr double       repeated_reduction    = 0.25;
-    constexpr unsigned int max_reduction_power   = 4;
+    constexpr double       first_reduction     = 0.71;
+    constexpr double       repeated_reduction  = 0.25;
+    constexpr unsigned int max_reduction_power = 4;
 
     /// An estimate far above the tolerance is not reliable, and may shrink the step only so much more.
     constexpr double max_further_reduction = 16;
@@ -59,7 +59,8 @@ namespace lbrfd
     , state(state)
   {
     // A local error e gives a global error of e^(p/(p+1)); this makes it follow the tolerance.
-    local_tolerance = std::max(std::pow(tolerance, (order + 1.) / order), std::ldexp(round_off, order));
+    local_tolerance =
+      std::max(std::pow(tolerance, (order + 1.) / order), std::ldexp(round_off, order));
   }
 
   double

@@ -103,7 +103,8 @@ namespace lbrfd
     if (!values)
       throw RunError(formulas.cause(history).value_or(
         formulas.failure() +
-        (may_subdivide ? ", even in much shorter steps; the solution probably blows up here" : "")));
+        (may_subdivide ? ", even in much shorter steps; the solution probably blows up here" :
+                         "")));
     return append(*values, n_needed + 1);
   }
 
@@ -165,8 +166,9 @@ namespace lbrfd
           std::max(control.reduction(error, n_failures) * history.step_size, shortest_step());
         if (old_size > 1 && n_failures == 1)
           formulas.remember_last_step(history);
-        history.resample(
-          shorter, old_size == 1 || n_failures >= failures_before_restart ? 1 : n_needed, order + 1);
+        history.resample(shorter,
+                         old_size == 1 || n_failures >= failures_before_restart ? 1 : n_needed,
+                         order + 1);
       }
   }
 

@@ -29,6 +29,10 @@ namespace lbrfd
   CellBlockMatrix
   shifted_laplacian(const BlockDiagonal &mass, const Laplacian &B, double shift);
 
+  /// The same with a shift for each cell.
+  CellBlockMatrix
+  shifted_laplacian(const BlockDiagonal &mass, const Laplacian &B, const Array &shifts);
+
   /// trace K / trace (shift M): about the condition number that round-off in K feels.
   double
   mean_condition(const CellBlockMatrix &K, const BlockDiagonal &mass, double shift);

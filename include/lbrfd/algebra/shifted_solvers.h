@@ -44,7 +44,28 @@ namespace lbrfd
     bool is_clamped;
   };
 
-  /// A Krylov method with multigrid for that H. Throws SingularMatrix if it does not converge.
+  /**
+   * Where kappa / M varies much, no square is near shift M + A. But H_2 W H_1 is, with
+   * H_1 = L_1 + sqrt(shift / (kappa M)) mass and H_2 = L_M + sqrt(shift M / kappa) mass.
+   */
+  struct Contrast
+  {
+    /// L_1 and L_M, with the coefficients 1 and M. The second is null if M is constant.
+    std::shared_ptr<const Laplacian> plain, with_mobility;
+
+    /// The positive means of kappa and M on each cell.
+    Array stiffness, mobility;
+  };
+
+  ShiftedSolver
+  make_iterative_solver(const MixedOperator &A,
+                        const Contrast      &contrast,
+                        double               shift,
+                        const VertexSpace   &vertices,
+                        const OperatorKind  &kind,
+                        SolverCounts        &counts);
+
+  /// A Krylov method with multigrid for the square's H. Throws SingularMatrix if it does not converge.
   ShiftedSolver
   make_iterative_solver(const MixedOperator &A,
                         const Laplacian     &L,

@@ -2,6 +2,7 @@
 
 #include <lbrfd/driver/hooks.h>
 #include <lbrfd/driver/input/parameter_file.h>
+#include <lbrfd/space/norms.h>
 
 namespace lbrfd
 {
@@ -21,6 +22,7 @@ namespace lbrfd
     std::filesystem::path     file;
     unsigned int              n_refinements = 0;
     std::set<unsigned int>    periodic_directions;
+    MeshRules                 rules = MeshRules::current;
   };
 
   struct OutputSettings
@@ -31,6 +33,8 @@ namespace lbrfd
     /// Sorted.
     std::vector<double>      times;
     std::vector<Coordinates> probes;
+
+    MaximumNorm maximum_norm = MaximumNorm::true_maximum;
 
     /// Empty for a checkpoint by the clock.
     std::optional<unsigned long> checkpoint_every;

@@ -22,6 +22,18 @@ namespace lbrfd
     void
     observe(const Integrator &integrator);
 
+    /// For a run that has failed: gives its last step a row and a snapshot, if it has none.
+    void
+    keep_last_state(const Integrator &integrator);
+
+    /// Logs and keeps the first warning on each topic.
+    void
+    warn(const std::string &topic, const std::string &message);
+
+    /// Ends history.csv. Throws RunError if some of it is lost.
+    void
+    close();
+
     /// Puts the rows on the disk, and returns what a resumed run needs.
     Json
     save();
@@ -40,6 +52,11 @@ namespace lbrfd
     std::vector<std::string> warnings;
 
   private:
+    using Topics = std::set<std::string>;
+
+    void
+    restore_pictures(const Json &saved);
+
     /// l2_norm, mass, energy, min, max and probes.
     Json
     measure(const Vector &u) const;
@@ -59,12 +76,16 @@ namespace lbrfd
     due(const std::vector<double> &schedule, const Integrator &integrator) const;
 
     const Problem            &problem;
+    OutputDirectory          &directory;
     Log                      &log;
     std::optional<ErrorNorms> error_norms;
     Snapshots                 snapshots;
     Raster                    raster;
     std::vector<FieldImage>   pictures;
+    std::size_t               n_stored_pictures = 0;
     std::unique_ptr<File>     history;
+    bool                      step_has_row = true;
+    Topics                    topics;
 
     /// The time observed last, the size of history.csv, the largest errors and the latest energies.
     Json state;

@@ -16,6 +16,10 @@ namespace lbrfd
   std::optional<Checkpoint>
   find_checkpoint(const std::filesystem::path &folder, const Case &input, const Ranks &ranks);
 
+  /// The rules by which the mesh of the stored vectors was made.
+  MeshRules
+  mesh_rules_of(const Checkpoint &checkpoint);
+
   IntegratorState
   restore_integrator(const Checkpoint &checkpoint, const Problem &problem);
 } // namespace lbrfd

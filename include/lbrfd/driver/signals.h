@@ -1,12 +1,13 @@
 #pragma once
 
 #include <csignal>
+#include <map>
 
 namespace lbrfd
 {
   /**
-   * While one lives, SIGINT and SIGTERM only ask the run to stop; repeated after two seconds they
-   * end the process. A closed pipe or a limit on the size of files gives an error instead of a
+   * While one lives, SIGINT, SIGTERM and SIGUSR1 only ask the run to stop. The first two end the
+   * process if they come over two seconds after a request. A closed pipe or a limit on the size of files gives an error instead of a
    * signal.
    */
   class StopRequests
@@ -22,6 +23,6 @@ namespace lbrfd
     received();
 
   private:
-    struct sigaction previous[4] = {};
+    std::map<int, struct sigaction> previous;
   };
 } // namespace lbrfd

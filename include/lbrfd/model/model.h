@@ -28,6 +28,12 @@ namespace lbrfd
     FieldPointer normal_derivative; ///< g1 = du/dn
     FieldPointer laplacian;         ///< g2 = Laplace u
     FieldPointer flux;              ///< g3 = M dmu/dn
+
+    std::array<FieldPointer, 4>
+    data() const
+    {
+      return {value, normal_derivative, laplacian, flux};
+    }
   };
 
   /// The equation u_t = div(M grad mu) + f, mu = -kappa Laplace u + F'(u), with its data.
@@ -52,6 +58,9 @@ namespace lbrfd
 
   bool
   is_constant(const Field &field);
+
+  bool
+  depends_on_space(const Field &field);
 
   bool
   depends_on_gradient(const Field &field);

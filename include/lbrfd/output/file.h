@@ -26,6 +26,10 @@ namespace lbrfd
     void
     sync();
 
+    /// A network file system may report a full disk only here. The destructor reports nothing.
+    void
+    close();
+
     /// Takes an exclusive lock until the process ends; false if another process holds it.
     bool
     try_lock();

@@ -38,6 +38,10 @@ namespace lbrfd
     void
     record(const std::string &text);
 
+    /// Ends log.txt. Throws RunError if some of it is lost. All ranks call this together.
+    void
+    close(const Ranks &ranks);
+
     /// One line that is rewritten on a terminal; otherwise a plain line now and then.
     void
     progress(unsigned long step, double time, double end);

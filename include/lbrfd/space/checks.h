@@ -14,5 +14,5 @@ namespace lbrfd
 
   /// Input that is allowed, but that is likely to give another answer than its author expects.
   std::vector<std::string>
-  find_warnings(const Forms &forms);
+  find_warnings(const Forms &forms, bool steps_adapt);
 } // namespace lbrfd

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <functional>
+#include <limits>
 #include <map>
 #include <string>
 #include <vector>
@@ -9,6 +11,16 @@
 namespace lbrfd
 {
   using Coordinates = std::array<double, 3>;
+
+  /**
+   * Checkpoints store these numbers, as their vectors need the cells and elements that they had. In
+   * format 1 deal.II refines tetrahedra, and boxes far from the origin do not count as affine.
+   */
+  enum class MeshRules
+  {
+    of_format_1 = 1,
+    current     = 2
+  };
 
   /// A mesh as plain data, before refinement and before it is spread over the ranks.
   struct CoarseMesh
@@ -28,7 +40,19 @@ namespace lbrfd
     unsigned int                                                                shape_degree = 1;
 
     unsigned int n_refinements = 0;
+    MeshRules    rules         = MeshRules::current;
   };
+
+  /// The error that rounding leaves in a coordinate of this size, after a few operations.
+  inline double
+  round_off_at(const double coordinate)
+  {
+    return 16 * std::numeric_limits<double>::epsilon() * std::abs(coordinate);
+  }
+
+  /// Does the refinements of a mesh of tetrahedra, so that their shapes do not degenerate.
+  CoarseMesh
+  refine_tetrahedra(CoarseMesh mesh);
 
   /// The vertices of the unit simplex or hypercube, in deal.II's order.
   std::vector<Coordinates>

@@ -12,6 +12,8 @@ namespace lbrfd
   class Batch
   {
   public:
+    Batch(const Batch &) = delete;
+
     Batch(const Discretization &discretization,
           unsigned int          first_cell,
           unsigned int          n_cells,
@@ -34,9 +36,17 @@ namespace lbrfd
     void
     bind(const Vector &u, bool with_gradient);
 
+    /// The mean on each cell of values at the points.
+    Array
+    cell_means(const Array &values) const;
+
     /// dst_i += integral of values phi_i
     void
     add_integrals(Vector &dst, const Array &values) const;
+
+    /// A field at the points, with u and, if the field needs it, the gradient bound first.
+    Array
+    evaluate(const Field &field, const Vector &u);
 
     const unsigned int first_cell;
     const unsigned int n_cells;
@@ -77,6 +87,10 @@ namespace lbrfd
     /// The mass matrix, weighted by such a field.
     BlockDiagonal
     weighted_mass(const Field &field, const Vector *u = nullptr) const;
+
+    /// The mean of a field of x, t and u on each of this rank's cells.
+    Array
+    cell_means(const Field &field, double t, const Vector &u) const;
 
     /// The L2 projection.
     Vector

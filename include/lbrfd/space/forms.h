@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lbrfd/algebra/mixed_operator.h>
+#include <lbrfd/space/coefficient.h>
 #include <lbrfd/space/discretization.h>
 
 namespace lbrfd
@@ -20,20 +21,13 @@ namespace lbrfd
   public:
     Forms(std::shared_ptr<const Discretization> discretization, Model model, Penalties penalties);
 
-    /// A coefficient at some points, given u there. On the boundary u is the boundary value.
-    using Coefficient =
-      std::function<Array(const QuadraturePoints &points, const Arguments &arguments)>;
-
-    static Coefficient
-    coefficient(const FieldPointer &field);
-
     /// B with a coefficient of (x, t, u). Without `u` the coefficient must not depend on it.
     Laplacian
     laplacian(const Coefficient &coefficient, double t = 0, const Vector *u = nullptr) const;
 
-    /// The symmetric, coercive Laplacian with the coefficient sqrt(kappa M), for preconditioning.
+    /// A Laplacian that is symmetric and coercive on any boundary, for preconditioning.
     Laplacian
-    preconditioning_laplacian(double t, const Vector &u) const;
+    preconditioning_laplacian(const Coefficient &coefficient, double t, const Vector &u) const;
 
     /// J
     CellBlockMatrix
@@ -55,6 +49,10 @@ namespace lbrfd
 
     const BoundaryCondition &
     condition(const FaceValues &face) const;
+
+    /// kappa M on a boundary face at t = 0, with the boundary's value for u.
+    Array
+    rigidity(const FaceValues &face) const;
 
     /// sigma_0, sigma_1 and sigma_I.
     Array

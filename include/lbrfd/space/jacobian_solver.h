@@ -18,9 +18,19 @@ namespace lbrfd
     void
     solve(Vector &x, const Vector &b, double tolerance) const;
 
+    /// Whether the latest set-up has used t or u.
+    bool
+    can_go_stale() const
+    {
+      return reusable_shift == 0;
+    }
+
     SolverCounts counts;
 
   private:
+    ShiftedSolver
+    iterative_solver(const MixedOperator &A, double t, const Vector &u);
+
     const Laplacian &
     laplacian_at(double t, const Vector &u);
 

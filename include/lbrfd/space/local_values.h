@@ -72,6 +72,9 @@ namespace lbrfd
     /// The smaller measure of the cells, over that of the face.
     double thickness = 0;
 
+    /// What leads from the points to those of the second side, across a periodic face.
+    std::array<double, 3> period{};
+
     /// At t = 0, of the field that has this gradient.
     Array
     normal_derivative(const std::vector<FieldPointer> &gradient) const;

@@ -21,6 +21,7 @@ namespace lbrfd
     std::shared_ptr<const dealii::Mapping<dim>> curved_mapping;
 
     BoundaryParts boundary;
+    MeshRules     rules = MeshRules::current;
   };
 
   /**

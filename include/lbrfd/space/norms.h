@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/space/discretization.h>
+#include <lbrfd/space/largest_error.h>
 
 namespace lbrfd
 {
@@ -8,11 +8,26 @@ namespace lbrfd
   std::pair<double, double>
   value_range(const Discretization &discretization, const Vector &u);
 
+  /// The place, in words, of the one of those values that is nearest to `value`.
+  std::string
+  place_of_value(const Discretization &discretization, const Vector &u, double value);
+
+  /// The basis at the vertices of the unit cell.
+  Matrix
+  vertex_values(const FunctionSpace &space);
+
+  enum class MaximumNorm
+  {
+    true_maximum,
+
+    /// At the quadrature points, the cells' centres, and a twelfth of the way from each vertex. That
+    /// agrees with the paper's tables, and can be 30% too small.
+    paper
+  };
+
   struct Errors
   {
-    double l2 = 0;
-
-    /// At the quadrature points, the cells' centres, and a twelfth of the way from each vertex.
+    double l2   = 0;
     double linf = 0;
 
     /// (sum over cells of |grad e|^2 + sum over all faces of |[e]|^2 / h)^(1/2)
@@ -23,7 +38,9 @@ namespace lbrfd
   class ErrorNorms
   {
   public:
-    ErrorNorms(const Discretization &discretization, const FieldPointer &exact_solution);
+    ErrorNorms(const Discretization &discretization,
+               const FieldPointer   &exact_solution,
+               MaximumNorm           maximum_norm);
 
     Errors
     operator()(double t, const Vector &u) const;
@@ -39,7 +56,10 @@ namespace lbrfd
     FieldPointer              exact;
     std::vector<FieldPointer> exact_gradient;
 
-    /// The further points of the maximum norm, and the basis there.
+    /// Empty for the paper's maximum norm.
+    std::optional<LargestError> largest_error;
+
+    /// The further points of the paper's maximum norm, and the basis there.
     QuadraturePoints corners;
     Matrix           corner_basis;
   };

@@ -32,4 +32,8 @@ namespace lbrfd
   template <int dim>
   dealii::Quadrature<dim>
   gauss_rule(unsigned int n, bool simplex);
+
+  /// The points of that rule in one direction: before they are shrunk into a simplex, a product.
+  std::vector<double>
+  gauss_nodes(unsigned int n, bool simplex, unsigned int direction);
 } // namespace lbrfd

@@ -59,6 +59,9 @@ namespace lbrfd
     const Discretization              &discretization;
     const Model                       &model;
 
+    /// No mode grows faster by the extra term alone.
+    double extra_rate = 0;
+
   private:
     /// B^T u + l2
     Vector

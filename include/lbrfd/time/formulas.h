@@ -9,7 +9,10 @@ namespace lbrfd
   class Formulas
   {
   public:
-    Formulas(const OdeSystem &system, const Safeguards &safeguards, Scheme scheme, JacobianState &jacobian);
+    Formulas(const OdeSystem  &system,
+             const Safeguards &safeguards,
+             Scheme            scheme,
+             JacobianState    &jacobian);
 
     /// sum_j D_nj y_(m-n+j) = tau g(t_m, y_m)
     std::optional<Stages>

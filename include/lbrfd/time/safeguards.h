@@ -34,8 +34,8 @@ namespace lbrfd
     std::function<double(double shift, const Moment &set_up, const Moment &now)> softening;
 
     /// What the data do within the step that follows, and a formula of this order would not see.
-    std::function<
-      std::optional<std::string>(const Moment &start, double step_size, unsigned int order)>
+    std::function<std::optional<std::string>(
+      const Moment &start, double step_size, unsigned int order)>
       unseen_pulse;
 
     /// Tells the user why the result may be wrong. One warning on each topic is enough.

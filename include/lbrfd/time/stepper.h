@@ -11,7 +11,10 @@ namespace lbrfd
   class Integrator::Stepper
   {
   public:
-    Stepper(OdeSystem ode, const TimeSettings &time_settings, IntegratorState start, Safeguards watch);
+    Stepper(OdeSystem           ode,
+            const TimeSettings &time_settings,
+            IntegratorState     start,
+            Safeguards          watch);
 
     /// Returns the number of new values. Throws RunError, and then leaves the solution as it was.
     std::size_t

@@ -1,0 +1,81 @@
+#include <lbrfd/output/picture_store.h>
+
+#include <zlib.h>
+
+namespace lbrfd
+{
+  using Json = nlohmann::ordered_json;
+
+  namespace
+  {
+    constexpr unsigned int format = 1;
+
+    std::string
+    first_line(const std::string &content)
+    {
+      const auto checksum =
+        crc32_z(0, reinterpret_cast<const Bytef *>(content.data()), content.size());
+      return "lbrfd pictures " + std::to_string(format) + ' ' + std::to_string(checksum) + '\n';
+    }
+
+    Json
+    pack(const FieldImage &image)
+    {
+      const std::vector<float> values(image.values.begin(), image.values.end());
+      const auto              *bytes = reinterpret_cast<const std::uint8_t *>(values.data());
+      return {{"caption", image.caption},
+              {"nx", image.nx},
+              {"ny", image.ny},
+              {"lower", image.lower},
+              {"upper", image.upper},
+              {"values", Json::binary({bytes, bytes + values.size() * sizeof(float)})}};
+    }
+
+    FieldImage
+    unpack(const Json &packed)
+    {
+      const auto        &bytes = packed.at("values").get_binary();
+      std::vector<float> values(bytes.size() / sizeof(float));
+      std::copy_n(bytes.data(),
+                  values.size() * sizeof(float),
+                  reinterpret_cast<std::uint8_t *>(values.data()));
+      return {packed.at("caption"),
+              packed.at("nx"),
+              packed.at("ny"),
+              packed.at("lower"),
+              packed.at("upper"),
+              {values.begin(), values.end()}};
+    }
+  } // namespace
+
+  void
+  write_pictures(OutputDirectory &directory, const std::vector<FieldImage> &pictures)
+  {
+    Json list = Json::array();
+    for (const FieldImage &picture : pictures)
+      list.push_back(pack(picture));
+    const std::vector<std::uint8_t> packed = Json::to_cbor(list);
+    const std::string               content(packed.begin(), packed.end());
+    directory.write(Files{{pictures_name, first_line(content) + content}});
+  }
+
+  std::vector<FieldImage>
+  read_pictures(const std::filesystem::path &folder)
+  {
+    const std::string file    = read_file(folder / pictures_name);
+    const std::size_t start   = file.find('\n') + 1;
+    const std::string content = file.substr(start);
+    if (file.substr(0, start) != first_line(content))
+      return {};
+    return unpack_pictures(Json::from_cbor(content));
+  }
+
+  std::vector<FieldImage>
+  unpack_pictures(const Json &list)
+  {
+    std::vector<FieldImage> pictures;
+    for (const Json &packed : list)
+      pictures.push_back(unpack(packed));
+    return pictures;
+  }
+} // namespace lbrfd

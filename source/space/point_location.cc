@@ -1,0 +1,86 @@
+#include <lbrfd/space/point_location.h>
+
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
+
+namespace lbrfd
+{
+  using namespace dealii;
+
+  namespace
+  {
+    /// How far outside the unit cell a point may lie. One on a curved boundary misses the cell that
+    /// approximates it.
+    constexpr double straight_tolerance = 1e-9;
+    constexpr double curved_tolerance   = 1e-3;
+
+    /// No point of a cell is more diameters from its centre.
+    constexpr double reach = 2;
+
+    /// Newton's method stays this near the unit cell, as a curved mapping may fold further out.
+    constexpr double       margin         = 0.25;
+    constexpr unsigned int max_iterations = 40;
+
+    /// Large against round-off, and small enough for each iteration to gain two digits.
+    constexpr double difference_step = 1e-2;
+  } // namespace
+
+  template <int dim>
+  std::optional<Coordinates>
+  find_in_cell(const Mapping<dim>                               &mapping,
+               const bool                                        is_curved,
+               const typename Triangulation<dim>::cell_iterator &cell,
+               const Point<dim>                                 &point)
+  {
+    // The vertices of a refined curved cell lie in its straight ancestor, and not where it is.
+    auto straight = cell;
+    while (is_curved && straight->level() > 0)
+      straight = straight->parent();
+    if (point.distance(straight->center()) > reach * straight->diameter())
+      return {};
+
+    const auto image = [&](const Point<dim> &unit) {
+      return mapping.transform_unit_to_real_cell(cell, unit);
+    };
+    const bool simplex = !cell->reference_cell().is_hyper_cube();
+    Point<dim> unit;
+    for (unsigned int d = 0; d < dim; ++d)
+      unit[d] = simplex ? 1. / (dim + 1) : 0.5;
+    if (point.distance(image(unit)) > reach * cell->diameter())
+      return {};
+
+    for (unsigned int iteration = 0; iteration < max_iterations; ++iteration)
+      {
+        Tensor<2, dim> columns;
+        for (unsigned int d = 0; d < dim; ++d)
+          {
+            const Tensor<1, dim> step = difference_step * Point<dim>::unit_vector(d);
+            columns[d] = (image(unit + step) - image(unit - step)) / (2 * difference_step);
+          }
+        if (determinant(columns) == 0)
+          return {};
+        const Tensor<2, dim> inverse    = invert(transpose(columns));
+        const Tensor<1, dim> correction = inverse * (point - image(unit));
+        Coordinates          result{};
+        for (unsigned int d = 0; d < dim; ++d)
+          result[d] = unit[d] = std::clamp(unit[d] + correction[d], -margin, 1 + margin);
+
+        const double round_off = round_off_at(point.norm()) * inverse.norm();
+        if (correction.norm() > straight_tolerance + round_off)
+          continue;
+        const std::vector<double> weights = vertex_weights(dim, simplex, result);
+        if (*std::min_element(weights.begin(), weights.end()) <
+            -round_off - (is_curved ? curved_tolerance : straight_tolerance))
+          return {};
+        return result;
+      }
+    return {};
+  }
+
+  template std::optional<Coordinates>
+  find_in_cell(const Mapping<1> &, bool, const Triangulation<1>::cell_iterator &, const Point<1> &);
+  template std::optional<Coordinates>
+  find_in_cell(const Mapping<2> &, bool, const Triangulation<2>::cell_iterator &, const Point<2> &);
+  template std::optional<Coordinates>
+  find_in_cell(const Mapping<3> &, bool, const Triangulation<3>::cell_iterator &, const Point<3> &);
+} // namespace lbrfd
