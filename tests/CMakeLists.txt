@@ -20,13 +20,16 @@ lbrfd_tests(report lbrfd_report lbrfd_scheme)
 lbrfd_tests(gmsh lbrfd_gmsh)
 lbrfd_tests(library lbrfd Eigen3::Eigen)
 
-# The examples and the fuzz targets have builds of their own.
+# The examples, the client of release 0.1 and the fuzz targets have builds of their own.
 if(LBRFD_LINT)
   file(GLOB examples ../doc/*/*.cc)
   file(GLOB fuzz_targets fuzz/*.cc)
   add_library(others OBJECT ${examples} ${fuzz_targets})
   target_link_libraries(others PRIVATE lbrfd)
   set_source_files_properties(${fuzz_targets} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  file(GLOB release_client release-0.1/*/*.cc)
+  add_library(release_client OBJECT ${release_client})
+  target_link_libraries(release_client PRIVATE lbrfd)
   set_target_properties(test_scheme test_model test_input test_report test_gmsh PROPERTIES UNITY_BUILD OFF)
 endif()
 
