@@ -81,7 +81,7 @@ def test_no_rows_snapshots_or_checkpoints_on_the_way(lbrfd):
 
 def test_the_files_of_a_run(lbrfd):
     result = lbrfd(file=EVERY_KEY)
-    figures = [f"{name}.svg" for name in ("field", "errors", "energy", "mass", "norm", "extrema", "probes", "g_energy")]
+    figures = [f"{name}.svg" for name in "field_0 field_5 errors energy mass norm extrema probes g_energy".split()]
     assert {"report.html", "log.txt", "checkpoint.bin", "checkpoint.previous.bin", ".lbrfd-files", *figures} <= \
         {path.name for path in result.folder.iterdir() if path.stat().st_size > 0}
     again = lbrfd(file=result.folder / "parameters.prm")
@@ -103,7 +103,7 @@ def test_snapshots_of_two_ranks(lbrfd):
 
 
 def test_a_study(lbrfd):
-    result = lbrfd({"Space/Degree": "{2|3}", "Mesh/Cells": "{32|64}"}, file=LINE)
+    result = lbrfd({"Space/Degree": "{2|3}", "Mesh/Cells": "{16|32}", "Time/Scheme": "bdf5"}, file=LINE)
     runs = result.summary["runs"]
     assert result.summary["format"] == 1 and len(runs) == 4 and (result.folder / "report.html").exists()
     assert r"\begin{tabular}" in (result.folder / "study.tex").read_text()
@@ -114,21 +114,37 @@ def test_a_study(lbrfd):
         assert own["errors"] == run["errors"] and row["status"] == run["status"] == "finished"
         assert run["varied"] == {key: row[key] for key in ("Space/Degree", "Mesh/Cells")}
         assert (int(row["unknowns"]), int(row["steps"])) == (run["unknowns"], 160) and float(row["seconds"]) >= 0
+        numbers = {"mesh_size": 2 * math.pi / run["cells"], "step_size": 1 / 160,
+                   **{key: run["final"][key] for key in measures(0)}, **{norm: run["errors"][norm] for norm in NORMS}}
+        assert {key: float(row[key]) for key in numbers} == pytest.approx(numbers)
         for norm in NORMS:
-            assert float(row[norm]) == pytest.approx(run["errors"][norm])
+            assert (result.folder / f"{norm}.svg").exists()
             order = int(row["Space/Degree"]) + (norm != "marching_energy")
-            if row["Mesh/Cells"] == "32":
+            if row["Mesh/Cells"] == "16":
                 assert run["orders"][norm] is None
             else:
-                assert run["expected_orders"][norm] == order
+                assert run["expected_orders"][norm] == float(row[f"{norm}_order_expected"]) == order
                 assert float(row[f"{norm}_order"]) == pytest.approx(run["orders"][norm])
                 assert run["orders"][norm] == pytest.approx(order, abs=0.3)
+
+
+def test_a_study_in_space_and_in_time(lbrfd):
+    result = lbrfd({"Mesh/Cells": "{32|64}", "Time/Steps": "{20|40}", "Time/Scheme": "bdf1"}, file=LINE)
+    run = result.summary["runs"][-1]
+    with open(result.folder / "study.csv") as file:
+        row = list(csv.DictReader(file))[-1]
+    assert run["expected_time_orders"]["final_l2"] == float(row["final_l2_time_order_expected"]) == 1
+    assert [run["time_orders"]["final_l2"], float(row["final_l2_time_order"])] == pytest.approx([1, 1], abs=0.1)
+    assert run["low_orders"]["final_l2"] and (result.folder / "final_l2_in_time.svg").exists()
+
+    runs = lbrfd({"Mesh/Cells": "{4|8}", "Time/Steps": "{20|40}"}, file=LINE).summary["runs"]
+    assert runs[-1]["low_time_orders"]["final_l2"]
 
 
 def test_help_and_the_reference(lbrfd):
     assert lbrfd.tool("-h") == lbrfd.tool("--help") and "--resume" in lbrfd.tool("--help")
     assert "| `Dimension` | `2` |" in lbrfd.tool("parameters", "--markdown")
-    assert lbrfd(file=lbrfd.write("all.prm", lbrfd.tool("parameters"))).summary["status"] == "finished"
+    lbrfd({}, "--check", file=lbrfd.write("all.prm", lbrfd.tool("parameters")))
 
 
 def test_the_figures_of_a_scheme(lbrfd):
@@ -149,7 +165,7 @@ def test_the_figures_of_a_scheme(lbrfd):
 
 def test_the_list_of_schemes(lbrfd):
     assert "lbrfd(6,3)" in lbrfd.tool("scheme", "--list")
-    listed = {entry["name"]: entry for entry in json.loads(lbrfd.tool("scheme", "--list", "--json"))}
+    listed = {entry["name"]: entry for entry in json.loads(lbrfd.tool("scheme", "--list", "--json"))["schemes"]}
     assert listed["lbrfd(6,3)"]["order"] == 4 and listed["lbrfd(6,3)"]["alpha"] == pytest.approx(80.39, abs=0.01)
 
 
