@@ -40,6 +40,30 @@ def tolerance(row):
     return 1e-3 if float(row["independent"]) > 1e-9 else 0.1
 
 
+def is_misprinted(row):
+    """The published errors that doc/verification.md lists as wrong."""
+    table, degree, steps = (int(row[name]) for name in ("table", "degree", "steps"))
+    scheme, startup, quantity = row["scheme"], row["startup"], row["quantity"]
+    if table == 6:
+        return (steps, startup, quantity) == (20, "radau", "marching_l2") and scheme != "lbrfd(3,1)"
+    if table == 7:
+        return (startup, quantity) == ("coupled", "startup_l2") and steps >= (28 if scheme == "lbrfd(12,5)" else 24)
+    if table == 9:
+        return degree == 3 or quantity != "startup_l2"
+    return (table, degree) == (10, 3)
+
+
+def agrees_with_published(row, value):
+    """Within 0.1% and the paper's round-off, or as closely as the independent values agree with the paper."""
+    published, relative = float(row["published"]), 1e-3
+    if row["quantity"] == "marching_linf":
+        relative = 0.08 if row["degree"] == "3" else 0.015
+    elif (row["table"], row["degree"]) == ("11", "3"):
+        relative = 0.015
+    round_off = 1e-11 if row["cells"] == "1000" else 1e-12
+    return abs(value - published) <= relative * published + round_off
+
+
 def compare(lbrfd, table, settings):
     """Returns the number of rows that the runs cover."""
     result = lbrfd(settings, file=ROOT / "prm" / "paper" / f"table-{table:02}.prm")
@@ -47,11 +71,19 @@ def compare(lbrfd, table, settings):
     errors = {key_of_run(folder): run["errors"] for folder, run in zip(folders, result.summary["runs"])}
     rows = [row for row in ROWS if int(row["table"]) == table and key_of_row(row) in errors]
     assert {key_of_row(row) for row in rows} == set(errors)
-    misses = [(key_of_row(row), row["quantity"], value, row["independent"]) for row in rows
-              for value in [errors[key_of_row(row)][row["quantity"]]]
-              if not math.isclose(value / float(row["independent"]), 1, abs_tol=tolerance(row))]
+    misses = []
+    for row in rows:
+        value = errors[key_of_row(row)][row["quantity"]]
+        if not math.isclose(value / float(row["independent"]), 1, abs_tol=tolerance(row)):
+            misses.append((key_of_row(row), row["quantity"], value, "independent", row["independent"]))
+        if not is_misprinted(row) and not agrees_with_published(row, value):
+            misses.append((key_of_row(row), row["quantity"], value, "published", row["published"]))
     assert not misses
     return len(rows)
+
+
+def test_only_errors_that_the_independent_values_refute_count_as_misprinted():
+    assert [row for row in ROWS if is_misprinted(row) == agrees_with_published(row, float(row["independent"]))] == []
 
 
 @pytest.mark.parametrize("table", SOME_RUNS)
