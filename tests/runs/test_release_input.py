@@ -54,7 +54,8 @@ def test_every_key_keeps_its_default(lbrfd):
     ("Solver/Type", "auto|direct|iterative"),
     ("Output/Checkpoint every", "auto|0|3")])
 def test_each_choice_gives_the_exact_solution(lbrfd, key, values):
-    assert max(errors(study(lbrfd, key, values.split("|"), {"Output/Snapshots": 0}, file=PRM / "every-key.prm"))) < EXACT
+    runs = study(lbrfd, key, values.split("|"), {"Output/Snapshots": 0}, file=PRM / "every-key.prm")
+    assert max(errors(runs)) < EXACT
 
 
 @pytest.mark.parametrize("dim, cells, names", [
