@@ -33,6 +33,9 @@ if(LBRFD_LINT)
   set_target_properties(test_scheme test_model test_input test_report test_gmsh PROPERTIES UNITY_BUILD OFF)
 endif()
 
+add_library(faults MODULE runs/faults.cc)
+target_link_libraries(faults PRIVATE ${CMAKE_DL_LIBS})
+
 # The program, run as a user runs it. Debian's own Python is the one that has its modules.
 find_program(LBRFD_PYTHON python3 HINTS /usr/bin REQUIRED)
 set(pytest ${LBRFD_PYTHON} -B -m pytest -q)

@@ -77,6 +77,24 @@ namespace
     EXPECT_LT(integrate(system, {10, 1000, Scheme(6, 3)}, {1, 0}).norm(), 1e-5);
   }
 
+  TEST(Integrator, SeesThatItsJacobianIsFarTooStiff)
+  {
+    // y is held at 1 until t = 0.3, and then y' = y^2.
+    const auto time   = std::make_shared<double>();
+    OdeSystem  system = make_system(
+      [](const double t, const Vector2d &y) -> Vector2d {
+        return t < 0.3 ? Vector2d(1e14 * (1 - y.array())) : y.cwiseAbs2();
+      },
+      [time](const Vector2d &y) -> Matrix2d {
+        return (*time < 0.3 ? Vector2d(-1e14, -1e14) : 2 * y).asDiagonal();
+      },
+      false);
+    system.setup_jacobian = [time, set_up = system.setup_jacobian](const double shift, const double t, const BlockVector &y, const bool exact) {
+      set_up(shift, *time = t, y, exact);
+    };
+    EXPECT_NEAR(integrate(system, {0.8, 800, Scheme(6, 3)}, {1, 1})[0], 2, 5e-3);
+  }
+
   TEST(Integrator, ReproducesPolynomialsOfItsOrderForAnyStablePair)
   {
     std::mt19937                           generator(11);
