@@ -26,21 +26,64 @@ namespace lbrfd
       return factor_symmetric(std::move(K), precision);
     }
 
-    /// Corrects a solver's round-off for as long as that helps.
-    ShiftedSolver
-    with_refinement(const MixedOperator &A, const double shift, const ShiftedSolver &solver)
+    /// LU on MixedOperator::two_field_matrix().
+    class TwoFieldSolver
     {
-      return [=](Vector &x, const Vector &b, const double tolerance) {
-        solver(x, b, tolerance);
-        Vector residual = x, correction = x;
+    public:
+      TwoFieldSolver(const MixedOperator &A, const double shift, SolverCounts &counts)
+        : layout(A.layout())
+        , factors(factor_general(A.two_field_matrix(shift)))
+        , counts(counts)
+      {
+        ++counts.n_factorizations;
+      }
+
+      /// Replaces the right-hand sides of the two equations by mu / scale and u.
+      void
+      solve(Vector &first, Vector &second) const
+      {
+        ++counts.n_solves;
+        const unsigned int n = layout.block_size, n_cells = layout.n_owned_cells();
+        Matrix             fields(2 * n, n_cells);
+        fields.topRows(n)    = layout.by_cell(first).leftCols(n_cells);
+        fields.bottomRows(n) = layout.by_cell(second).leftCols(n_cells);
+        factors->solve(fields.data());
+        layout.by_cell(first).leftCols(n_cells)  = fields.topRows(n);
+        layout.by_cell(second).leftCols(n_cells) = fields.bottomRows(n);
+      }
+
+    private:
+      CellLayout                           layout;
+      std::shared_ptr<const Factorization> factors;
+      SolverCounts                        &counts;
+    };
+
+    /**
+     * Corrects the round-off of LU for as long as that helps. It keeps mu as an unknown: derived from
+     * u, mu would fill the residual with noise in the smallest cells.
+     */
+    ShiftedSolver
+    make_refining_solver(const MixedOperator &A, const double shift, SolverCounts &counts)
+    {
+      return [A, shift, lu = TwoFieldSolver(A, shift, counts), scale = A.potential_scale(shift)](
+               Vector &x, const Vector &b, const double tolerance) {
+        Vector potential = b, first = b, second = b;
+        lu.solve(potential, x = 0);
         double error = A.mass->norm(x);
         for (double previous = HUGE_VAL; error > tolerance && error < previous / 2;)
           {
-            A.vmult(residual, x, shift);
-            residual.sadd(-1, b);
-            solver(correction, residual, tolerance);
-            x += correction;
-            previous = std::exchange(error, A.mass->norm(correction));
+            A.mass->vmult(first, x);
+            first.sadd(-shift, b);
+            A.lower_order->vmult_add(first, x, -1);
+            A.transport->vmult_add(first, potential, -scale * A.transport_factor);
+            A.potential(second, x);
+            second.sadd(-shift / scale, shift, potential);
+            A.mass->vmult(second, second);
+
+            lu.solve(first, second);
+            potential += first;
+            x += second;
+            previous = std::exchange(error, A.mass->norm(second));
           }
         if (const double size = A.mass->norm(x);
             error > std::max(tolerance, largest_solver_round_off * size))
@@ -52,15 +95,9 @@ namespace lbrfd
   ShiftedSolver
   make_general_solver(const MixedOperator &A, const double shift, SolverCounts &counts)
   {
-    ++counts.n_factorizations;
-    const std::shared_ptr<const Factorization> factors = factor_general(A.two_field_matrix(shift));
-    return [factors, layout = A.layout(), &counts](Vector &x, const Vector &b, double) {
-      ++counts.n_solves;
-      const unsigned int n = layout.block_size, n_cells = layout.n_owned_cells();
-      Matrix             fields = Matrix::Zero(2 * n, n_cells);
-      fields.topRows(n)         = layout.by_cell(b).leftCols(n_cells);
-      factors->solve(fields.data());
-      layout.by_cell(x).leftCols(n_cells) = fields.bottomRows(n);
+    return [lu = TwoFieldSolver(A, shift, counts)](Vector &x, const Vector &b, double) {
+      Vector potential = b;
+      lu.solve(potential, x = 0);
     };
   }
 
@@ -87,7 +124,7 @@ namespace lbrfd
       {
         // Round-off has made the matrix indefinite.
       }
-    return with_refinement(A, shift, make_general_solver(A, shift, counts));
+    return make_refining_solver(A, shift, counts);
   }
 
   ShiftedSolver

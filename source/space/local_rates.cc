@@ -48,9 +48,8 @@ namespace lbrfd
       for (const FieldPointer &component : velocity)
         {
           const Array b = at_points(*component).abs();
-          rates += b * (b / (8 * M * kappa))
-                         .pow(1. / 3)
-                         .min<Eigen::PropagateNumbers>(std::sqrt(shortest_waves(batch).maxCoeff()));
+          const Array k = (b / (8 * M * kappa + std::numeric_limits<double>::min())).pow(1. / 3);
+          rates += b * k.min(std::sqrt(shortest_waves(batch).maxCoeff()));
         }
       *bound = rates.isFinite().select(rates, 0).maxCoeff();
     });

@@ -117,14 +117,15 @@ namespace lbrfd
                       const bool          is_last_chance)
   {
     const double bound = safeguards.growth_bound ? safeguards.growth_bound(now) : 0;
-    state.rate         = std::min(state.rate, bound);
+    if ((now.t - state.time) * state.rate > lifetime_of_a_rate)
+      state = {};
+    state.rate = std::min(state.rate, bound);
     if (!(step_size * bound > 1 && std::isfinite(bound)))
       return false;
 
     const bool is_due = is_last_chance || bound > bound_growth_between_searches * state.bound ||
                         step_size > step_growth_between_searches * state.step_size ||
-                        step_number > step_growth_between_searches * state.step_number ||
-                        (now.t - state.time) * state.rate > lifetime_of_a_rate;
+                        step_number > step_growth_between_searches * state.step_number;
     if (is_due)
       state = {
         fastest_growth(system, now, bound, 1 / step_size), bound, step_size, now.t, step_number};
