@@ -5,7 +5,6 @@
 #include <bitset>
 #include <cmath>
 #include <numeric>
-#include <sstream>
 
 namespace lbrfd::msh
 {
@@ -14,11 +13,11 @@ namespace lbrfd::msh
     /// The old number of each corner.
     using Numbering = std::array<unsigned int, 8>;
 
-    double
-    length(const Position &v)
-    {
-      return std::hypot(v[0], v[1], v[2]);
-    }
+    /// A corner with a smaller scaled Jacobian is flat, as its matrices would lose all digits.
+    constexpr double flat_jacobian = 1e-10;
+
+    /// Gmsh puts the middle node of a straight edge within this part of the cell's size.
+    constexpr double straight_bulge = 1e-8;
 
     std::size_t
     n_members(const CornerSet set)
@@ -66,6 +65,8 @@ namespace lbrfd::msh
           element.type->order == 2 ? element.type->n_nodes : shape.n_corners;
         for (unsigned int n = 0; n < n_given; ++n)
           at[shape.gmsh_nodes[n]] = nodes[element.nodes[n]];
+        for (unsigned int c = 0; c < shape.n_corners; ++c)
+          noise = std::max(noise, round_off(at[1U << c]));
         if (element.type->order != 2)
           return;
 
@@ -79,8 +80,11 @@ namespace lbrfd::msh
           }
 
         const double size = length(difference(at[1], at[2]));
-        for (const CornerSet set : shape.gmsh_nodes)
-          is_curved |= length(difference(at[set], mean(set, 1))) > 1e-8 * size;
+        for (std::size_t n = 0; n < n_given; ++n)
+          {
+            const CornerSet set = shape.gmsh_nodes[n];
+            is_curved |= length(difference(at[set], mean(set, 1))) > straight_bulge * size + noise;
+          }
       }
 
       /// The scaled Jacobian at corner 0 of a numbering, of the straight or the curved cell.
@@ -99,9 +103,26 @@ namespace lbrfd::msh
         return scaled_determinant(tangents, shape.dim);
       }
 
+      /// Whether the edges at corner 0 of a numbering span no more height than round-off.
+      bool
+      is_lost_in_round_off(const Numbering &corners, const double jacobian) const
+      {
+        std::array<Position, 3> edges = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+        for (unsigned int d = 0; d < shape.dim; ++d)
+          edges[d] = difference(at[1U << corners[shape.is_simplex() ? d + 1 : 1U << d]],
+                                at[1U << corners[0]]);
+        for (unsigned int d = 0; d < shape.dim; ++d)
+          if (const double height = std::abs(jacobian) * length(edges[d]);
+              height <= noise && height <= noise * length(cross(normalized(edges[(d + 1) % 3]),
+                                                                normalized(edges[(d + 2) % 3]))))
+            return true;
+        return false;
+      }
+
       const Shape              &shape;
       std::array<Position, 256> at{};
       bool                      is_curved = false;
+      double                    noise     = 0;
 
     private:
       /// The mean of the corners (`n` = 1) or of the edge nodes (`n` = 2) within a set.
@@ -155,12 +176,6 @@ namespace lbrfd::msh
     }
   } // namespace
 
-  Position
-  difference(const Position &a, const Position &b)
-  {
-    return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-  }
-
   double
   scaled_determinant(const std::array<Position, 3> &vectors, const unsigned int dim)
   {
@@ -175,22 +190,6 @@ namespace lbrfd::msh
                                a[1] * (b[0] * c[2] - b[2] * c[0]) +
                                a[2] * (b[0] * c[1] - b[1] * c[0]);
     return std::isnan(determinant) ? 0 : determinant;
-  }
-
-  std::vector<CornerSet>
-  faces_of(const Shape &shape)
-  {
-    const CornerSet        all = (1U << shape.n_corners) - 1;
-    std::vector<CornerSet> faces;
-    if (shape.is_simplex())
-      for (unsigned int c = 0; c < shape.n_corners; ++c)
-        faces.push_back(all ^ 1U << c);
-    else
-      std::copy_if(shape.gmsh_nodes.begin(),
-                   shape.gmsh_nodes.end(),
-                   std::back_inserter(faces),
-                   [&](const CornerSet set) { return 2 * n_members(set) == shape.n_corners; });
-    return faces;
   }
 
   GmshMesh::Cell
@@ -215,12 +214,12 @@ namespace lbrfd::msh
       if (sign != orientation)
         return;
       const double jacobian = geometry.jacobian(corners, false);
-      if (std::abs(jacobian) < 1e-10)
+      if (std::abs(jacobian) < flat_jacobian || geometry.is_lost_in_round_off(corners, jacobian))
         fail(" is degenerate: an edge has no length, or a corner is flat");
       if (jacobian < 0)
         fail(" is not convex");
-      if (geometry.is_curved && geometry.jacobian(corners, true) < -1e-3)
-        fail(" is so curved that it folds over; refine the mesh, or use -optimize_ho");
+      if (geometry.is_curved && geometry.jacobian(corners, true) < folded_jacobian)
+        fail(folded_cause);
 
       Numbering candidate{};
       for (unsigned int c = 0; c < shape.n_corners; ++c)
@@ -245,10 +244,11 @@ namespace lbrfd::msh
   std::string
   describe(const Element &element, const std::vector<Position> &nodes, const Cursor &cursor)
   {
-    const auto &[x, y, z] = nodes[element.nodes[0]];
-    std::ostringstream text;
-    text << cursor.place(element.offset) << ": " << element.type->shape->name << ' ' << element.tag
-         << " at (" << x << ", " << y << ", " << z << ')';
-    return text.str();
+    const Position &first = nodes[element.nodes[0]];
+    double          size  = 0;
+    for (const unsigned int node : element.nodes)
+      size = std::max(size, length(difference(nodes[node], first)));
+    return cursor.place(element.offset) + ": " + element.type->shape->name + ' ' +
+           std::to_string(element.tag) + " at " + to_text(first, size);
   }
 } // namespace lbrfd::msh

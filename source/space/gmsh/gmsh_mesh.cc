@@ -1,8 +1,10 @@
 #include <lbrfd/exceptions.h>
 #include <lbrfd/space/gmsh/cell.h>
+#include <lbrfd/space/gmsh/conformity.h>
 #include <lbrfd/space/gmsh/gmsh_mesh.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cerrno>
 #include <cmath>
 #include <cstring>
@@ -18,6 +20,9 @@ namespace lbrfd
 
     constexpr std::uintmax_t max_file_size = std::uintmax_t(2) << 30;
     constexpr unsigned int   no_vertex     = -1;
+
+    /// A mesh is flat within this part of its size, which allows for single precision.
+    constexpr double flatness = 1e-6;
 
     Vertices
     sorted(Vertices vertices)
@@ -49,6 +54,8 @@ namespace lbrfd
         const double extent = flatten();
         number_vertices(extent);
         make_cells();
+        const UnitCell unit(dim, mesh.simplex);
+        check_cells(unit, join_cells(unit));
         tag_faces();
         name_groups();
         return std::move(mesh);
@@ -113,7 +120,8 @@ namespace lbrfd
         for (const Element *cell : cells)
           for (const unsigned int node : cell->nodes)
             for (unsigned int d = dim; d < 3; ++d)
-              if (std::abs(contents.nodes[node][d] - first[d]) > 1e-6 * extent)
+              if (std::abs(contents.nodes[node][d] - first[d]) >
+                  flatness * extent + round_off({first[d]}))
                 fail(*cell,
                      dim == 1 ? " is not parallel to the x axis" :
                                 " does not lie in one plane z = constant with the rest");
@@ -149,55 +157,117 @@ namespace lbrfd
             vertex_of_node[node] = mesh.vertices.size();
             mesh.vertices.push_back(contents.nodes[node]);
           }
-        if (std::adjacent_find(corners.begin(), corners.end(), [](const auto &a, const auto &b) {
-              return a.first == b.first;
-            }) != corners.end())
-          warn("some nodes coincide, so the cells there are not joined; if that is not meant, use "
-               "Coherence or BooleanFragments in Gmsh");
       }
 
       void
       make_cells()
       {
-        // Format 2.2 repeats a cell for each physical group that it is in.
         std::map<Vertices, std::pair<GmshMesh::Cell, const Element *>> distinct;
+        std::set<std::pair<const Element *, std::vector<int>>>         repeats;
         for (const Element *element : cells)
           {
             const GmshMesh::Cell cell = make_cell(*element, contents.nodes, vertex_of_node, cursor);
-            distinct.try_emplace(cell.vertices, cell, element);
+            const auto [found, is_new] = distinct.try_emplace(cell.vertices, cell, element);
+
+            // Format 2.2 repeats a cell for each physical group that its entity is in.
+            const Element *const first = found->second.second;
+            if (!is_new && (element->elementary_tag != first->elementary_tag ||
+                            element->physical_tags == first->physical_tags ||
+                            !repeats.emplace(first, element->physical_tags).second))
+              fail(*element,
+                   " overlaps element " + std::to_string(first->tag) +
+                     ", of which it is a duplicate; remove one, or the entity that is there twice "
+                     "in the geometry or in a physical group");
           }
 
-        const std::vector<CornerSet> faces_of_cell = faces_of(*shape);
+        cells.clear();
         for (auto &[vertices, found] : distinct)
           {
-            for (const CornerSet corners : faces_of_cell)
-              add_face(vertices, corners, *found.second);
             mesh.cells.push_back(std::move(found.first));
+            cells.push_back(found.second);
           }
       }
 
-      void
-      add_face(const Vertices &cell, const CornerSet corners, const Element &element)
+      /// Finds the cells at each face, and returns the faces that have only one.
+      std::vector<CellFace>
+      join_cells(const UnitCell &unit)
       {
-        Vertices     vertices;
-        unsigned int opposite = 0;
-        for (unsigned int c = 0; c < cell.size(); ++c)
-          if ((corners >> c & 1) != 0)
-            vertices.push_back(cell[c]);
-          else
-            opposite = cell[c];
+        for (std::size_t cell = 0; cell < cells.size(); ++cell)
+          for (unsigned int face = 0; face < unit.faces.size(); ++face)
+            add_face(unit, {cell, face});
 
-        const Vertices          key = sorted(vertices);
-        std::array<Position, 3> edges{};
-        for (unsigned int d = 0; d < dim; ++d)
-          edges[d] = difference(mesh.vertices[key[d]], mesh.vertices[opposite]);
-        const bool side = scaled_determinant(edges, dim) > 0;
+        std::vector<CellFace> boundary;
+        for (const auto &[key, face] : faces)
+          if (face.n_cells == 1)
+            boundary.push_back(face.owner);
+        std::sort(boundary.begin(), boundary.end(), [](const CellFace &a, const CellFace &b) {
+          return std::tie(a.cell, a.face) < std::tie(b.cell, b.face);
+        });
+        return boundary;
+      }
 
-        // The face of a hexahedron need not be plane, so its sides cannot be told in this way.
-        Face &face = faces[key];
-        if (face.n_cells == 2 || (face.n_cells == 1 && face.side == side && key.size() < 4))
-          fail(element, " overlaps another cell");
-        face = {vertices, {}, face.n_cells + 1, side};
+      void
+      add_face(const UnitCell &unit, const CellFace &which)
+      {
+        const Vertices &cell    = mesh.cells[which.cell].vertices;
+        Vertices        corners = unit.faces[which.face].corners;
+        const bool      side    = side_of(unit, which);
+        std::sort(corners.begin(), corners.end());
+        for (unsigned int &corner : corners)
+          corner = cell[corner];
+
+        Face &face = faces[sorted(corners)];
+        if (face.n_cells > 0)
+          {
+            const auto other = [&] {
+              return "element " + std::to_string(mesh.cells[face.owner.cell].tag);
+            };
+            if (face.n_cells == 2 || face.side == side)
+              fail(*cells[which.cell],
+                   " overlaps " + (face.side == side ? other() : "a neighbour of " + other()) +
+                     " on the same side of a face: the mesh folds over, or a part is there twice; "
+                     "mesh the geometry again");
+            if (!bend_alike(mesh, unit, face.owner, which))
+              fail(*cells[which.cell],
+                   " shares the corners of a face with " + other() +
+                     ", but not its middle nodes, so they overlap or gape; mesh all parts at once");
+          }
+        face = {std::move(corners), {}, face.n_cells + 1, side, which};
+      }
+
+      /// The side of the face that its cell is on, by the edges at the face's least vertex.
+      bool
+      side_of(const UnitCell &unit, const CellFace &which) const
+      {
+        const Vertices       &cell = mesh.cells[which.cell].vertices;
+        const UnitCell::Face &face = unit.faces[which.face];
+        const std::size_t     n    = face.corners.size();
+        const auto  vertex         = [&](const std::size_t c) { return cell[face.corners[c % n]]; };
+        std::size_t least          = 0;
+        for (std::size_t c = 1; c < n; ++c)
+          least = vertex(c) < vertex(least) ? c : least;
+        std::size_t next = least + 1, last = least + n - 1;
+        if (vertex(last) < vertex(next))
+          std::swap(next, last);
+
+        // The cell is positively oriented, so the unit cell gives the sign without round-off.
+        const auto edge = [&](const std::size_t c) {
+          return difference(unit.corners[face.corners[c % n]], unit.corners[face.corners[least]]);
+        };
+        return scaled_determinant({face.depth.normal, edge(next), edge(last)}, dim) > 0;
+      }
+
+      void
+      check_cells(const UnitCell &unit, const std::vector<CellFace> &boundary)
+      {
+        for (std::size_t cell = 0; cell < cells.size(); ++cell)
+          if (const CellMap map(unit, mesh, cell); map.is_curved() && folds_over(map, unit))
+            fail(*cells[cell], folded_cause);
+        for (const std::string &warning :
+             check_conformity(mesh, unit, boundary, [&](const std::size_t cell) {
+               return describe(*cells[cell], contents.nodes, cursor);
+             }))
+          warn(warning);
       }
 
       void
@@ -261,6 +331,7 @@ namespace lbrfd
         std::set<int> groups;
         unsigned int  n_cells = 0;
         bool          side    = false;
+        CellFace      owner{};
       };
 
       const std::string  name;
@@ -297,6 +368,7 @@ namespace lbrfd
   GmshMesh
   parse_gmsh(std::string bytes, const std::string &name, const unsigned int dim)
   {
+    assert(dim >= 1 && dim <= 3);
     return MeshBuilder(std::move(bytes), name, dim).build();
   }
 } // namespace lbrfd

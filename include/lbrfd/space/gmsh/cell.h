@@ -8,16 +8,15 @@
 
 namespace lbrfd::msh
 {
+  /// A scaled Jacobian below this is a fold. Zero is not: a smooth rim may pass through a corner.
+  constexpr double folded_jacobian = -1e-3;
+
+  constexpr const char *folded_cause =
+    " is so curved that it folds over; refine the mesh, or use -optimize_ho";
+
   /// The determinant of the first `dim` vectors, after scaling each to unit length.
   double
   scaled_determinant(const std::array<Position, 3> &vectors, unsigned int dim);
-
-  Position
-  difference(const Position &a, const Position &b);
-
-  /// The corners of each face of a cell.
-  std::vector<CornerSet>
-  faces_of(const Shape &shape);
 
   /**
    * The element as a positively oriented cell. Of all ways to number its corners, this takes the

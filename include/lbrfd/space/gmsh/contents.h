@@ -2,6 +2,7 @@
 
 #include <lbrfd/space/gmsh/cursor.h>
 #include <lbrfd/space/gmsh/element_type.h>
+#include <lbrfd/space/gmsh/position.h>
 
 #include <array>
 #include <map>
@@ -11,8 +12,6 @@
 
 namespace lbrfd::msh
 {
-  using Position = std::array<double, 3>;
-
   struct Element
   {
     const ElementType *type = nullptr;
