@@ -137,7 +137,8 @@ namespace lbrfd
     if (mesh.shape == Shape::file)
       {
         input.blame("Mesh/File", [&] {
-          ranks.together([&] { coarse = import_mesh(mesh.file, dim, mesh_warnings); });
+          ranks.together(
+            [&] { coarse = import_mesh(mesh.file, dim, mesh.periodic_directions, mesh_warnings); });
         });
         coarse.n_refinements = mesh.n_refinements;
         size = {double(coarse.cells.size()), coarse.simplex, coarse.simplex && !coarse.shape};

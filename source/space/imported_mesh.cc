@@ -39,11 +39,12 @@ namespace lbrfd
   } // namespace
 
   CoarseMesh
-  import_mesh(const std::filesystem::path &file,
-              const unsigned int           dim,
-              std::vector<std::string>    &warnings)
+  import_mesh(const std::filesystem::path  &file,
+              const unsigned int            dim,
+              const std::set<unsigned int> &periodic_directions,
+              std::vector<std::string>     &warnings)
   {
-    const auto gmsh = std::make_shared<const GmshMesh>(read_gmsh(file, dim));
+    const auto gmsh = std::make_shared<const GmshMesh>(read_gmsh(file, dim, periodic_directions));
     warnings        = gmsh->warnings;
 
     CoarseMesh mesh;

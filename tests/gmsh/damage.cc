@@ -100,7 +100,7 @@ TEST(Gmsh, ExplainsAnotherDimension)
 TEST(Gmsh, RefusesWhatIsNoMesh)
 {
   const std::string good = with_elements({"7 2 0 1 2 3"});
-  expect_refused(contents("square.geo"), {"a.msh:1", "mesh it first"});
+  expect_refused(contents("square.geo"), {"a.msh:1", "Mesh it first"});
   expect_refused("", {"not a Gmsh mesh"});
   expect_refused(replace_first_copy(good, "2.2", "4"), {"a.msh:2", "2.2 and 4.1"});
   expect_refused(replace_first_copy(good, "\n6\n", "\n999999999999999\n"),

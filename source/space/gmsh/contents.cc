@@ -1,5 +1,6 @@
 #include <lbrfd/model/spelling.h>
 #include <lbrfd/space/gmsh/contents.h>
+#include <lbrfd/space/gmsh/other_formats.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -20,9 +21,9 @@ namespace lbrfd::msh
       }
 
       Contents
-      read()
+      read(const unsigned int dim)
       {
-        read_format();
+        read_format(dim);
         for (std::string header = in.word(); !header.empty(); header = in.word())
           {
             if (header[0] != '$')
@@ -38,19 +39,18 @@ namespace lbrfd::msh
 
     private:
       void
-      read_format()
+      read_format(const unsigned int dim)
       {
         std::string first = lower_case(in.word());
         for (; first == "$comments"; first = lower_case(in.word()))
           in.skip_past("$EndComments");
         if (first != "$meshformat")
-          in.fail("this is not a Gmsh mesh, which starts with $MeshFormat. If it is a geometry, "
-                  "mesh it first, as in: gmsh -2 shape.geo");
+          in.fail(explain_other_format(in.file(), in.text(), dim));
 
         const double version = in.real();
         is_version_2         = version >= 2 && version < 3;
         if (!is_version_2 && version != 4.1)
-          in.fail("only the formats 2.2 and 4.1 can be read; save the mesh with -format msh41");
+          in.fail(explain_other_version(in.file(), version));
         const bool is_binary = in.integer() != 0;
         if (in.integer() != 8 && is_binary)
           in.fail("only binary files with 8-byte numbers can be read; save the mesh as ASCII");
@@ -72,6 +72,8 @@ namespace lbrfd::msh
                          read_blocks(&SectionReader::read_node_block);
         else if (header == "$elements")
           is_version_2 ? read_elements_2() : read_blocks(&SectionReader::read_element_block);
+        else if (header == "$periodic")
+          read_links();
         else
           return false;
         return true;
@@ -197,6 +199,30 @@ namespace lbrfd::msh
       }
 
       void
+      read_links()
+      {
+        // In format 2.2 this section is always text.
+        if (!is_version_2)
+          in.begin_data();
+        for (std::size_t n_links = count(); n_links > 0; --n_links)
+          {
+            PeriodicLink &link = contents.links.emplace_back();
+            link.dim           = integers(3)[0];
+            if (!is_version_2)
+              skip_reals(count()); // the affine map
+            else if (in.accept("Affine"))
+              in.line();
+
+            // Gmsh also lists nodes that it does not save.
+            for (std::size_t n = count(); n > 0; --n)
+              if (const auto copy = index_of_node.find(in.size()),
+                  master          = index_of_node.find(in.size());
+                  copy != index_of_node.end() && master != index_of_node.end())
+                link.pairs.emplace_back(copy->second, master->second);
+          }
+      }
+
+      void
       name_node(const std::size_t tag)
       {
         if (!index_of_node.emplace(tag, index_of_node.size()).second)
@@ -295,8 +321,8 @@ namespace lbrfd::msh
   } // namespace
 
   Contents
-  read_contents(Cursor &cursor)
+  read_contents(Cursor &cursor, const unsigned int dim)
   {
-    return SectionReader(cursor).read();
+    return SectionReader(cursor).read(dim);
   }
 } // namespace lbrfd::msh

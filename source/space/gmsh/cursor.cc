@@ -96,6 +96,15 @@ namespace lbrfd::msh
       fail(position == bytes.size() ? truncated : "expected " + keyword + ", not " + cited(found));
   }
 
+  bool
+  Cursor::accept(const std::string &keyword)
+  {
+    if (lower_case(word()) == lower_case(keyword))
+      return true;
+    position = start;
+    return false;
+  }
+
   void
   Cursor::skip_past(const std::string &keyword)
   {
@@ -179,7 +188,6 @@ namespace lbrfd::msh
   void
   Cursor::skip_real()
   {
-
     if (in_binary_data)
       number<double>();
     else if (word().empty())

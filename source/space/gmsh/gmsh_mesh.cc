@@ -2,6 +2,7 @@
 #include <lbrfd/space/gmsh/cell.h>
 #include <lbrfd/space/gmsh/conformity.h>
 #include <lbrfd/space/gmsh/gmsh_mesh.h>
+#include <lbrfd/space/gmsh/periodicity.h>
 
 #include <algorithm>
 #include <cassert>
@@ -39,7 +40,7 @@ namespace lbrfd
         : name(name)
         , dim(dim)
         , cursor(std::move(bytes), name)
-        , contents(read_contents(cursor))
+        , contents(read_contents(cursor, dim))
         , has_groups(std::any_of(
             contents.elements.begin(), contents.elements.end(), [](const Element &element) {
               return !element.physical_tags.empty();
@@ -48,14 +49,18 @@ namespace lbrfd
       }
 
       GmshMesh
-      build()
+      build(const std::set<unsigned int> &periodic_directions)
       {
         select_cells();
         const double extent = flatten();
         number_vertices(extent);
         make_cells();
-        const UnitCell unit(dim, mesh.simplex);
-        check_cells(unit, join_cells(unit));
+        const UnitCell              unit(dim, mesh.simplex);
+        const std::vector<CellFace> boundary = join_cells(unit);
+        check_cells(unit, boundary);
+        for (const std::string &warning :
+             check_periodicity(vertex_links(), mesh, unit, boundary, periodic_directions))
+          warn(warning);
         tag_faces();
         name_groups();
         return std::move(mesh);
@@ -270,6 +275,20 @@ namespace lbrfd
           warn(warning);
       }
 
+      std::vector<PeriodicLink>
+      vertex_links() const
+      {
+        std::vector<PeriodicLink> links;
+        for (const PeriodicLink &link : contents.links)
+          {
+            links.push_back({link.dim, {}});
+            for (const auto &[a, b] : link.pairs)
+              if (a != b && vertex_of_node[a] != no_vertex && vertex_of_node[b] != no_vertex)
+                links.back().pairs.emplace_back(vertex_of_node[a], vertex_of_node[b]);
+          }
+        return links;
+      }
+
       void
       tag_faces()
       {
@@ -349,7 +368,9 @@ namespace lbrfd
   } // namespace
 
   GmshMesh
-  read_gmsh(const std::filesystem::path &file, const unsigned int dim)
+  read_gmsh(const std::filesystem::path  &file,
+            const unsigned int            dim,
+            const std::set<unsigned int> &periodic_directions)
   {
     std::error_code      error;
     const std::uintmax_t size = std::filesystem::file_size(file, error);
@@ -362,13 +383,16 @@ namespace lbrfd
     std::ifstream stream(file, std::ios::binary);
     if (!stream.read(bytes.data(), static_cast<std::streamsize>(size)))
       throw InputError("cannot read " + file.string() + ": " + std::strerror(errno));
-    return parse_gmsh(std::move(bytes), file.string(), dim);
+    return parse_gmsh(std::move(bytes), file.string(), dim, periodic_directions);
   }
 
   GmshMesh
-  parse_gmsh(std::string bytes, const std::string &name, const unsigned int dim)
+  parse_gmsh(std::string                   bytes,
+             const std::string            &name,
+             const unsigned int            dim,
+             const std::set<unsigned int> &periodic_directions)
   {
     assert(dim >= 1 && dim <= 3);
-    return MeshBuilder(std::move(bytes), name, dim).build();
+    return MeshBuilder(std::move(bytes), name, dim).build(periodic_directions);
   }
 } // namespace lbrfd

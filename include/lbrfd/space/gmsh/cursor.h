@@ -24,6 +24,10 @@ namespace lbrfd::msh
     void
     expect(const std::string &keyword);
 
+    /// Passes over the next word if it is this one, in any case.
+    bool
+    accept(const std::string &keyword);
+
     /// Passes over everything up to and including the keyword.
     void
     skip_past(const std::string &keyword);
@@ -62,6 +66,18 @@ namespace lbrfd::msh
     /// "plate.msh:12", or "plate.msh, byte 345" in a binary file.
     std::string
     place(std::size_t offset) const;
+
+    const std::string &
+    text() const
+    {
+      return bytes;
+    }
+
+    const std::string &
+    file() const
+    {
+      return name;
+    }
 
     [[noreturn]] void
     fail(const std::string &cause) const;

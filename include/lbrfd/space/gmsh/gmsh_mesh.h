@@ -3,6 +3,7 @@
 #include <array>
 #include <filesystem>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -54,11 +55,19 @@ namespace lbrfd
     std::vector<std::string> warnings;
   };
 
-  /// Reads format 2.2 or 4.1, ASCII or binary. An InputError names the file and the place.
+  /**
+   * Reads format 2.2 or 4.1, ASCII or binary. An InputError names the file and the place. Periodicity
+   * in the file draws a warning, unless it is in the directions that the caller will join.
+   */
   GmshMesh
-  read_gmsh(const std::filesystem::path &file, unsigned int dim);
+  read_gmsh(const std::filesystem::path  &file,
+            unsigned int                  dim,
+            const std::set<unsigned int> &periodic_directions = {});
 
   /// The same for the contents of a file with this name.
   GmshMesh
-  parse_gmsh(std::string bytes, const std::string &name, unsigned int dim);
+  parse_gmsh(std::string                   bytes,
+             const std::string            &name,
+             unsigned int                  dim,
+             const std::set<unsigned int> &periodic_directions = {});
 } // namespace lbrfd
