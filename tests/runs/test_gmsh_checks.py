@@ -1,0 +1,98 @@
+"""What a run says of a faulty, periodic or foreign mesh file."""
+import math
+import shutil
+import subprocess
+
+import pytest
+
+from conftest import MESHES
+
+needs_gmsh = pytest.mark.skipif(not shutil.which("gmsh"), reason="needs gmsh")
+SHORT = {"Equation/Source": 1, "Time/End": 0.01, "Time/Steps": 4}
+
+
+def on(file):
+    return {**SHORT, "Mesh/Shape": "file", "Mesh/File": file}
+
+
+def rectangles(lbrfd, *boxes, tail=""):
+    """A file with one cell for each (x0, y0, x1, y1), and four nodes of its own."""
+    nodes = [node for a, b, c, d in boxes for node in ((a, b), (c, b), (c, d), (a, d))]
+    lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", len(nodes),
+             *(f"{n} {x} {y} 0" for n, (x, y) in enumerate(nodes, 1)), "$EndNodes",
+             "$Elements", len(boxes),
+             *(f"{n + 1} 3 0 {4 * n + 1} {4 * n + 2} {4 * n + 3} {4 * n + 4}" for n in range(len(boxes))),
+             "$EndElements", tail]
+    return on(lbrfd.write("plate.msh", "\n".join(map(str, lines))))
+
+
+def meshed(lbrfd, geometry, *options):
+    lbrfd.write("shape.geo", 'SetFactory("OpenCASCADE");\n' + geometry + "\n")
+    subprocess.run(["gmsh", "shape.geo", "-v", "1", *options, "-o", "shape.msh"], cwd=lbrfd.folder, check=True)
+    return on("shape.msh")
+
+
+def test_a_seam_is_in_the_warnings(lbrfd):
+    [warning] = lbrfd(rectangles(lbrfd, (0, 0, 3, 2), (3, 0, 5, 2))).summary["warnings"]
+    assert "plate.msh" in warning and "(3, 1, 0)" in warning and "not joined" in warning
+
+
+def test_a_hanging_node_is_refused(lbrfd):
+    message = lbrfd.refused(rectangles(lbrfd, (0, 0, 3, 2), (3, 0, 5, 0.75)))
+    assert "plate.msh:" in message and "hanging node at (3, 0.75, 0)" in message
+
+
+def test_an_overlap_is_refused(lbrfd):
+    message = lbrfd.refused(rectangles(lbrfd, (0, 0, 3, 2), (2.5, 1, 5, 4)))
+    assert "plate.msh:" in message and "overlaps element" in message
+
+
+def test_a_gap_and_a_point_of_contact_are_sound(lbrfd):
+    settings = rectangles(lbrfd, (0, 0, 1, 1), (1, 1, 2, 2), (2.001, 1, 3, 2))
+    assert lbrfd(settings).summary["warnings"] == []
+
+
+def test_the_key_that_the_periodic_warning_names_joins_the_ends(lbrfd):
+    settings = rectangles(lbrfd, (0, 0, 1, 1), tail="$Periodic\n1\n1 2 4\n2\n2 1\n3 4\n$EndPeriodic\n")
+    settings.update({"Mesh/Refinements": 3, "Space/Degree": 4, "Boundary all/Type": "no flux",
+                     "Equation/Source": 0, "Equation/Initial value": "sin(2*pi*x)", "Time/End": 0.001,
+                     "Time/Steps": 20})
+    assert any(text.endswith("set Mesh/Periodic = x") for text in lbrfd(settings).summary["warnings"])
+    joined = lbrfd({**settings, "Mesh/Periodic": "x"})
+    assert joined.summary["warnings"] == []
+    assert joined.column("l2_norm")[-1] == pytest.approx(math.exp(-(2 * math.pi) ** 4 / 1000) / 2 ** 0.5, rel=1e-2)
+
+
+@needs_gmsh
+@pytest.mark.parametrize("form", ["msh22", "msh41", "msh22 -bin", "msh41 -bin", "msh41 -order 2"])
+def test_periodicity_in_each_format(lbrfd, form):
+    settings = meshed(lbrfd, "Rectangle(1) = {0, 0, 0, 2, 1}; Periodic Curve{3} = {1} Translate{0, 1, 0};",
+                      "-2", "-format", *form.split())
+    [warning] = lbrfd(settings).summary["warnings"]
+    assert warning.endswith("set Mesh/Periodic = y")
+    assert lbrfd({**settings, "Mesh/Periodic": "y"}).summary["warnings"] == []
+
+
+@needs_gmsh
+@pytest.mark.parametrize("order", ["1", "2"])
+def test_an_inclusion_must_be_joined(lbrfd, order):
+    parts = ("Rectangle(1) = {-2, -2, 0, 4, 4}; Disk(2) = {0, 0, 0, 1}; Mesh.MeshSizeMax = 0.5;"
+             "BooleanDifference{Surface{1}; Delete;}{Surface{2}; Delete;} Disk(3) = {0, 0, 0, 1};")
+    [warning] = lbrfd(meshed(lbrfd, parts, "-2", "-order", order)).summary["warnings"]
+    assert "not joined" in warning
+    assert lbrfd(meshed(lbrfd, parts + "Coherence;", "-2", "-order", order)).summary["warnings"] == []
+
+
+@needs_gmsh
+@pytest.mark.parametrize("form, file, name", [
+    ("msh1", "old.msh", "old format 1"), ("msh3", "old.msh", "old format 3"), ("msh40", "old.msh", "old format 4"),
+    ("vtk", "my plate.vtk", "VTK"), ("mesh", "plate.msh", "Medit"), ("unv", "plate.unv", "I-DEAS"),
+    ("bdf", "plate.nas", "Nastran")])
+def test_the_command_in_the_message_converts_the_file(lbrfd, form, file, name):
+    source = MESHES / "square-triangles-41.msh"
+    subprocess.run(["gmsh", source, "-v", "1", "-save", "-format", form, "-o", file], cwd=lbrfd.folder, check=True)
+    message = lbrfd.refused(on(file))
+    assert name in message
+    subprocess.run(message.split("Convert it with: ")[1].splitlines()[0], shell=True, cwd=lbrfd.folder, check=True)
+    [converted] = lbrfd.folder.glob("*-gmsh.msh")
+    assert lbrfd(on(converted)).column("l2_norm") == pytest.approx(lbrfd(on(source)).column("l2_norm"), rel=1e-4)
