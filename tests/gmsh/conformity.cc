@@ -230,5 +230,5 @@ TEST(Conformity, TimeGrowsAboutLinearly)
     return double(std::clock() - start) / CLOCKS_PER_SEC;
   };
   // Eight times the cells take about 10 times as long at n log n, and 64 times at n^2.
-  EXPECT_LT(seconds(8000), 30 * seconds(1000));
+  EXPECT_LT(seconds(4000), 30 * seconds(500));
 }

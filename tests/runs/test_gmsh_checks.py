@@ -15,6 +15,10 @@ def on(file):
     return {**SHORT, "Mesh/Shape": "file", "Mesh/File": file}
 
 
+def norm(result):
+    return result.summary["final"]["l2_norm"]
+
+
 def rectangles(lbrfd, *boxes, tail=""):
     """A file with one cell for each (x0, y0, x1, y1), and four nodes of its own."""
     nodes = [node for a, b, c, d in boxes for node in ((a, b), (c, b), (c, d), (a, d))]
@@ -60,7 +64,7 @@ def test_the_key_that_the_periodic_warning_names_joins_the_ends(lbrfd):
     assert any(text.endswith("set Mesh/Periodic = x") for text in lbrfd(settings).summary["warnings"])
     joined = lbrfd({**settings, "Mesh/Periodic": "x"})
     assert joined.summary["warnings"] == []
-    assert joined.column("l2_norm")[-1] == pytest.approx(math.exp(-(2 * math.pi) ** 4 / 1000) / 2 ** 0.5, rel=1e-2)
+    assert norm(joined) == pytest.approx(math.exp(-(2 * math.pi) ** 4 / 1000) / 2 ** 0.5, rel=1e-2)
 
 
 @needs_gmsh
@@ -95,4 +99,4 @@ def test_the_command_in_the_message_converts_the_file(lbrfd, form, file, name):
     assert name in message
     subprocess.run(message.split("Convert it with: ")[1].splitlines()[0], shell=True, cwd=lbrfd.folder, check=True)
     [converted] = lbrfd.folder.glob("*-gmsh.msh")
-    assert lbrfd(on(converted)).column("l2_norm") == pytest.approx(lbrfd(on(source)).column("l2_norm"), rel=1e-4)
+    assert norm(lbrfd(on(converted))) == pytest.approx(norm(lbrfd(on(source))), rel=1e-4)

@@ -10,6 +10,9 @@ namespace lbrfd::msh
     /// Faces look at each other within 25 degrees: chords of an arc of up to 90 degrees do.
     constexpr double facing_cosine = -0.9;
 
+    /// A gap between chords is within this part of the cells. A hole of one cell has 1/3 or more.
+    constexpr double thin_gap = 0.15;
+
     /// The nodes of a quadratic map, and the points halfway between them.
     constexpr unsigned int lattice_steps = 4;
 
@@ -47,19 +50,16 @@ namespace lbrfd::msh
       std::vector<std::string>
       run()
       {
-        std::vector<Box> boxes(sides.size());
-        std::transform(
-          sides.begin(), sides.end(), boxes.begin(), [](const Side &side) { return side.box; });
-        const BoxTree tree(boxes);
-
+        const BoxTree<Side> tree(sides);
         for (std::size_t cell = 0, first = 0, last = 0; cell < mesh.cells.size(); ++cell)
           {
             first = last;
             while (last < boundary.size() && boundary[last].cell == cell)
               ++last;
             const Solid solid(unit, mesh, cell);
-            tree.search([&](const Box &box) { return solid.may_meet(box); },
-                        [&](const std::size_t s) {
+            tree.search([&](const Bounds &bounds) { return solid.may_meet(bounds); },
+                        [&](const Side &side) {
+                          const std::size_t s = &side - sides.data();
                           if (boundary[s].cell == cell)
                             return;
                           check_overlap(s, solid, cell);
@@ -95,8 +95,9 @@ namespace lbrfd::msh
         const auto         point  = find_contact(a, solid, boundary[own].face);
         if (!point)
           {
-            if (dot(a.inward, b.inward) < facing_cosine &&
-                dot(a.inward, difference(b.centre, a.centre)) < 0 &&
+            const double gap = dot(a.inward, difference(a.centre, b.centre));
+            if (dot(a.inward, b.inward) < facing_cosine && gap > 0 &&
+                gap < thin_gap * std::min(a.thickness, b.thickness) &&
                 dot(b.inward, difference(a.centre, b.centre)) < 0)
               spanned_corners[s] |= common;
             return;

@@ -113,8 +113,8 @@ namespace lbrfd::msh
   Solid::Solid(const UnitCell &unit, const GmshMesh &mesh, const std::size_t cell)
     : unit(unit)
     , map(unit, mesh, cell)
+    , points(map.control_points())
   {
-    const auto points = map.control_points();
     for (const Position &point : points)
       {
         box.include(point);
@@ -151,12 +151,18 @@ namespace lbrfd::msh
   }
 
   bool
-  Solid::may_meet(const Box &other) const
+  Solid::may_meet(const Bounds &other) const
   {
-    return box.meets(other) && std::all_of(planes.begin(), planes.end(), [&](const Plane &plane) {
+    if (!box.meets(other.box))
+      return false;
+    Range range;
+    for (const Position &point : points)
+      range.include(dot(other.normal, point), noise);
+    return range.lower <= other.range.upper && range.upper >= other.range.lower &&
+           std::all_of(planes.begin(), planes.end(), [&](const Plane &plane) {
              Position deepest;
              for (unsigned int d = 0; d < 3; ++d)
-               deepest[d] = plane.normal[d] > 0 ? other.upper[d] : other.lower[d];
+               deepest[d] = plane.normal[d] > 0 ? other.box.upper[d] : other.box.lower[d];
              return plane(deepest) >= -noise;
            });
   }
@@ -184,8 +190,6 @@ namespace lbrfd::msh
       const Position inside = between(p, unit.centre, lining_depth / unit_face.depth(unit.centre));
       surface.push_back({p, map.at(p).x});
       lining.push_back({inside, map.at(inside).x});
-      box.include(surface.back().x, bulge + shallow * thickness + noise);
-      box.include(lining.back().x, bulge);
     };
 
     // A face that is not flat has a polygon at each corner.
@@ -204,6 +208,22 @@ namespace lbrfd::msh
             add_point(middle(c + n - 1));
           }
       }
+
+    Bounds own{};
+    extend(own);
+    box = own.box;
+  }
+
+  void
+  Side::extend(Bounds &bounds) const
+  {
+    const double margin = bulge + shallow * thickness + noise;
+    for (const std::vector<Point> *layer : {&surface, &lining})
+      for (const Point &point : *layer)
+        {
+          bounds.box.include(point.x, margin);
+          bounds.range.include(dot(bounds.normal, point.x), margin);
+        }
   }
 
   std::optional<Position>

@@ -3,7 +3,6 @@
 #include <lbrfd/space/gmsh/position.h>
 
 #include <cassert>
-#include <numeric>
 #include <vector>
 
 namespace lbrfd::msh
@@ -35,67 +34,96 @@ namespace lbrfd::msh
     }
   };
 
+  /// The least and the greatest of some numbers.
+  struct Range
+  {
+    double lower = Box::far, upper = -Box::far;
+
+    void
+    include(const double x, const double margin = 0)
+    {
+      lower = std::min(lower, x - margin);
+      upper = std::max(upper, x + margin);
+    }
+  };
+
+  /// The part of a box in which `normal` . x is in the range.
+  struct Bounds
+  {
+    Box      box;
+    Position normal;
+    Range    range;
+  };
+
   /**
-   * A binary tree of boxes. Unlike Boost's R-tree, it lets any test prune the search. A thin
-   * oblique cell needs that, as its own box may hold much of the mesh.
+   * A binary tree of faces, which have a `box`, a `centre`, an `inward` normal and a function `extend(bounds)`.
+   * Boost's R-tree has only boxes along the axes, and that of one long oblique face or cell may hold
+   * much of the mesh.
    */
+  template <typename Face>
   class BoxTree
   {
   public:
-    explicit BoxTree(const std::vector<Box> &boxes)
+    explicit BoxTree(const std::vector<Face> &faces)
     {
-      assert(!boxes.empty());
-      std::vector<std::size_t> items(boxes.size());
-      std::iota(items.begin(), items.end(), 0);
-      nodes.reserve(2 * boxes.size());
-      build(boxes, items.data(), items.data() + items.size());
+      assert(!faces.empty());
+      std::vector<const Face *> items;
+      for (const Face &face : faces)
+        items.push_back(&face);
+      nodes.reserve(2 * faces.size());
+      build(items.data(), items.data() + items.size());
     }
 
-    /// Calls `visit(index)` for the boxes that pass the test, as all boxes around them must.
+    /// Calls `visit(face)` for the faces whose bounds pass the test, as all around them must.
     template <typename Test, typename Visitor>
     void
     search(const Test &test, const Visitor &visit) const
     {
       for (std::size_t n = 0; n < nodes.size();)
-        if (!test(nodes[n].box))
+        if (!test(nodes[n].bounds))
           n += 2 * nodes[n].n_leaves - 1;
         else
           {
             if (nodes[n].n_leaves == 1)
-              visit(nodes[n].first_item);
+              visit(*nodes[n].largest);
             ++n;
           }
     }
 
   private:
-    /// Halves the items across the longest side of their box.
+    /// Halves the faces in the direction in which they spread most.
     void
-    build(const std::vector<Box> &boxes, std::size_t *const first, std::size_t *const last)
+    build(const Face **const first, const Face **const last)
     {
-      Node node{{}, static_cast<std::size_t>(last - first), *first};
-      for (const std::size_t *item = first; item != last; ++item)
-        {
-          node.box.include(boxes[*item].lower);
-          node.box.include(boxes[*item].upper);
-        }
+      const Face *const largest = *std::max_element(first, last, [](const Face *a, const Face *b) {
+        return length(difference(a->box.upper, a->box.lower)) <
+               length(difference(b->box.upper, b->box.lower));
+      });
+      Node node{{{}, largest->inward, {}}, static_cast<std::size_t>(last - first), largest};
+      Box  centres;
+      std::for_each(first, last, [&](const Face *face) {
+        face->extend(node.bounds);
+        centres.include(face->centre);
+      });
       nodes.push_back(node);
       if (node.n_leaves == 1)
         return;
 
-      const Position     sides  = difference(node.box.upper, node.box.lower);
-      const auto         d      = std::max_element(sides.begin(), sides.end()) - sides.begin();
-      std::size_t *const middle = first + node.n_leaves / 2;
-      std::nth_element(first, middle, last, [&](const std::size_t a, const std::size_t b) {
-        return boxes[a].lower[d] + boxes[a].upper[d] < boxes[b].lower[d] + boxes[b].upper[d];
+      const Position     spread = difference(centres.upper, centres.lower);
+      const auto         d      = std::max_element(spread.begin(), spread.end()) - spread.begin();
+      const Face **const middle = first + node.n_leaves / 2;
+      std::nth_element(first, middle, last, [&](const Face *a, const Face *b) {
+        return a->centre[d] < b->centre[d];
       });
-      build(boxes, first, middle);
-      build(boxes, middle, last);
+      build(first, middle);
+      build(middle, last);
     }
 
     struct Node
     {
-      Box         box;
-      std::size_t n_leaves, first_item;
+      Bounds      bounds;
+      std::size_t n_leaves;
+      const Face *largest;
     };
 
     /// Each node is followed by its descendants.

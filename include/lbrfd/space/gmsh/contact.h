@@ -16,13 +16,16 @@ namespace lbrfd::msh
   {
     Solid(const UnitCell &unit, const GmshMesh &mesh, std::size_t cell);
 
-    /// False if the box is clear of the cell.
+    /// False if the bounds are clear of the cell.
     bool
-    may_meet(const Box &other) const;
+    may_meet(const Bounds &other) const;
 
     const UnitCell &unit;
     CellMap         map;
     Box             box;
+
+    /// Their convex hull holds the cell.
+    boost::container::static_vector<Position, 27> points;
 
     /// For each face, a distance that is positive in all of the cell.
     boost::container::static_vector<Plane, 6> planes;
@@ -35,6 +38,10 @@ namespace lbrfd::msh
   struct Side
   {
     Side(const Solid &solid, unsigned int face);
+
+    /// Widens the bounds to hold the face, its lining, and all that touches it.
+    void
+    extend(Bounds &bounds) const;
 
     struct Point
     {
