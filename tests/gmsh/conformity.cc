@@ -125,12 +125,17 @@ TEST(Conformity, NamesThePlaces)
 
 TEST(Conformity, FindsCubesWhoseDiagonalsDiffer)
 {
-  // The second cube is mirrored in y, so all nodes are shared and the triangles cross.
+  // The second cube is mirrored in y, so the nodes coincide and the triangles cross.
   const auto mirror = [](const Position &x) {
     return x[0] > 1 ? Position{x[0] - 2, 1 - x[1], x[2]} : x;
   };
-  EXPECT_THAT(verdict(Grid(3, true).add({0}).add({3}).text(mirror), 3),
-              AllOf(StartsWith("error"), HasSubstr("does not match")));
+  EXPECT_THAT(verdict(Grid(3, true).add({0}).add({3}).text(mirror), 3), is_seam);
+
+  const std::string crossed =
+    "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n6\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n5 0 0 "
+    "1\n6 0 0 -1\n$EndNodes\n"
+    "$Elements\n4\n1 4 0 1 2 3 5\n2 4 0 1 3 4 5\n3 4 0 1 2 4 6\n4 4 0 2 3 4 6\n$EndElements\n";
+  EXPECT_THAT(verdict(crossed, 3), AllOf(StartsWith("error"), HasSubstr("does not match")));
 }
 
 TEST(Conformity, FindsARingThatWindsOverItself)
@@ -190,12 +195,39 @@ TEST(Conformity, FindsEverySeam)
   });
 }
 
+TEST(Conformity, FindsEverySeamWhoseNodesDiffer)
+{
+  for_random_meshes([](RandomMesh &mesh) {
+    mesh.grid.add({0}, 2).add(mesh.point(2, 0.125, 0.25), 2, 0.625, 1);
+    if (mesh.curved)
+      EXPECT_NE(mesh.judge(), "");
+    else
+      EXPECT_THAT(mesh.judge(), is_seam);
+  });
+}
+
+TEST(Conformity, FindsFinerCellsOnTheArcOfAChord)
+{
+  const auto bent = [](const Position &x) {
+    return Position{x[0] + 0.1 * x[1] * (1 - x[1]), x[1]};
+  };
+  EXPECT_THAT(verdict(Grid(2, false).add({0}).add({1}, 2, 0.5).text(bent), 2), is_seam);
+}
+
+TEST(Conformity, ASharpNotchIsSound)
+{
+  const auto opened = [](const Position &x) {
+    return Position{x[0], x[1] > 1.5 ? x[1] - 1 + 1e-3 * x[0] : x[1]};
+  };
+  EXPECT_EQ(verdict(Grid(2, false).add({0}).add({0, 2}).text(opened), 2), "");
+}
+
 TEST(Conformity, FindsEveryHangingNode)
 {
   for_random_meshes([](RandomMesh &mesh) {
     if (mesh.grid.dim == 1)
       return;
-    mesh.grid.add({0}, 2).add(mesh.point(2, mesh.generator() % 2, 0), 2, 0.5, mesh.generator() % 2);
+    mesh.grid.add({0}, 2).add(mesh.point(2, mesh.generator() % 2, 0), 2, 0.5);
     // Where the face is bent, the finer cells may lie off it, before or behind.
     if (mesh.curved)
       EXPECT_NE(mesh.judge(), "");

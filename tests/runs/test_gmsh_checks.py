@@ -19,13 +19,14 @@ def norm(result):
     return result.summary["final"]["l2_norm"]
 
 
-def rectangles(lbrfd, *boxes, tail=""):
-    """A file with one cell for each (x0, y0, x1, y1), and four nodes of its own."""
+def rectangles(lbrfd, *boxes, joined=False, tail=""):
+    """A file with one cell for each (x0, y0, x1, y1). Only joined cells share their nodes."""
     nodes = [node for a, b, c, d in boxes for node in ((a, b), (c, b), (c, d), (a, d))]
+    tags = [str(1 + (nodes.index(node) if joined else n)) for n, node in enumerate(nodes)]
     lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", len(nodes),
              *(f"{n} {x} {y} 0" for n, (x, y) in enumerate(nodes, 1)), "$EndNodes",
              "$Elements", len(boxes),
-             *(f"{n + 1} 3 0 {4 * n + 1} {4 * n + 2} {4 * n + 3} {4 * n + 4}" for n in range(len(boxes))),
+             *(f"{n + 1} 3 0 {' '.join(tags[4 * n:4 * n + 4])}" for n in range(len(boxes))),
              "$EndElements", tail]
     return on(lbrfd.write("plate.msh", "\n".join(map(str, lines))))
 
@@ -42,7 +43,7 @@ def test_a_seam_is_in_the_warnings(lbrfd):
 
 
 def test_a_hanging_node_is_refused(lbrfd):
-    message = lbrfd.refused(rectangles(lbrfd, (0, 0, 3, 2), (3, 0, 5, 0.75)))
+    message = lbrfd.refused(rectangles(lbrfd, (0, 0, 3, 2), (3, 0, 5, 0.75), (3, 0.75, 5, 2), joined=True))
     assert "plate.msh:" in message and "hanging node at (3, 0.75, 0)" in message
 
 

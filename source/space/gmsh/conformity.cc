@@ -7,12 +7,6 @@ namespace lbrfd::msh
 {
   namespace
   {
-    /// Faces look at each other within 25 degrees: chords of an arc of up to 90 degrees do.
-    constexpr double facing_cosine = -0.9;
-
-    /// A gap between chords is within this part of the cells. A hole of one cell has 1/3 or more.
-    constexpr double thin_gap = 0.15;
-
     /// The nodes of a quadratic map, and the points halfway between them.
     constexpr unsigned int lattice_steps = 4;
 
@@ -91,18 +85,17 @@ namespace lbrfd::msh
         const Side &a = sides[s], &b = sides[own];
         if (has_hanging_node || dot(a.inward, b.inward) >= 0)
           return;
-        const unsigned int common = common_corners(a, b);
-        const auto         point  = find_contact(a, solid, boundary[own].face);
+        const auto point = find_contact(a, solid, boundary[own].face);
         if (!point)
           {
-            const double gap = dot(a.inward, difference(a.centre, b.centre));
-            if (dot(a.inward, b.inward) < facing_cosine && gap > 0 &&
-                gap < thin_gap * std::min(a.thickness, b.thickness) &&
-                dot(b.inward, difference(a.centre, b.centre)) < 0)
-              spanned_corners[s] |= common;
+            if (const unsigned int common = common_corners(b, a);
+                common != 0 && is_across_gap(a, solid, boundary[own].face))
+              spanned_corners[own] |= common;
             return;
           }
-        if (common == all_corners())
+
+        // Faces that match, or have no node in common, were meshed apart. They may be a slit.
+        if (common_corners(a, b) == all_corners() || !share_a_vertex(boundary[s], boundary[own]))
           {
             is_seam[s] = is_seam[own] = true;
             return;
@@ -121,6 +114,16 @@ namespace lbrfd::msh
                    ". Cells must meet in whole faces; " + cure;
       }
 
+      bool
+      share_a_vertex(const CellFace &a, const CellFace &b) const
+      {
+        for (const unsigned int i : unit.faces[a.face].corners)
+          for (const unsigned int j : unit.faces[b.face].corners)
+            if (mesh.cells[a.cell].vertices[i] == mesh.cells[b.cell].vertices[j])
+              return true;
+        return false;
+      }
+
       std::vector<std::string>
       warnings() const
       {
@@ -133,8 +136,7 @@ namespace lbrfd::msh
 
         std::vector<std::string> texts;
         if (!seams.empty())
-          texts.push_back(std::to_string(seams.size()) + " boundary faces coincide in pairs " +
-                          places(seams) +
+          texts.push_back("two boundaries coincide " + places(seams) +
                           ", so the cells there are not joined; unless this seam is meant as a "
                           "slit, " +
                           cure);

@@ -18,6 +18,12 @@ namespace lbrfd::msh
     /// Parabolas along one arc differ by up to this part of their bulge, for arcs of 90 degrees.
     constexpr double arc_mismatch = 0.05;
 
+    /// Faces look at each other within 25 degrees: chords of an arc of up to 90 degrees do.
+    constexpr double facing_cosine = -0.9;
+
+    /// A gap between chords is within this part of the cells. A hole of one cell has 1/3 or more.
+    constexpr double thin_gap = 0.15;
+
     /// An area must be this many round-offs wide for its tilt to be known to a degree or so.
     constexpr double least_width = 50;
 
@@ -96,17 +102,12 @@ namespace lbrfd::msh
       return true;
     }
 
+    /// The distance within which a side touches a solid or another side.
+    template <typename Other>
     double
-    tolerance(const Side &side, const Solid &solid)
+    tolerance(const Side &side, const Other &other)
     {
-      return touching * std::min(side.thickness, solid.thickness) + side.noise + solid.noise;
-    }
-
-    /// How far apart the corners of two sides in contact may be, and still be the same.
-    double
-    corner_tolerance(const Side &a, const Side &b)
-    {
-      return shallow * std::min(a.thickness, b.thickness) + a.noise + b.noise;
+      return touching * std::min(side.thickness, other.thickness) + side.noise + other.noise;
     }
   } // namespace
 
@@ -288,13 +289,24 @@ namespace lbrfd::msh
     return std::nullopt;
   }
 
+  bool
+  is_across_gap(const Side &side, const Solid &solid, const unsigned int face)
+  {
+    if (dot(side.inward, solid.planes[face].normal) > facing_cosine)
+      return false;
+    const auto point = solid.map.locate(side.centre);
+    return point && is_within(*point, solid.unit, tolerance(side, solid), face) &&
+           std::abs(depth(*point, solid.unit.faces[face])) <
+             thin_gap * std::min(side.thickness, solid.thickness);
+  }
+
   unsigned int
   common_corners(const Side &a, const Side &b)
   {
     unsigned int common = 0;
     for (unsigned int c = 0; c < a.corners.size(); ++c)
       for (const Position &corner : b.corners)
-        if (length(difference(a.corners[c], corner)) <= corner_tolerance(a, b))
+        if (length(difference(a.corners[c], corner)) <= tolerance(a, b))
           common |= 1U << c;
     return common;
   }
@@ -303,7 +315,7 @@ namespace lbrfd::msh
   find_hanging_node(const Side &a, const Side &b, const Solid &solid, const unsigned int face)
   {
     const unsigned int common = common_corners(a, b);
-    const double       reach  = corner_tolerance(a, b) + arc_mismatch * b.bulge;
+    const double       reach  = tolerance(a, b) + arc_mismatch * b.bulge;
     for (unsigned int c = 0; c < a.corners.size(); ++c)
       if (const auto point = solid.map.locate(a.corners[c]);
           (common >> c & 1) == 0 && point && is_within(*point, solid.unit, -reach) &&

@@ -71,6 +71,10 @@ namespace lbrfd::msh
   std::optional<Position>
   find_contact(const Side &side, const Solid &solid, unsigned int face);
 
+  /// Whether the side's centre lies before this face of the solid, across a thin gap.
+  bool
+  is_across_gap(const Side &side, const Solid &solid, unsigned int face);
+
   /// The corners of `a` that are at corners of `b`, as bits.
   unsigned int
   common_corners(const Side &a, const Side &b);
