@@ -53,6 +53,7 @@ TEST(OtherFormats, AreNamedWithTheirCommand)
     {"a.msh", "$NOD\n4\n", "old format 1", "gmsh a.msh -save -format msh41 -o a-gmsh.msh"},
     {"a b.msh", "$MeshFormat\n4 0 8\n", "old format 4", "gmsh 'a b.msh' -save"},
     {"a.vtk", "# vtk DataFile Version 2.0\n", "legacy VTK", "with: gmsh a.vtk -save"},
+    {"a.vtk", "# vtk DataFile Version 5.1\n", "legacy VTK", "meshio convert -i vtk"},
     {"a.msh", " MeshVersionFormatted 2\n", "Medit", "cp a.msh a-copy.mesh && gmsh a-copy.mesh"},
     {"a.msh", "(0 \"grid\")\n(2 2)\n", "Fluent", "meshio convert -i ansys -o gmsh22 a.msh a-gmsh"},
     {"a.msh", "4 2 4\r\n0 0 4\r\n1 0 2\r\n", "FreeFEM", "savemesh"},

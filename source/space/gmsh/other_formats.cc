@@ -37,6 +37,7 @@ namespace lbrfd::msh
     /// The first that fits is taken, so the vaguest signatures come last.
     constexpr Format formats[] = {
       {"a gzip archive", "^\x1f\x8b", "gz", Tool::by_hand, "Unpack it with gunzip"},
+      {"a legacy VTK mesh", "^# vtk datafile version 5", nullptr, Tool::meshio, "vtk"},
       {"a legacy VTK mesh", "^# vtk datafile", "vtk", Tool::gmsh, ".vtk"},
       {"a VTK XML mesh", "<vtkfile", "vtu", Tool::meshio, "vtu"},
       {"an XDMF mesh", "<xdmf", "xdmf|xmf", Tool::meshio, "xdmf"},
