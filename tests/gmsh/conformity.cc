@@ -37,7 +37,8 @@ namespace
     return verdict(grid.text(), grid.dim);
   }
 
-  const auto is_seam    = AllOf(StartsWith("warning: a.msh"), HasSubstr("not joined"));
+  const auto is_seam =
+    AllOf(StartsWith("warning: a.msh"), HasSubstr(" at ("), HasSubstr("not joined"));
   const auto is_hanging = AllOf(StartsWith("error: a.msh:"), HasSubstr("hanging node at ("));
   const auto is_overlap = AllOf(StartsWith("error: a.msh:"), HasSubstr(" overlaps "));
 

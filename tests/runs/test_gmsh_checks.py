@@ -8,7 +8,7 @@ import pytest
 from conftest import MESHES
 
 needs_gmsh = pytest.mark.skipif(not shutil.which("gmsh"), reason="needs gmsh")
-SHORT = {"Equation/Source": 1, "Time/End": 0.01, "Time/Steps": 4}
+SHORT = {"Equation/Source": 1, "Time/End": 0.01, "Time/Steps": 10}
 
 
 def on(file):
