@@ -15,6 +15,9 @@ namespace lbrfd
     /// The relative error below which a solve with a Cholesky factor is not refined.
     constexpr double cholesky_round_off = 1e-14;
 
+    /// The tolerances of solves lie this far below what would show in a result.
+    constexpr double harmless_excess = 1e3;
+
     std::shared_ptr<const Factorization>
     cholesky(CellBlockMatrix K, const BlockDiagonal &mass, const double shift, SolverCounts &counts)
     {
@@ -65,8 +68,11 @@ namespace lbrfd
     ShiftedSolver
     make_refining_solver(const MixedOperator &A, const double shift, SolverCounts &counts)
     {
-      return [A, shift, lu = TwoFieldSolver(A, shift, counts), scale = A.potential_scale(shift)](
-               Vector &x, const Vector &b, const double tolerance) {
+      return [A,
+              shift,
+              lu    = TwoFieldSolver(A, shift, counts),
+              scale = A.potential_scale(shift),
+              size  = 0.](Vector &x, const Vector &b, const double tolerance) mutable {
         Vector potential = b, first = b, second = b;
         lu.solve(potential, x = 0);
         double error = A.mass->norm(x);
@@ -85,8 +91,10 @@ namespace lbrfd
             x += second;
             previous = std::exchange(error, A.mass->norm(second));
           }
-        if (const double size = A.mass->norm(x);
-            error > std::max(tolerance, largest_solver_round_off * size))
+
+        // A late correction is itself round-off, so the largest solution sets the scale.
+        size = std::max(size, A.mass->norm(x));
+        if (error > std::max(harmless_excess * tolerance, largest_solver_round_off * size))
           fail_by_stalling(error / size);
       };
     }

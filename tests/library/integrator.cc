@@ -89,7 +89,10 @@ namespace
         return (*time < 0.3 ? Vector2d(-1e14, -1e14) : 2 * y).asDiagonal();
       },
       false);
-    system.setup_jacobian = [time, set_up = system.setup_jacobian](const double shift, const double t, const BlockVector &y, const bool exact) {
+    system.setup_jacobian = [time, set_up = system.setup_jacobian](const double       shift,
+                                                                   const double       t,
+                                                                   const BlockVector &y,
+                                                                   const bool         exact) {
       set_up(shift, *time = t, y, exact);
     };
     EXPECT_NEAR(integrate(system, {0.8, 800, Scheme(6, 3)}, {1, 1})[0], 2, 5e-3);

@@ -95,8 +95,8 @@ namespace
   {
     for (const bool simplex : {false, true})
       {
-        const SpatialOperator spatial =
-          make_operator(simplex, "if(x < 0.4, 1, 20)*(2 + sin(u + t))", "1e3*u^4", "1e4*(u*u_x + cos(u_y))");
+        const SpatialOperator spatial = make_operator(
+          simplex, "if(x < 0.4, 1, 20)*(2 + sin(u + t))", "1e3*u^4", "1e4*(u*u_x + cos(u_y))");
         const Vector u         = random_vector(spatial.discretization.layout, 1),
                      direction = random_vector(spatial.discretization.layout, 2);
         Vector difference = u, behind = u, product = u;
@@ -116,15 +116,25 @@ namespace
 
   /// The model on a given mesh, with one type of boundary.
   SpatialOperator
-  make_operator(const CoarseMesh &mesh, const std::set<unsigned int> &periodic, const BoundaryType type, const std::string &mobility, const std::string &potential)
+  make_operator(const CoarseMesh             &mesh,
+                const std::set<unsigned int> &periodic,
+                const BoundaryType            type,
+                const std::string            &mobility,
+                const std::string            &potential)
   {
-    const auto text      = [](const std::string &value) { return Text{value, "test"}; };
-    const Text automatic = text("auto");
-    const ModelText model{text("1 + x*x"), text(mobility), text(potential), automatic, automatic, text(""),
+    const auto      text      = [](const std::string &value) { return Text{value, "test"}; };
+    const Text      automatic = text("auto");
+    const ModelText model{text("1 + x*x"),
+                          text(mobility),
+                          text(potential),
+                          automatic,
+                          automatic,
+                          text(""),
                           {{{"all"}, "test", type, automatic, automatic, automatic, automatic}}};
-    const auto discretization = std::make_shared<Discretization>(
+    const auto      discretization = std::make_shared<Discretization>(
       std::make_shared<DGSpace<2>>(make_mesh<2>(mesh, periodic, Ranks()), 2, Ranks()));
-    return SpatialOperator(std::make_shared<Forms>(discretization, make_model(model, {}, 2), Penalties()));
+    return SpatialOperator(
+      std::make_shared<Forms>(discretization, make_model(model, {}, 2), Penalties()));
   }
 
   /// residual() removes round-off from the mass, so this looks at the factors of the operator.
@@ -136,12 +146,14 @@ namespace
              {std::pair(make_box({0, 0}, {1, 2}, {4, 3}, simplex), std::set<unsigned int>{0}),
               std::pair(make_ball({0, 0}, {1, 2}, 4, simplex, 2), std::set<unsigned int>{})})
           {
-            const SpatialOperator spatial = make_operator(mesh, periodic, BoundaryType::no_flux, mobility, "u^4");
-            const Discretization &space   = spatial.discretization;
-            const Vector          u       = random_vector(space.layout, 3);
-            Vector                fluxes  = u;
+            const SpatialOperator spatial =
+              make_operator(mesh, periodic, BoundaryType::no_flux, mobility, "u^4");
+            const Discretization &space  = spatial.discretization;
+            const Vector          u      = random_vector(space.layout, 3);
+            Vector                fluxes = u;
             spatial.jacobian(0.5, u).vmult(fluxes, random_vector(space.layout, 4), 0);
-            EXPECT_LT(std::abs(space.one * fluxes), 1e-14 * space.one.l2_norm() * fluxes.l2_norm()) << mobility;
+            EXPECT_LT(std::abs(space.one * fluxes), 1e-14 * space.one.l2_norm() * fluxes.l2_norm())
+              << mobility;
           }
   }
 
@@ -155,15 +167,18 @@ namespace
     for (unsigned int trial = 0; trial < n_trials; ++trial)
       {
         // The cells shrink by up to 1e-9, towards a side or a corner.
-        const double grading = 1 + 9 * uniform(generator), shift = std::pow(10, 6 * uniform(generator) - 1);
-        CoarseMesh   mesh = make_box({0, 0}, {1, 1}, {9, 5}, trial % 2 == 0);
+        const double grading = 1 + 9 * uniform(generator),
+                     shift   = std::pow(10, 6 * uniform(generator) - 1);
+        CoarseMesh mesh      = make_box({0, 0}, {1, 1}, {9, 5}, trial % 2 == 0);
         for (Coordinates &x : mesh.vertices)
           x = {std::pow(x[0], grading), trial % 5 < 2 ? x[1] : std::pow(x[1], grading), 0};
-        const SpatialOperator spatial = make_operator(mesh, {}, static_cast<BoundaryType>(trial % 3), "1", "0");
-        const Discretization &space   = spatial.discretization;
+        const SpatialOperator spatial =
+          make_operator(mesh, {}, static_cast<BoundaryType>(trial % 3), "1", "0");
+        const Discretization &space = spatial.discretization;
 
         // The load is smooth, and two-field LU with refinement is another way to the answer.
-        const Vector load = space.project(*parse_expression({"cos(3*x + y)", "test"}, {}, {Variable::x, Variable::y}), 0);
+        const Vector load = space.project(
+          *parse_expression({"cos(3*x + y)", "test"}, {}, {Variable::x, Variable::y}), 0);
         Vector rhs = load, expected = load, x = load;
         space.mass->vmult(rhs, load);
         try
@@ -179,7 +194,8 @@ namespace
             continue;
           }
         x -= expected;
-        EXPECT_LT(space.mass->norm(x), 1e-5 * space.mass->norm(expected)) << "trial " << trial << ", grading " << grading;
+        EXPECT_LT(space.mass->norm(x), 1e-5 * space.mass->norm(expected))
+          << "trial " << trial << ", grading " << grading;
         ++n_solved;
       }
     EXPECT_GT(n_solved, 3 * n_trials / 4);
@@ -203,7 +219,9 @@ namespace
             double          &volume = volumes.emplace_back(0), &quality = qualities.emplace_back(1);
             for (const std::vector<unsigned int> &cell : fine.cells)
               {
-                const auto vertex = [&](const unsigned int v) { return Eigen::Vector3d(fine.vertices[cell[v]].data()); };
+                const auto vertex = [&](const unsigned int v) {
+                  return Eigen::Vector3d(fine.vertices[cell[v]].data());
+                };
                 Eigen::Matrix3d edges;
                 edges << vertex(1) - vertex(0), vertex(2) - vertex(0), vertex(3) - vertex(0);
                 double diameter = 0;

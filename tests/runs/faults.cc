@@ -15,7 +15,8 @@ close(const int descriptor)
   static const auto real_close = reinterpret_cast<int (*)(int)>(dlsym(RTLD_NEXT, "close"));
   std::error_code   ignored;
   const std::string name =
-    std::filesystem::read_symlink("/proc/self/fd/" + std::to_string(descriptor), ignored).filename();
+    std::filesystem::read_symlink("/proc/self/fd/" + std::to_string(descriptor), ignored)
+      .filename();
   const int   result = real_close(descriptor);
   const char *wanted = std::getenv("FAIL_TO_CLOSE");
   if (wanted == nullptr || name.find(wanted) == std::string::npos)

@@ -85,6 +85,29 @@ def test_a_box_far_from_the_origin_is_the_same_box(lbrfd, cell_type):
     assert probe(far) == pytest.approx(probe(near), rel=1e-5)
 
 
+def graded_square(smallest, both):
+    """A Gmsh file of rectangles that shrink by the factor 4 towards the left side, or the corner."""
+    coarse = [i / 8 for i in range(9)]
+    fine = [0, *sorted(0.125 / 4**i for i in range(1, round(math.log(0.125 / smallest, 4)) + 1)), *coarse[1:]]
+    xs, ys = fine, fine if both else coarse
+    n = len(xs)
+    nodes = [f"{j * n + i + 1} {x!r} {y!r} 0" for j, y in enumerate(ys) for i, x in enumerate(xs)]
+    firsts = [j * n + i + 1 for j in range(len(ys) - 1) for i in range(n - 1)]
+    cells = [f"{v} 3 0 {v} {v + 1} {v + n + 1} {v + n}" for v in firsts]
+    return "\n".join(["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str(len(nodes)), *nodes, "$EndNodes",
+                      "$Elements", str(len(cells)), *cells, "$EndElements", ""])
+
+
+@pytest.mark.parametrize("steps", [{"Time/Steps": 30}, {"Time/Tolerance": 1e-5}])
+@pytest.mark.parametrize("both", [False, True])
+@pytest.mark.parametrize("smallest", [1e-3, 1e-5, 1e-7])
+def test_a_strongly_graded_mesh(lbrfd, smallest, both, steps):
+    result = lbrfd({**steps, "Mesh/Shape": "file", "Mesh/File": lbrfd.write("graded.msh", graded_square(smallest, both)),
+                    "Equation/Initial value": "sin(pi*x)*sin(pi*y)", "Boundary all/Type": "simply supported",
+                    "Time/End": 0.004, "Output/Probes": "0.5, 0.5", "Output/Snapshots": 0}, "--threads", "2")
+    assert probe(result) == pytest.approx(math.exp(-0.016 * math.pi**4), rel=1e-4)
+
+
 def test_refined_tetrahedra_keep_the_order(lbrfd):
     result = lbrfd({"Dimension": 3, "Mesh/Shape": "file", "Mesh/File": ROOT / "tests" / "data" / "wedge.msh",
                     "Mesh/Refinements": "{2|3|4}", "Space/Degree": 1, "Boundary all/Type": "simply supported",
