@@ -1,4 +1,5 @@
 #include <lbrfd/algebra/blas.h>
+#include <lbrfd/algebra/blas_threads.h>
 
 #include <deal.II/lac/lapack_support.h>
 
@@ -22,6 +23,7 @@ namespace lbrfd::blas
   void
   set_minus_product(Eigen::Ref<Matrix> C, Input A, Input B)
   {
+    const BlasCall call;
     if (C.size() > 0)
       dgemm('N',
             'T',
@@ -41,6 +43,7 @@ namespace lbrfd::blas
   void
   set_minus_square(Eigen::Ref<Matrix> C, Input A)
   {
+    const BlasCall call;
     dsyrk(
       'L', 'N', C.rows(), A.cols(), -1, A.data(), A.outerStride(), 0, C.data(), C.outerStride());
   }
@@ -48,6 +51,7 @@ namespace lbrfd::blas
   void
   divide_by_transpose(Eigen::Ref<Matrix> B, Input L)
   {
+    const BlasCall call;
     dtrsm('R',
           'L',
           'T',

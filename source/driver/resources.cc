@@ -1,31 +1,46 @@
+#include <lbrfd/algebra/blas_memory.h>
 #include <lbrfd/driver/resources.h>
+#include <lbrfd/driver/system_limits.h>
 #include <lbrfd/exceptions.h>
 
 #include <boost/format.hpp>
-#include <sys/resource.h>
-#include <unistd.h>
-
-#include <fstream>
 
 namespace lbrfd
 {
   namespace
   {
-    /// The machine's memory, or less under a control group or `ulimit -v`, summed over the ranks.
-    double
+    // The estimate of memory counts numbers of this size. Its constants are fitted to measured runs.
+    constexpr double bytes_per_number = sizeof(double);
+
+    /// deal.II's mesh and its indices.
+    constexpr double numbers_per_cell = 200;
+
+    /// The work vectors of the solvers, and those that each step of the scheme adds to the history.
+    constexpr double n_work_vectors = 100, n_vectors_per_step = 8;
+
+    /// An LU factorisation keeps both triangles, and room for pivoting.
+    constexpr double lu_over_cholesky = 3;
+
+    /// The frontal matrices live beside the factor while it is made.
+    constexpr double peak_over_factor = 1.2;
+
+    /// The levels of the multigrid preconditioner, in Laplacians.
+    constexpr double multigrid_over_laplacian = 1.5;
+
+    /// The fill of a factor is uncertain, so `auto` leaves it a margin of the available memory.
+    constexpr double share_for_direct = 0.7;
+
+    /// In 3D the work of a factorisation grows as the square of the unknowns. Beyond so many numbers
+    /// in the factor, `auto` iterates.
+    constexpr double largest_factor_in_3d = 4e8;
+
+    /// The memory of all ranks together, and what bounds it on this one.
+    Limit
     available_bytes(const Ranks &ranks)
     {
-      const double page  = sysconf(_SC_PAGE_SIZE);
-      double       bytes = sysconf(_SC_PHYS_PAGES) * page;
-      if (double limit = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> limit)
-        bytes = std::min(bytes, limit);
-      bytes /= ranks.size_on_this_machine();
-
-      double n_mapped_pages = 0;
-      std::ifstream("/proc/self/statm") >> n_mapped_pages;
-      if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-        bytes = std::min(bytes, limit.rlim_cur - n_mapped_pages * page);
-      return ranks.sum(bytes);
+      Limit bytes = read_system_limits(ranks.size_on_this_machine()).bytes;
+      bytes.tighten(std::max(free_address_space(), 1.), "ulimit");
+      return {ranks.sum(bytes.value), bytes.origin};
     }
 
     double
@@ -60,29 +75,31 @@ namespace lbrfd
   Plan
   make_plan(const Case &input, const ProblemSize &size, const Ranks &ranks)
   {
+    Assert(size.n_cells > 0, dealii::ExcMessage("A mesh has cells."));
     const unsigned int dim = input.dimension;
     const double n = unknowns_per_cell(input, size), n_neighbors = size.simplex ? dim + 1 : 2 * dim;
     const double n_points = std::pow(n_gauss_points(input.degree), dim);
 
     // In numbers: the geometry, the vectors of the history and the solvers, and one Laplacian.
     const double laplacian = size.n_cells * (n_neighbors + 1) * n * n;
-    const double common    = size.n_cells * (n_points * (dim + 1 + (size.affine ? 0 : dim * dim)) +
-                                          200 + n * (100 + 8 * input.time.scheme.n_steps())) +
-                          laplacian;
+    const double common =
+      size.n_cells * (n_points * (dim + 1 + (size.affine ? 0 : dim * dim)) + numbers_per_cell +
+                      n * (n_work_vectors + n_vectors_per_step * input.time.scheme.n_steps())) +
+      laplacian;
     const bool needs_lu =
       ranks.size() > 1 || !input.model.is_symmetric_linear() || input.hooks.assemble_terms;
-    const double factor = factor_blocks(dim, size) * n * n * (needs_lu ? 3 : 1);
-    const Plan   direct{false, 8 * (common + 1.2 * factor + n_neighbors * laplacian)};
-    const Plan   iterative{true, 8 * (common + 1.5 * laplacian)};
+    const double factor = factor_blocks(dim, size) * n * n * (needs_lu ? lu_over_cholesky : 1);
+    const Plan   direct{
+      false, bytes_per_number * (common + peak_over_factor * factor + n_neighbors * laplacian)};
+    const Plan iterative{true, bytes_per_number * (common + multigrid_over_laplacian * laplacian)};
 
-    // In 3D the work of a factorisation grows as the square of the unknowns.
-    const double available = available_bytes(ranks);
-    const bool   prefers_iterative =
-      dim > 1 && (direct.bytes > 0.7 * available || (dim == 3 && factor > 4e8));
-    const Plan plan = input.solver == SolverType::iterative ||
+    const auto [available, limiter] = available_bytes(ranks);
+    const bool prefers_iterative    = dim > 1 && (direct.bytes > share_for_direct * available ||
+                                               (dim == 3 && factor > largest_factor_in_3d));
+    const Plan plan                 = input.solver == SolverType::iterative ||
                           (input.solver == SolverType::automatic && prefers_iterative) ?
-                        iterative :
-                        direct;
+                                        iterative :
+                                        direct;
 
     const double      n_unknowns = 2 * size.n_cells * n;
     const std::string origin     = input.parameters
@@ -91,9 +108,9 @@ namespace lbrfd
                                                                         "Mesh/Cells")
                                  .origin;
     if (plan.bytes > available)
-      throw InputError((boost::format("%s: %.3g unknowns need about %s of memory, but only %s are "
-                                      "available. Use fewer cells or a lower degree%s") %
-                        origin % n_unknowns % describe_bytes(plan.bytes) %
+      throw InputError((boost::format("%s: %.3g unknowns need about %s of memory, but %s leaves "
+                                      "only %s. Use fewer cells or a lower degree%s") %
+                        origin % n_unknowns % describe_bytes(plan.bytes) % limiter %
                         describe_bytes(available) %
                         (iterative.bytes <= available ? ", or Solver/Type = iterative" : ""))
                          .str());
