@@ -25,12 +25,19 @@ endif()
 
 add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${LBRFD_WERROR}>:-Werror>)
 
+include(GNUInstallDirs)
+include(source/cmake/dependencies.cmake)
+
 include(CheckCXXCompilerFlag)
 check_cxx_compiler_flag(-march=native HAS_MARCH_NATIVE)
 check_cxx_compiler_flag(-mno-avx512f HAS_NO_AVX512)
 if(LBRFD_NATIVE AND HAS_MARCH_NATIVE)
+  add_compile_options(-march=native)
   # The kernels are laid out for 256 bits, and GCC 12.2 warns falsely in its AVX-512 intrinsics.
-  add_compile_options(-march=native $<$<BOOL:${HAS_NO_AVX512}>:-mno-avx512f>)
+  # But the headers of a deal.II that was built with AVX-512 insist on it.
+  if(HAS_NO_AVX512 AND LBRFD_DEAL_II_VECTOR_BITS LESS 512)
+    add_compile_options(-mno-avx512f)
+  endif()
 endif()
 add_compile_options(-fopenmp-simd)
 
@@ -39,8 +46,6 @@ if(LBRFD_LINT)
   set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 endif()
 
-include(GNUInstallDirs)
-include(source/cmake/dependencies.cmake)
 add_subdirectory(source)
 include(source/cmake/install.cmake)
 

@@ -26,6 +26,14 @@ if(NOT LBRFD_DEAL_II_FLAVOUR)
   endif()
 endif()
 
+# The width of the vector instructions that deal.II was built with.
+set(LBRFD_DEAL_II_VECTOR_BITS 0)
+file(STRINGS ${DEAL_II_PATH}/${DEAL_II_INCLUDE_RELDIR}/deal.II/base/config.h width_definition
+  REGEX "^#define DEAL_II_VECTORIZATION_WIDTH_IN_BITS")
+if(width_definition MATCHES " ([0-9]+)")
+  set(LBRFD_DEAL_II_VECTOR_BITS ${CMAKE_MATCH_1})
+endif()
+
 # deal_ii_setup_target() would append deal.II's own -g and -O flags, which double the build time.
 if(NOT TARGET lbrfd::deal_ii)
   if(NOT TARGET ${DEAL_II_TARGET_${LBRFD_DEAL_II_FLAVOUR}})
@@ -37,4 +45,12 @@ if(NOT TARGET lbrfd::deal_ii)
     ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${LBRFD_DEAL_II_FLAVOUR}})
   target_link_libraries(lbrfd::deal_ii INTERFACE ${DEAL_II_TARGET_${LBRFD_DEAL_II_FLAVOUR}})
   target_link_options(lbrfd::deal_ii INTERFACE LINKER:--as-needed)
+
+  # Beyond SSE2, its headers compile only for the instructions that it was built for.
+  if(LBRFD_DEAL_II_VECTOR_BITS GREATER 128)
+    separate_arguments(machine_flags UNIX_COMMAND
+      "${DEAL_II_CXX_FLAGS} ${DEAL_II_CXX_FLAGS_${LBRFD_DEAL_II_FLAVOUR}}")
+    list(FILTER machine_flags INCLUDE REGEX "^-m")
+    target_compile_options(lbrfd::deal_ii INTERFACE ${machine_flags})
+  endif()
 endif()

@@ -154,10 +154,18 @@ namespace lbrfd
                 continue;
 
               // Only p4est reads the orientation; face integrals match points by position.
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+              auto orientation = ReferenceCell::default_combined_face_orientation();
+              if constexpr (dim > 1)
+                if (low.cell->reference_cell().is_hyper_cube())
+                  orientation = GridTools::orthogonal_equality(low_face, high_face, direction)
+                                  .value_or(orientation);
+#else
               std::bitset<3> orientation(1);
               if constexpr (dim > 1)
                 if (low.cell->reference_cell().is_hyper_cube())
                   GridTools::orthogonal_equality(orientation, low_face, high_face, direction);
+#endif
               pairs.push_back({{low.cell, high.cell},
                                {low.number, high.number},
                                orientation,
