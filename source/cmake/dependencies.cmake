@@ -2,7 +2,7 @@
 
 include(${CMAKE_CURRENT_LIST_DIR}/deal_ii.cmake)
 
-find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+find_package(Boost 1.74 REQUIRED NO_MODULE COMPONENTS program_options)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(BLAS REQUIRED)

@@ -21,7 +21,7 @@ namespace lbrfd
     constexpr double thread_bytes = 72 << 20;
 
     /// Unless the user asks for more threads, the rest of the address space is left to the problem.
-    constexpr double share_for_threads = 0.25;
+    constexpr double share_for_threads = 0.125;
 
     unsigned int
     default_threads(const unsigned int n_ranks_on_machine)

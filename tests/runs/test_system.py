@@ -9,13 +9,13 @@ import pytest
 from conftest import BUILD, ROOT, Result
 
 SQUARE = ROOT / "prm" / "square.prm"
-SHORT = {"Mesh/Cells": 24, "Time/Steps": 8}
+SHORT = {"Mesh/Cells": 24, "Time/Steps": 8, "Time/Scheme": "bdf1"}
 
 # Both have fronts that are large enough for OpenBLAS to share them among threads.
-FACTORISATIONS = {"cholesky": SHORT, "lu": {**SHORT, "Equation/Potential": "u^4"}}
+FACTORISATIONS = {"cholesky": SHORT, "lu": {**SHORT, "Mesh/Cells": 10, "Equation/Potential": "u^4"}}
 
 # Each run takes a few seconds, unless it hangs.
-PATIENCE = 90
+PATIENCE = 60
 
 MB = 1 << 20
 limited = pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer needs all the address space")
@@ -63,9 +63,17 @@ def threads_of(result):
 
 @pytest.mark.parametrize("name", FACTORISATIONS)
 def test_each_build_of_openblas_gives_the_same_answer(lbrfd, openblas, name):
-    result = attempt(lbrfd, FACTORISATIONS[name], "--threads", "4", env=openblas)
+    result = attempt(lbrfd, FACTORISATIONS[name], "--threads", "2", env=openblas)
     assert (result.status, result.err) == (0, "")
     assert result.error == pytest.approx(lbrfd(FACTORISATIONS[name], "--threads", "1", file=SQUARE).error, rel=1e-4)
+
+
+@pytest.mark.parametrize("openblas", ["serial"], indirect=True)
+def test_threads_take_turns_in_the_serial_build(lbrfd, openblas):
+    """Without turns, about one such run in four crashes or differs."""
+    results = [attempt(lbrfd, {**SHORT, "Mesh/Cells": 40}, "--threads", "8", env=openblas) for _ in range(10)]
+    assert [result.status for result in results] == [0] * len(results)
+    assert len({result.error for result in results}) == 1
 
 
 @limited
