@@ -34,12 +34,16 @@ namespace lbrfd
     /// in the factor, `auto` iterates.
     constexpr double largest_factor_in_3d = 4e8;
 
+    /// The address space for what a run starts later: threads, and MPI for the iterative solver.
+    /// Neither survives a failed allocation.
+    constexpr double late_start_bytes = 192 << 20;
+
     /// The memory of all ranks together, and what bounds it on this one.
     Limit
     available_bytes(const Ranks &ranks)
     {
       Limit bytes = read_system_limits(ranks.size_on_this_machine()).bytes;
-      bytes.tighten(std::max(free_address_space(), 1.), "ulimit");
+      bytes.tighten(std::max(free_address_space() - late_start_bytes, 1.), "ulimit");
       return {ranks.sum(bytes.value), bytes.origin};
     }
 
