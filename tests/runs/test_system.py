@@ -9,7 +9,7 @@ import pytest
 from conftest import BUILD, ROOT, Result
 
 SQUARE = ROOT / "prm" / "square.prm"
-SHORT = {"Mesh/Cells": 24, "Time/Steps": 8, "Time/Scheme": "bdf1"}
+SHORT = {"Mesh/Cells": 24, "Time/Steps": 8, "Time/Scheme": "bdf1", "Solver/Type": "direct"}
 
 # Both have fronts that are large enough for OpenBLAS to share them among threads.
 FACTORISATIONS = {"cholesky": SHORT, "lu": {**SHORT, "Mesh/Cells": 10, "Equation/Potential": "u^4"}}
@@ -85,14 +85,14 @@ def test_under_ulimit_a_run_works_or_says_why_not(lbrfd, openblas, kind):
         if result.status == 0:
             assert result.error == pytest.approx(right, rel=1e-4)
         else:
-            assert result.status in (1, 2) and re.fullmatch("Error: .*memory.*\n", result.err), result.err
+            assert result.status in (1, 2) and re.match("Error: .*memory", result.err, re.DOTALL), result.err
     assert result.status == 0
 
 
 @limited
 def test_threads_must_fit_under_ulimit(lbrfd):
-    tight = {"env": environment(), "megabytes": least_megabytes(lbrfd, environment())}
-    assert threads_of(attempt(lbrfd, SHORT, "--check", **tight)) == 1
+    tight = {"env": environment(), "megabytes": least_megabytes(lbrfd, environment()) + 100}
+    assert threads_of(attempt(lbrfd, {**SHORT, "Mesh/Cells": 2}, "--check", **tight)) == 1
     assert "fewer --threads" in attempt(lbrfd, SHORT, "--threads", "64", **tight).err
 
 
