@@ -17,7 +17,8 @@ MESHES = ROOT / "tests" / "gmsh" / "meshes"
 def mpirun(ranks):
     as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
     sharing = ["--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1"]
-    return ["mpirun", *as_root, *sharing, "--quiet", "-np", str(ranks)] if ranks > 1 else []
+    quiet = ["--mca", "orte_execute_quiet", "1"]  # Open MPI 5 refuses --quiet
+    return ["mpirun", *as_root, *sharing, *quiet, "-np", str(ranks)] if ranks > 1 else []
 
 
 class Result:
