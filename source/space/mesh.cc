@@ -153,8 +153,8 @@ namespace lbrfd
               if (n_matches != low_face->n_vertices())
                 continue;
 
-              // Only p4est reads the orientation; face integrals match points by position.
 #if DEAL_II_VERSION_GTE(9, 6, 0)
+              // Only p4est reads the orientation; face integrals match points by position.
               auto orientation = ReferenceCell::default_combined_face_orientation();
               if constexpr (dim > 1)
                 if (low.cell->reference_cell().is_hyper_cube())
