@@ -297,13 +297,19 @@ namespace lbrfd
   std::string
   describe_current_exception()
   {
+    const char *const out_of_memory =
+      "out of memory; use fewer cells, a lower degree, or Solver/Type = iterative";
     try
       {
         throw;
       }
     catch (const std::bad_alloc &)
       {
-        return "out of memory; use fewer cells, a lower degree, or Solver/Type = iterative";
+        return out_of_memory;
+      }
+    catch (const dealii::StandardExceptions::ExcOutOfMemory &)
+      {
+        return out_of_memory;
       }
     catch (const std::exception &error)
       {
