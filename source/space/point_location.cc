@@ -17,12 +17,22 @@ namespace lbrfd
     /// No point of a cell is more diameters from its centre.
     constexpr double reach = 2;
 
-    /// Newton's method stays this near the unit cell, as a curved mapping may fold further out.
-    constexpr double       margin         = 0.25;
-    constexpr unsigned int max_iterations = 40;
+    /// Newton's method gives up on a point that lies the first distance outside the unit cell, or
+    /// after some iterations the second. A curved mapping may fold out there.
+    constexpr double       far_outside = 2, near_outside = 0.25;
+    constexpr unsigned int n_free_iterations = 2, max_iterations = 20;
 
     /// Large against round-off, and small enough for each iteration to gain two digits.
     constexpr double difference_step = 1e-2;
+
+    double
+    distance_outside(const Coordinates &unit_point, const unsigned int dim, const bool simplex)
+    {
+      double distance = simplex ? unit_point[0] + unit_point[1] + unit_point[2] - 1 : 0;
+      for (unsigned int d = 0; d < dim; ++d)
+        distance = std::max({distance, -unit_point[d], unit_point[d] - 1});
+      return distance;
+    }
   } // namespace
 
   template <int dim>
@@ -63,14 +73,15 @@ namespace lbrfd
         const Tensor<1, dim> correction = inverse * (point - image(unit));
         Coordinates          result{};
         for (unsigned int d = 0; d < dim; ++d)
-          result[d] = unit[d] = std::clamp(unit[d] + correction[d], -margin, 1 + margin);
+          result[d] = unit[d] += correction[d];
+        const double outside = distance_outside(result, dim, simplex);
+        if (!(outside < (iteration < n_free_iterations ? far_outside : near_outside)))
+          return {};
 
         const double round_off = round_off_at(point.norm()) * inverse.norm();
         if (correction.norm() > straight_tolerance + round_off)
           continue;
-        const std::vector<double> weights = vertex_weights(dim, simplex, result);
-        if (*std::min_element(weights.begin(), weights.end()) <
-            -round_off - (is_curved ? curved_tolerance : straight_tolerance))
+        if (outside > round_off + (is_curved ? curved_tolerance : straight_tolerance))
           return {};
         return result;
       }

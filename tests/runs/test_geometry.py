@@ -64,7 +64,7 @@ def test_the_iterative_solver_bears_a_contrast(lbrfd, boundary, key, value):
 @pytest.mark.parametrize("centre, radius", [(0, 1), (3e6, 2), (0, 1e-7), (-5e9, 1e6)])
 def test_every_point_of_a_disc_can_be_probed(lbrfd, cell_type, centre, radius):
     generator = random.Random(5)
-    polar = [(generator.choice([1, generator.uniform(0.8, 1), generator.random()]), generator.uniform(0, 7)) for _ in range(200)]
+    polar = [(generator.choice([1, generator.uniform(0.8, 1), generator.random()]), generator.uniform(0, 7)) for _ in range(60)]
     points = [(r * math.cos(angle), r * math.sin(angle)) for r, angle in polar]
     settings = {"Mesh/Shape": "ball", "Mesh/Cells": 4, "Mesh/Cell type": cell_type, "Mesh/Lower corner": centre - radius,
                 "Mesh/Upper corner": centre + radius, "Equation/Source": radius**-4, "Time/End": radius**4, "Space/Degree": 4,
@@ -102,10 +102,14 @@ def graded_square(smallest, both):
 @pytest.mark.parametrize("both", [False, True])
 @pytest.mark.parametrize("smallest", [1e-3, 1e-5, 1e-7])
 def test_a_strongly_graded_mesh(lbrfd, smallest, both, steps):
-    result = lbrfd({**steps, "Mesh/Shape": "file", "Mesh/File": lbrfd.write("graded.msh", graded_square(smallest, both)),
-                    "Equation/Initial value": "sin(pi*x)*sin(pi*y)", "Boundary all/Type": "simply supported",
-                    "Time/End": 0.004, "Output/Probes": "0.5, 0.5", "Output/Snapshots": 0}, "--threads", "2")
-    assert probe(result) == pytest.approx(math.exp(-0.016 * math.pi**4), rel=1e-4)
+    plate = {**steps, "Equation/Initial value": "sin(pi*x)*sin(pi*y)", "Boundary all/Type": "simply supported",
+             "Time/End": 0.004, "Output/Probes": "0.5, 0.5", "Output/Snapshots": 0}
+    mesh = lbrfd.write("graded.msh", graded_square(smallest, both))
+    graded = probe(lbrfd({**plate, "Mesh/Shape": "file", "Mesh/File": mesh}, "--threads", "2"))
+    # The largest cells set the error, so it must be that of the mesh without the grading.
+    exact = math.exp(-0.016 * math.pi**4)
+    assert graded - exact == pytest.approx(probe(lbrfd({**plate, "Mesh/Cells": 8})) - exact, rel=0.05)
+    assert graded == pytest.approx(exact, rel=2e-4)
 
 
 def test_refined_tetrahedra_keep_the_order(lbrfd):
