@@ -176,7 +176,7 @@ namespace
           make_operator(mesh, {}, static_cast<BoundaryType>(trial % 3), "1", "0");
         const Discretization &space = spatial.discretization;
 
-        // The load is smooth, and two-field LU with refinement is another way to the answer.
+        // The load is smooth, and LU on two fields is another way to the answer.
         const Vector load = space.project(
           *parse_expression({"cos(3*x + y)", "test"}, {}, {Variable::x, Variable::y}), 0);
         Vector rhs = load, expected = load, x = load;
@@ -193,6 +193,11 @@ namespace
           {
             continue;
           }
+
+        // Without flux the mean is known exactly, and it is what plain LU gets least right.
+        if (spatial.conserves_mass())
+          expected.add((space.one * rhs / shift - space.basis_integrals * expected) / space.volume,
+                       space.one);
         x -= expected;
         EXPECT_LT(space.mass->norm(x), 1e-5 * space.mass->norm(expected))
           << "trial " << trial << ", grading " << grading;

@@ -62,7 +62,8 @@ def test_a_boundary_value_that_jumps(lbrfd, potential):
 
 def test_an_initial_value_that_disagrees_with_the_boundary(lbrfd):
     result = lbrfd({**BEAM, "Equation/Initial value": 1, "Time/End": 0.01, "Time/Tolerance": 1e-5})
-    assert "initial value disagrees" in result.err
+    assert not result.err
+    assert "initial value disagrees" in lbrfd({**BEAM, "Equation/Initial value": 1, "Time/End": 0.01}).err
     expected = 4 / math.pi * math.exp(-0.01 * math.pi ** 4)
     assert result.summary["final"]["probes"] == pytest.approx([expected], rel=1e-4)
 
