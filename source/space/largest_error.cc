@@ -10,9 +10,14 @@ namespace lbrfd
     /// The search stays this far inside a cell, as an exact solution may jump or be singular on a face.
     constexpr double margin = 1e-9;
 
-    /// It visits at most so many cells, and none whose estimate is below this share of what it has.
-    constexpr std::size_t max_cells       = 8;
-    constexpr double      promising_share = 0.85;
+    /// It visits the first few cells unless their estimates are below this share of what it has.
+    constexpr std::size_t first_cells     = 8;
+    constexpr double      promising_share = 0.8;
+
+    /// Those show how far the estimates fall short. It goes on, up to so many cells, while twice that
+    /// shortfall would let a cell gain more than this factor.
+    constexpr std::size_t max_cells  = 256;
+    constexpr double      least_gain = 1.001;
 
     /// Each round shrinks the box around the best point to 2 of its 8 parts. The grid is within 10%
     /// of the maximum, and that error falls with the square of the box.
@@ -90,10 +95,17 @@ namespace lbrfd
         return estimates[a] > estimates[b];
       });
 
-    double largest = 0;
-    for (auto cell = cells.begin(); cell != last && estimates[*cell] > promising_share * largest;
-         ++cell)
-      largest = std::max(largest, search_cell(exact, Batch(discretization, *cell, 1, t), u));
+    double largest = 0, shortfall = 0;
+    for (std::size_t i = 0; i < std::min(max_cells, cells.size()); ++i)
+      {
+        const double estimate = estimates[cells[i]];
+        if (i < first_cells ? estimate <= promising_share * largest :
+                              (1 + 2 * shortfall) * estimate <= least_gain * largest)
+          break;
+        const double found = search_cell(exact, Batch(discretization, cells[i], 1, t), u);
+        largest            = std::max(largest, found);
+        shortfall          = std::max(shortfall, found / estimate - 1);
+      }
     return largest;
   }
 
