@@ -1,4 +1,4 @@
-#include <lbrfd/algebra/multifrontal.h>
+#include <lbrfd/algebra/cholesky/multifrontal.h>
 #include <lbrfd/algebra/trilinos.h>
 #include <lbrfd/algebra/umfpack.h>
 

@@ -1,12 +1,12 @@
 #include <lbrfd/algebra/interruption.h>
 #include <lbrfd/driver/problem.h>
+#include <lbrfd/equations/checks/checks.h>
+#include <lbrfd/equations/checks/limiter.h>
+#include <lbrfd/equations/mixed/global_projection.h>
 #include <lbrfd/exceptions.h>
+#include <lbrfd/mesh/imported_mesh.h>
 #include <lbrfd/output/file.h>
-#include <lbrfd/space/checks.h>
 #include <lbrfd/space/dg_space.h>
-#include <lbrfd/space/global_projection.h>
-#include <lbrfd/space/imported_mesh.h>
-#include <lbrfd/space/limiter.h>
 
 #include <boost/algorithm/string.hpp>
 #include <boost/crc.hpp>

@@ -1,9 +1,9 @@
 #include <lbrfd/exceptions.h>
-#include <lbrfd/model/compile.h>
 #include <lbrfd/model/expression.h>
-#include <lbrfd/model/parser.h>
+#include <lbrfd/model/expression/compile.h>
+#include <lbrfd/model/expression/parser.h>
+#include <lbrfd/model/expression/symbolic_field.h>
 #include <lbrfd/model/spelling.h>
-#include <lbrfd/model/symbolic_field.h>
 
 #include <boost/algorithm/string/trim.hpp>
 

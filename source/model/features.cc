@@ -1,9 +1,9 @@
-#include <lbrfd/model/compile.h>
-#include <lbrfd/model/dependence.h>
+#include <lbrfd/model/expression/compile.h>
+#include <lbrfd/model/expression/dependence.h>
+#include <lbrfd/model/expression/symbolic_field.h>
 #include <lbrfd/model/features.h>
 #include <lbrfd/model/model.h>
 #include <lbrfd/model/pointwise_field.h>
-#include <lbrfd/model/symbolic_field.h>
 
 namespace lbrfd
 {

@@ -2,5 +2,5 @@ target_link_libraries(lbrfd_model PUBLIC Boost::headers)
 
 # Let the loops over points vectorise. Unlike -ffast-math, these flags keep NaN, infinity and the
 # order of operations.
-set_source_files_properties(${CMAKE_CURRENT_LIST_DIR}/operation.cc PROPERTIES
+set_source_files_properties(${CMAKE_CURRENT_LIST_DIR}/expression/operation.cc PROPERTIES
   COMPILE_OPTIONS "-fopenmp-simd;-funroll-loops;-fno-math-errno;-fno-trapping-math")

@@ -1,8 +1,8 @@
 #include <lbrfd/exceptions.h>
+#include <lbrfd/model/expression/parser.h>
+#include <lbrfd/model/expression/symbolic_field.h>
 #include <lbrfd/model/model_from_text.h>
-#include <lbrfd/model/parser.h>
 #include <lbrfd/model/spelling.h>
-#include <lbrfd/model/symbolic_field.h>
 
 #include <boost/algorithm/string/trim.hpp>
 

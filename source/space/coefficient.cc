@@ -1,5 +1,5 @@
+#include <lbrfd/mesh/coarse_mesh.h>
 #include <lbrfd/model/model.h>
-#include <lbrfd/space/coarse_mesh.h>
 #include <lbrfd/space/coefficient.h>
 
 #include <deal.II/base/exceptions.h>

@@ -1,7 +1,7 @@
 #include <lbrfd/exceptions.h>
+#include <lbrfd/mesh/point_location.h>
+#include <lbrfd/mesh/simplex_element.h>
 #include <lbrfd/space/dg_space.h>
-#include <lbrfd/space/point_location.h>
-#include <lbrfd/space/simplex_element.h>
 
 #include <deal.II/fe/fe_dgp.h>
 #include <deal.II/fe/fe_dgq.h>

@@ -1,5 +1,5 @@
+#include <lbrfd/mesh/simplex_element.h>
 #include <lbrfd/space/largest_error.h>
-#include <lbrfd/space/simplex_element.h>
 
 #include <numeric>
 

@@ -1,6 +1,6 @@
+#include <lbrfd/mesh/simplex_element.h>
 #include <lbrfd/space/dg_space.h>
 #include <lbrfd/space/mesh_loop.h>
-#include <lbrfd/space/simplex_element.h>
 
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/grid_tools.h>

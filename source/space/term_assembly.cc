@@ -1,6 +1,6 @@
 #include <lbrfd/exceptions.h>
+#include <lbrfd/mesh/simplex_element.h>
 #include <lbrfd/space/mesh_loop.h>
-#include <lbrfd/space/simplex_element.h>
 #include <lbrfd/space/term_assembly.h>
 
 namespace lbrfd

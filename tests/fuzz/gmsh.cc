@@ -1,5 +1,5 @@
 #include <lbrfd/exceptions.h>
-#include <lbrfd/space/gmsh/gmsh_mesh.h>
+#include <lbrfd/mesh/gmsh/gmsh_mesh.h>
 
 #include <cstdint>
 

@@ -1,4 +1,4 @@
-#include <lbrfd/space/gmsh/gmsh_mesh.h>
+#include <lbrfd/mesh/gmsh/gmsh_mesh.h>
 
 #include <gmock/gmock.h>
 

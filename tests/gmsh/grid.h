@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lbrfd/space/gmsh/element_type.h>
-#include <lbrfd/space/gmsh/position.h>
+#include <lbrfd/mesh/gmsh/element_type.h>
+#include <lbrfd/mesh/gmsh/position.h>
 
 #include <bitset>
 #include <functional>

@@ -1,4 +1,4 @@
-#include <lbrfd/space/gmsh/gmsh_mesh.h>
+#include <lbrfd/mesh/gmsh/gmsh_mesh.h>
 
 #include "../model/expect_input_error.h"
 #include "grid.h"

@@ -1,5 +1,5 @@
+#include <lbrfd/algebra/cholesky/tree_schedule.h>
 #include <lbrfd/algebra/factorization.h>
-#include <lbrfd/algebra/tree_schedule.h>
 
 #include <deal.II/base/multithread_info.h>
 

@@ -1,8 +1,8 @@
 #include <lbrfd/exceptions.h>
+#include <lbrfd/mesh/simplex_element.h>
 #include <lbrfd/model/model_from_text.h>
+#include <lbrfd/solvers/jacobian_solver.h>
 #include <lbrfd/space/dg_space.h>
-#include <lbrfd/space/jacobian_solver.h>
-#include <lbrfd/space/simplex_element.h>
 
 #include <Eigen/LU>
 #include <gtest/gtest.h>

@@ -81,9 +81,10 @@ def test_a_deal_ii_without_a_feature_is_refused(tmp_path):
 
 
 def test_folders_include_only_those_before_them():
-    order = ["scheme", "model", "algebra", "time", "space", "output", "driver"]
+    order = ["scheme", "model", "algebra", "time", "mesh", "space", "equations", "solvers", "output", "driver"]
     for index, folder in enumerate(order):
-        allowed = set(order[:index + 1]) - ({"time"} if folder in ("space", "output") else set())
+        strangers = {"time"} if folder in ("mesh", "space", "equations", "solvers") else {"solvers"}
+        allowed = set(order[:index + 1]) - (set() if folder == "driver" else strangers)
         for file in [*(ROOT / "source" / folder).rglob("*.cc"), *(ROOT / "include" / "lbrfd" / folder).rglob("*.h")]:
             assert set(re.findall(r"#include <lbrfd/(\w+)/", file.read_text())) <= allowed, file
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lbrfd/algebra/cell_block_matrix.h>
-#include <lbrfd/algebra/supernodes.h>
+#include <lbrfd/algebra/cholesky/supernodes.h>
 
 #include <vector>
 

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <lbrfd/driver/problem.h>
-#include <lbrfd/space/admissibility.h>
-#include <lbrfd/space/local_rates.h>
-#include <lbrfd/space/pulses.h>
+#include <lbrfd/equations/checks/admissibility.h>
+#include <lbrfd/equations/checks/local_rates.h>
+#include <lbrfd/equations/checks/pulses.h>
 #include <lbrfd/time/safeguards.h>
 
 namespace lbrfd

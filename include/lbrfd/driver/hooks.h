@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/space/spatial_operator.h>
+#include <lbrfd/equations/mixed/spatial_operator.h>
 #include <lbrfd/time/integrator.h>
 
 namespace lbrfd

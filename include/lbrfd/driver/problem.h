@@ -2,7 +2,7 @@
 
 #include <lbrfd/driver/resources.h>
 #include <lbrfd/output/report/files.h>
-#include <lbrfd/space/jacobian_solver.h>
+#include <lbrfd/solvers/jacobian_solver.h>
 #include <lbrfd/space/norms.h>
 #include <lbrfd/space/probes.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <lbrfd/mesh/mesh.h>
 #include <lbrfd/space/function_space.h>
-#include <lbrfd/space/mesh.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>

@@ -2,8 +2,8 @@
 
 #include <lbrfd/algebra/cell_block_matrix.h>
 #include <lbrfd/algebra/vertex_space.h>
-#include <lbrfd/space/boundary_parts.h>
-#include <lbrfd/space/coarse_mesh.h>
+#include <lbrfd/mesh/boundary_parts.h>
+#include <lbrfd/mesh/coarse_mesh.h>
 #include <lbrfd/space/local_values.h>
 
 #include <cstdint>

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <lbrfd/algebra/parallel.h>
+#include <lbrfd/mesh/boundary_parts.h>
+#include <lbrfd/mesh/coarse_mesh.h>
+
+#include <deal.II/fe/mapping.h>
+#include <deal.II/grid/tria.h>
+
+#include <memory>
+
+namespace lbrfd
+{
+  /// A triangulation, with the shape of its cells and the names of its boundary.
+  template <int dim>
+  struct Mesh
+  {
+    std::shared_ptr<const dealii::Triangulation<dim>> triangulation;
+
+    /// Null for straight cells.
+    std::shared_ptr<const dealii::Mapping<dim>> curved_mapping;
+
+    BoundaryParts boundary;
+    MeshRules     rules = MeshRules::current;
+  };
+
+  /**
+   * Spreads a coarse mesh over the ranks, refines it, and joins the opposite faces in each periodic
+   * direction. Throws InputError if those faces do not match.
+   */
+  template <int dim>
+  Mesh<dim>
+  make_mesh(const CoarseMesh             &coarse,
+            const std::set<unsigned int> &periodic_directions,
+            const Ranks                  &ranks);
+
+  /// The mapping that gives the cells, and their descendants, the shape that `coarse` describes.
+  template <int dim>
+  std::shared_ptr<const dealii::Mapping<dim>>
+  make_curved_mapping(const CoarseMesh &coarse);
+} // namespace lbrfd

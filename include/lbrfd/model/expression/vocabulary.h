@@ -1,0 +1,69 @@
+#pragma once
+
+#include <lbrfd/model/expression.h>
+#include <lbrfd/model/expression/functions.h>
+#include <lbrfd/model/expression/scanner.h>
+#include <lbrfd/model/expression/symbolic.h>
+
+#include <map>
+#include <set>
+#include <string>
+
+namespace lbrfd
+{
+  struct Constants::Table : std::map<std::string, GiNaC::ex>
+  {
+  };
+} // namespace lbrfd
+
+namespace lbrfd::symbolic
+{
+  /// What the word `auto` is parsed to.
+  const GiNaC::symbol &
+  auto_symbol();
+
+  /// Whether the name is one that a constant may not have.
+  bool
+  is_reserved(const std::string &name);
+
+  /**
+   * The names that one entry may use. The user's constants are looked up first and with their
+   * case, so that `T` and `M` can be constants. Other names may be in any case.
+   */
+  class Vocabulary
+  {
+  public:
+    explicit Vocabulary(const Constants::Table &constants, Variables variables = {});
+
+    Vocabulary &
+    allow_auto();
+
+    Vocabulary &
+    allow_random();
+
+    /// Whether the name is that of a constant or a variable, even one that is not allowed.
+    bool
+    is_value(const std::string &name) const;
+
+    /// The constant or variable of this name. Fails through the scanner if there is none.
+    ex
+    value(const Token &name, const Scanner &scanner);
+
+    /// The function of this name. Fails through the scanner if there is none.
+    Function
+    function(const Token &name, const Scanner &scanner) const;
+
+  private:
+    bool
+    allows(Variable variable) const;
+
+    /// "x, y and constants".
+    std::string
+    description() const;
+
+    const Constants::Table &constants;
+    Variables               variables;
+    bool                    has_auto = false, has_random = false;
+    std::set<std::string>   spellings_of_time;
+  };
+} // namespace lbrfd::symbolic

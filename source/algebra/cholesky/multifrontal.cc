@@ -1,0 +1,195 @@
+#include <lbrfd/algebra/blas.h>
+#include <lbrfd/algebra/blas_threads.h>
+#include <lbrfd/algebra/cholesky/frontal_update.h>
+#include <lbrfd/algebra/cholesky/multifrontal.h>
+#include <lbrfd/algebra/cholesky/pages.h>
+#include <lbrfd/algebra/cholesky/supernodal_factor.h>
+#include <lbrfd/algebra/cholmod.h>
+
+#include <Eigen/Cholesky>
+
+#include <random>
+
+namespace lbrfd
+{
+  namespace
+  {
+    enum class Direction
+    {
+      upward,
+      downward
+    };
+
+    class Multifrontal
+    {
+    public:
+      /// Copies the lower triangle of the matrix into the panels.
+      explicit Multifrontal(const CellBlockMatrix &matrix)
+        : shape(plan_cholesky(matrix))
+        , first_descendant(shape.first_descendants())
+        , first_entry{0}
+        , updates(shape.n_panels())
+      {
+        for (std::size_t s = 0; s < shape.n_panels(); ++s)
+          first_entry.push_back(first_entry.back() + shape.height(s) * shape.width(s));
+        entries.resize(first_entry.back());
+        prefer_huge_pages(entries.data(), entries.size() * sizeof(double));
+
+        const std::size_t         n = matrix.block_size();
+        std::vector<unsigned int> first_row_of_cell(matrix.layout().n_owned_cells());
+        for (std::size_t j = 0; j < shape.permutation.size(); j += n)
+          first_row_of_cell[shape.permutation[j] / n] = j;
+
+        parallel_for(shape.n_panels(), [&](const std::size_t s) {
+          panel(s).setZero();
+          for (std::size_t j = 0; j < shape.width(s); j += n)
+            {
+              const unsigned int cell = shape.permutation[shape.first_column[s] + j] / n;
+              for (unsigned int k = 0; k < matrix.columns(cell).size(); ++k)
+                if (const unsigned int row = first_row_of_cell[matrix.columns(cell)[k]];
+                    row >= first_row_of_cell[cell])
+                  panel(s).block(place_of(row, s), j, n, n) = matrix.kth_block(cell, k).transpose();
+            }
+        });
+      }
+
+      void
+      factor()
+      {
+        visit(0, shape.n_panels(), Direction::upward, [&](const std::size_t s) { eliminate(s); });
+      }
+
+      /// About (K^-1)_ii^(1/2). For Gaussian g the vector L^-T g has the covariance K^-1.
+      Eigen::VectorXd
+      estimate_row_weights()
+      {
+        constexpr int n_samples = 8;
+        Matrix        x(n_samples, shape.permutation.size());
+        visit(0, shape.n_panels(), Direction::downward, [&](const std::size_t s) {
+          std::mt19937_64                  generator(s);
+          std::normal_distribution<double> gaussian;
+          const std::size_t width = shape.width(s), n_below = shape.height(s) - width;
+          const Matrix      below =
+            x(Eigen::all,
+              Eigen::Map<const Eigen::VectorX<unsigned int>>(rows_of(s) + width, n_below));
+          auto own = x.middleCols(shape.first_column[s], width);
+          own      = Matrix::NullaryExpr(n_samples, width, [&] { return gaussian(generator); });
+          own.noalias() -= below * panel(s).bottomRows(n_below);
+          panel(s).topRows(width).triangularView<Eigen::Lower>().solveInPlace<Eigen::OnTheRight>(
+            own);
+        });
+        return x.colwise().norm() / std::sqrt(n_samples);
+      }
+
+      Supernodes shape;
+
+      /// The panels one after another, by columns.
+      Eigen::VectorXd entries;
+
+    private:
+      Eigen::Map<Matrix>
+      panel(const std::size_t s)
+      {
+        return {
+          &entries[first_entry[s]], Eigen::Index(shape.height(s)), Eigen::Index(shape.width(s))};
+      }
+
+      const unsigned int *
+      rows_of(const std::size_t s) const
+      {
+        return shape.rows.data() + shape.first_row[s];
+      }
+
+      std::size_t
+      place_of(const unsigned int row, const std::size_t s) const
+      {
+        return std::lower_bound(rows_of(s), rows_of(s + 1), row) - rows_of(s);
+      }
+
+      /// Works through a range of whole subtrees. The top `depth` levels are shared among threads.
+      void
+      visit(const std::size_t                       begin,
+            const std::size_t                       end,
+            const Direction                         direction,
+            const std::function<void(std::size_t)> &work,
+            const unsigned int                      depth = 32) const
+      {
+        if (depth == 0 || first_entry[end] - first_entry[begin] < 100'000)
+          {
+            for (std::size_t i = 0; i < end - begin; ++i)
+              work(direction == Direction::upward ? begin + i : end - 1 - i);
+            return;
+          }
+        const std::vector<std::size_t> roots = roots_within(first_descendant, begin, end);
+        parallel_for(roots.size(), [&](const std::size_t i) {
+          if (direction == Direction::downward)
+            work(roots[i]);
+          visit(first_descendant[roots[i]], roots[i], direction, work, depth - 1);
+          if (direction == Direction::upward)
+            work(roots[i]);
+        });
+      }
+
+      /// Factors a panel whose children are done, and leaves its update of the later ones.
+      void
+      eliminate(const std::size_t s)
+      {
+        const std::size_t          width = shape.width(s), n_below = shape.height(s) - width;
+        std::vector<FrontalUpdate> children;
+        for (const std::size_t child : roots_within(first_descendant, first_descendant[s], s))
+          children.emplace_back(std::move(updates[child]))
+            .place(rows_of(child) + shape.width(child), rows_of(s));
+
+        parallel_for_pieces(
+          width, FrontalUpdate::piece_size, [&](const std::size_t first, const std::size_t size) {
+            for (FrontalUpdate &child : children)
+              child.move_to(panel(s).block(first, first, shape.height(s) - first, size), first);
+          });
+
+        Eigen::Ref<Matrix> diagonal = panel(s).topRows(width);
+        if (Eigen::LLT<Eigen::Ref<Matrix>>(diagonal).info() != Eigen::Success)
+          throw SingularMatrix("the matrix is not positive definite");
+        Eigen::Ref<Matrix> below = panel(s).bottomRows(n_below);
+        parallel_for_pieces(n_below, 384, [&](const std::size_t first, const std::size_t size) {
+          blas::divide_by_transpose(below.middleRows(first, size), diagonal);
+        });
+
+        updates[s] = FrontalUpdate(n_below);
+        parallel_for_pieces(
+          n_below, FrontalUpdate::piece_size, [&](const std::size_t first, const std::size_t size) {
+            Matrix &piece = updates[s].make_piece(first);
+            blas::set_minus_square(piece.topRows(size), below.middleRows(first, size));
+            blas::set_minus_product(piece.bottomRows(piece.rows() - size),
+                                    below.bottomRows(piece.rows() - size),
+                                    below.middleRows(first, size));
+            for (FrontalUpdate &child : children)
+              child.move_to(piece, width + first);
+          });
+      }
+
+      std::vector<std::size_t> first_descendant;
+      std::vector<std::size_t> first_entry;
+
+      /// What each finished subtree adds to the rows below its top panel.
+      std::vector<FrontalUpdate> updates;
+    };
+  } // namespace
+
+  std::unique_ptr<Factorization>
+  factor_multifrontal(CellBlockMatrix matrix, const Precision precision)
+  {
+    const BlasThreads one_for_each_of_ours(1);
+    discard_freed_pages();
+    Multifrontal method(matrix);
+    matrix = {};
+    discard_freed_pages();
+
+    method.factor();
+    discard_freed_pages();
+    Eigen::VectorXd weights = precision == Precision::reduced ?
+                                method.estimate_row_weights() :
+                                Eigen::VectorXd::Ones(method.shape.permutation.size());
+    return make_supernodal_solver(
+      std::move(method.shape), method.entries.data(), std::move(weights), precision);
+  }
+} // namespace lbrfd

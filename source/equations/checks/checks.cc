@@ -1,0 +1,317 @@
+#include <lbrfd/equations/checks/checks.h>
+#include <lbrfd/exceptions.h>
+#include <lbrfd/space/finding.h>
+
+#include <sstream>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// Initial and boundary data that differ by less than this share make no layer worth a warning.
+    constexpr double negligible_mismatch = 1e-3;
+
+    /// Faces that meet at more than this angle make a corner, and not a curve.
+    constexpr double corner_angle = 0.2;
+
+    /// B is coercive from about this times k^2 / thickness.
+    constexpr double least_interior_penalty = 0.9;
+
+    /// A coefficient jumps if so many bisections leave it changing by more than this factor.
+    constexpr unsigned int n_bisections = 30;
+    constexpr double       least_jump   = 1.1;
+
+    /// The model's fields at some points, with the initial value for u.
+    void
+    check_points(const Forms      &forms,
+                 Arguments         arguments,
+                 const std::size_t n_points,
+                 const double      first_time)
+    {
+      const Model       &model  = forms.model;
+      const unsigned int dim    = forms.discretization->space->dimension;
+      const auto         finite = [&](const Field &field) {
+        Array values(n_points);
+        field.evaluate(arguments, n_points, values.data());
+        require_finite(field, values, arguments, dim);
+        return values;
+      };
+      const auto require_positive = [&](const Field &field, const bool may_vanish) {
+        Eigen::Index q = 0;
+        if (const double least = finite(field).minCoeff(&q);
+            least < 0 || (least == 0 && !may_vanish))
+          {
+            std::ostringstream message;
+            message << field.origin() << ": the value must be positive, but is " << least << " at "
+                    << describe_point(arguments, q, dim);
+            throw InputError(message.str());
+          }
+      };
+
+      if (model.exact_solution)
+        finite(*model.exact_solution);
+      const Array u                 = finite(*model.initial_value);
+      arguments[Variable::u].values = u.data();
+      require_positive(*model.stiffness, false);
+      require_positive(*model.mobility,
+                       model.mobility->depends_on(Variable::u) ||
+                         model.mobility->depends_on(Variable::t));
+      finite(*model.potential);
+      arguments[Variable::t].uniform = first_time;
+      if (!depends_on_gradient(*model.source))
+        finite(*model.source);
+    }
+
+    void
+    check_penalty(const Forms &forms, const FieldPointer &penalty, const double h)
+    {
+      if (const double value = forms.evaluate(penalty, h); !(value >= 0 && std::isfinite(value)))
+        {
+          std::ostringstream message;
+          message << penalty->origin() << ": a penalty must be finite and not negative, but is "
+                  << value << " for h = " << h;
+          throw InputError(message.str());
+        }
+    }
+
+    /// The largest difference between two things on the boundary, against their largest size.
+    struct Mismatch
+    {
+      double difference = 0;
+      double size       = 0;
+
+      void
+      add(const Array &a, const Array &b)
+      {
+        difference = std::max(difference, (a - b).abs().maxCoeff());
+        size       = std::max(size, b.abs().maxCoeff());
+      }
+    };
+
+    void
+    warn_of_incompatible_data(const Forms &forms, std::vector<std::string> &warnings)
+    {
+      const Discretization &discretization = *forms.discretization;
+      const Field          &u0             = *forms.model.initial_value;
+      const auto            gradient       = gradient_of(u0, discretization.space->dimension);
+      const Matrix sizes  = discretization.collect(0, 1, [&](const Batch &batch, double *size) {
+        *size = batch.evaluate(u0).abs().maxCoeff();
+      });
+      const double length = std::pow(discretization.volume, 1. / gradient.size());
+
+      for (const BoundaryCondition &boundary : forms.model.boundary_conditions)
+        {
+          Mismatch value{0, sizes.maxCoeff()}, slope{0, sizes.maxCoeff() / length};
+          for (const FaceValues &face : discretization.boundary_faces)
+            if (const Arguments arguments = face.arguments(); &forms.condition(face) == &boundary)
+              {
+                if (boundary.type != BoundaryType::no_flux)
+                  value.add(face.evaluate(u0, arguments),
+                            face.evaluate(*boundary.value, arguments));
+                if (boundary.type != BoundaryType::simply_supported)
+                  slope.add(face.normal_derivative(gradient),
+                            face.evaluate(*boundary.normal_derivative, arguments));
+              }
+
+          const Ranks &ranks = discretization.layout.ranks;
+          for (const auto &[mismatch, name] :
+               {std::pair(value, "value"), std::pair(slope, "normal derivative")})
+            if (const double difference = ranks.max(mismatch.difference);
+                difference > negligible_mismatch * ranks.max(mismatch.size))
+              {
+                std::ostringstream message;
+                message << boundary.origin << ": the initial value disagrees with the boundary's "
+                        << name << " by up to " << difference
+                        << ". A layer forms at once, which only adaptive steps resolve.";
+                warnings.push_back(message.str());
+                break;
+              }
+        }
+    }
+
+    void
+    warn_of_reentrant_corners(const Forms &forms, std::vector<std::string> &warnings)
+    {
+      // For each vertex of a supported face: the vertex, the normal there, the face's centre.
+      const Discretization &discretization = *forms.discretization;
+      const unsigned int    dim            = discretization.space->dimension;
+      std::vector<double>   records;
+      for (const FaceValues &face : discretization.boundary_faces)
+        if (forms.condition(face).type == BoundaryType::simply_supported)
+          for (const auto &vertex : face.vertices.rowwise())
+            {
+              Eigen::Index nearest = 0;
+              (face.coordinates.rowwise() - vertex).rowwise().squaredNorm().minCoeff(&nearest);
+              Eigen::Matrix3d record = Eigen::Matrix3d::Zero();
+              record.topRows(dim) << vertex.transpose(), face.normals.row(nearest).transpose(),
+                face.vertices.colwise().mean().transpose();
+              records.insert(records.end(), record.data(), record.data() + 9);
+            }
+      records = discretization.layout.ranks.gather(records);
+
+      std::string                                         corner;
+      std::map<Coordinates, std::vector<Eigen::Matrix3d>> at_vertex;
+      for (std::size_t i = 0; i < records.size(); i += 9)
+        {
+          const Eigen::Matrix3d         a(&records[i]);
+          std::vector<Eigen::Matrix3d> &others = at_vertex[{a(0, 0), a(1, 0), a(2, 0)}];
+          for (const Eigen::Matrix3d &b : others)
+            if (a.col(1).dot(b.col(1)) < std::cos(corner_angle) &&
+                (a.col(1) - b.col(1)).dot(a.col(2) - b.col(2)) < 0 && corner.empty())
+              corner = describe_point({a(0, 0), a(1, 0), a(2, 0)}, dim);
+          others.push_back(a);
+        }
+      corner = discretization.layout.ranks.broadcast(corner);
+      if (!corner.empty())
+        warnings.push_back("the simply supported boundary has a re-entrant corner at " + corner +
+                           ". There the split into two Laplace problems converges to a function "
+                           "outside H^2, which is not the plate's solution.");
+    }
+
+    void
+    warn_of_small_penalties(const Forms &forms, std::vector<std::string> &warnings)
+    {
+      const Discretization &discretization = *forms.discretization;
+      const Penalties      &penalties      = forms.penalties;
+      const double          k              = discretization.space->degree;
+
+      const double length = std::pow(discretization.volume, 1. / discretization.space->dimension);
+
+      // B needs no penalty in 1D, or if J has one.
+      bool small_interior = false, no_boundary_penalty = false;
+      for (const auto &face : discretization.interior_faces)
+        if (const double sigma = forms.interior_penalty(face.h, face.thickness);
+            sigma < least_interior_penalty * k * k / face.thickness)
+          small_interior |= sigma > 0 || (discretization.space->dimension > 1 &&
+                                          forms.evaluate(penalties.interior_jump, face.h) == 0);
+      for (const FaceValues &face : discretization.boundary_faces)
+        if (forms.condition(face).type == BoundaryType::simply_supported)
+          small_interior |= forms.interior_penalty(face.h, face.thickness) <
+                            least_interior_penalty * k * k / face.thickness;
+        else if (forms.condition(face).type == BoundaryType::clamped)
+          {
+            // A penalty holds nothing if it is softer than the whole plate is in bending.
+            const double rigidity = forms.rigidity(face).maxCoeff();
+            no_boundary_penalty |=
+              forms.value_penalty(face).maxCoeff() <= rigidity / std::pow(length, 3) &&
+              forms.slope_penalty(face) <= rigidity / length;
+          }
+
+      if (discretization.layout.ranks.any(small_interior))
+        warnings.push_back(penalties.interior->origin() +
+                           ": the penalty is too small for this mesh and degree, which can cost "
+                           "order or give a wrong answer; auto is safe.");
+      if (discretization.layout.ranks.any(no_boundary_penalty))
+        warnings.push_back(
+          penalties.boundary_value ?
+            penalties.boundary_value->origin() + ": the penalty is too small to hold the value on "
+                                                 "a clamped boundary, and the method loses order; "
+                                                 "auto is safe." :
+            forms.model.mobility->origin() +
+              ": the mobility starts at 0 on a clamped boundary, so the automatic penalty is 0 "
+              "there and the method loses order; set Space/Boundary value penalty.");
+    }
+
+    /// Where the field jumps between its least and its greatest value on one cell, if it does.
+    std::optional<Finding>
+    jump_within(const Field &field, Batch &cell, const double u, const unsigned int dim)
+    {
+      cell.arguments[Variable::u].uniform = u;
+      const Array  values                 = cell.evaluate(field);
+      Eigen::Index a = 0, b = 0;
+      double       low = values.minCoeff(&a), high = values.maxCoeff(&b);
+      Arguments    middle = cell.arguments;
+      double       from = 0, to = 1;
+      for (unsigned int i = 0; i < n_bisections && high > least_jump * low; ++i)
+        {
+          const double share = (from + to) / 2;
+          for (unsigned int d = 0; d < dim; ++d)
+            {
+              const Argument &x                 = cell.arguments[component(Variable::x, d)];
+              middle[component(Variable::x, d)] = {nullptr, x[a] + share * (x[b] - x[a])};
+            }
+          const double value = field.value(middle);
+          if (value - low < high - value)
+            std::tie(from, low) = std::pair(share, value);
+          else
+            std::tie(to, high) = std::pair(share, value);
+        }
+      // A field that only rises from 0 has all but vanished by now.
+      if (!(high > least_jump * low && high - low > (least_jump - 1) * (values[b] - values[a]) &&
+            low >= 0))
+        return {};
+      return Finding{high - low, describe_point(middle, 0, dim)};
+    }
+
+    void
+    warn_of_jumps_in_cells(const Forms &forms, std::vector<std::string> &warnings)
+    {
+      const Discretization &discretization = *forms.discretization;
+      for (const FieldPointer &field : {forms.model.stiffness, forms.model.mobility})
+        {
+          const auto look = [&](const Batch &batch) {
+            const Array            u = batch.cell_means(batch.evaluate(*forms.model.initial_value));
+            std::optional<Finding> found;
+            for (unsigned int c = 0; c < batch.n_cells && !found; ++c)
+              {
+                Batch cell(discretization, batch.first_cell + c, 1, 0);
+                found = jump_within(*field, cell, u[c], discretization.space->dimension);
+              }
+            return found;
+          };
+          if (const auto place =
+                depends_on_space(*field) ? search(discretization, 0, look) : std::nullopt)
+            warnings.push_back(field->origin() + ": the value jumps inside a cell at " + *place +
+                               ", so the error falls only in proportion to the cells' size. Use a "
+                               "mesh whose faces lie on the jump.");
+        }
+    }
+  } // namespace
+
+  void
+  check_data(const Forms &forms, const double first_time)
+  {
+    const Discretization &discretization = *forms.discretization;
+    const Penalties      &penalties      = forms.penalties;
+    try
+      {
+        discretization.layout.ranks.together([&] {
+          for (const FaceValues &face : discretization.boundary_faces)
+            {
+              check_points(forms, face.arguments(), face.weights.size(), first_time);
+              const BoundaryCondition &boundary = forms.condition(face);
+              for (const FieldPointer &datum : boundary.data())
+                require_finite(*datum,
+                               face.evaluate(*datum, face.arguments()),
+                               face.arguments(),
+                               discretization.space->dimension);
+              for (const FieldPointer &penalty :
+                   {penalties.boundary_value, penalties.boundary_slope, penalties.interior})
+                check_penalty(forms, penalty, face.h);
+            }
+          for (const auto &face : discretization.interior_faces)
+            for (const FieldPointer &penalty : {penalties.interior, penalties.interior_jump})
+              check_penalty(forms, penalty, face.h);
+        });
+        discretization.for_each_batch(0, [&](const Batch &batch) {
+          check_points(forms, batch.arguments, batch.weights().size(), first_time);
+        });
+      }
+    catch (const RunError &error)
+      {
+        throw InputError(error.what());
+      }
+  }
+
+  std::vector<std::string>
+  find_warnings(const Forms &forms, const bool steps_adapt)
+  {
+    std::vector<std::string> warnings;
+    if (!steps_adapt)
+      warn_of_incompatible_data(forms, warnings);
+    warn_of_reentrant_corners(forms, warnings);
+    warn_of_small_penalties(forms, warnings);
+    warn_of_jumps_in_cells(forms, warnings);
+    return warnings;
+  }
+} // namespace lbrfd

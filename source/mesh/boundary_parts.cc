@@ -1,0 +1,97 @@
+#include <lbrfd/exceptions.h>
+#include <lbrfd/mesh/boundary_parts.h>
+
+#include <boost/algorithm/string/predicate.hpp>
+
+#include <algorithm>
+
+namespace lbrfd
+{
+  namespace
+  {
+    std::set<int>
+    all_numbers(const BoundaryParts &parts)
+    {
+      std::set<int> numbers;
+      for (const auto &[id, of_id] : parts.parts_of_id)
+        numbers.insert(of_id.begin(), of_id.end());
+      return numbers;
+    }
+
+    /// A name in its own case wins over one in another case, and that over a number.
+    std::set<int>
+    find_numbers(const BoundaryParts &parts, const std::string &name)
+    {
+      std::set<int> exact, other_case, by_number;
+      for (const int number : all_numbers(parts))
+        {
+          const auto named = parts.names.find(number);
+          if (named != parts.names.end() && boost::iequals(named->second, name))
+            (named->second == name ? exact : other_case).insert(number);
+          if (std::to_string(number) == name)
+            by_number.insert(number);
+        }
+      return !exact.empty() ? exact : !other_case.empty() ? other_case : by_number;
+    }
+
+    std::string
+    list_parts(const BoundaryParts &parts)
+    {
+      std::string list;
+      for (const int number : all_numbers(parts))
+        {
+          const auto named = parts.names.find(number);
+          list +=
+            (named == parts.names.end() ? std::to_string(number) :
+                                          named->second + " (" + std::to_string(number) + ")") +
+            ", ";
+        }
+      return list + "all";
+    }
+  } // namespace
+
+  std::map<unsigned int, std::size_t>
+  BoundaryParts::assign(const std::vector<BoundaryCondition> &conditions) const
+  {
+    std::map<unsigned int, std::size_t> condition_of_id;
+    std::size_t                         for_the_rest = conditions.size();
+    for (std::size_t c = 0; c < conditions.size(); ++c)
+      for (const std::string &name : conditions[c].parts)
+        {
+          const auto refuse = [&](const std::string &cause) {
+            throw InputError(conditions[c].origin + ": " + cause);
+          };
+          if (boost::iequals(name, "all"))
+            {
+              if (for_the_rest < c)
+                refuse("\"all\" is also named by " + conditions[for_the_rest].origin);
+              for_the_rest = c;
+              continue;
+            }
+
+          const std::set<int> numbers = find_numbers(*this, name);
+          if (numbers.empty())
+            refuse("the mesh has no boundary \"" + name + "\". It has: " + list_parts(*this));
+          bool is_used = false;
+          for (const auto &[id, of_id] : parts_of_id)
+            if (periodic_ids.count(id) == 0 &&
+                std::find_first_of(of_id.begin(), of_id.end(), numbers.begin(), numbers.end()) !=
+                  of_id.end())
+              {
+                is_used = true;
+                if (const std::size_t other = condition_of_id.try_emplace(id, c).first->second;
+                    other != c)
+                  refuse("faces of \"" + name + "\" also have a condition from " +
+                         conditions[other].origin);
+              }
+          if (!is_used)
+            refuse("the boundary \"" + name + "\" is periodic, so it takes no condition");
+        }
+
+    for (const auto &[id, of_id] : parts_of_id)
+      if (periodic_ids.count(id) == 0 &&
+          condition_of_id.try_emplace(id, for_the_rest).first->second == conditions.size())
+        throw InputError("a part of the boundary has no condition; add one for \"all\"");
+    return condition_of_id;
+  }
+} // namespace lbrfd

@@ -1,0 +1,190 @@
+#include <lbrfd/model/expression/operation.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <type_traits>
+
+// glibc has vector forms of its functions in libmvec, but declares them only under -ffast-math.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define LBRFD_VECTOR_FORM noexcept __attribute__((simd("notinbranch")))
+#define LBRFD_FOR_EACH_PROCESSOR __attribute__((target_clones("avx2", "default"), flatten))
+extern "C"
+{
+  double
+  exp(double) LBRFD_VECTOR_FORM;
+  double
+  log(double) LBRFD_VECTOR_FORM;
+  double
+  sin(double) LBRFD_VECTOR_FORM;
+  double
+  cos(double) LBRFD_VECTOR_FORM;
+  double
+  pow(double, double) LBRFD_VECTOR_FORM;
+#if __GLIBC_PREREQ(2, 35)
+  double
+  tanh(double) LBRFD_VECTOR_FORM;
+  double
+  atan2(double, double) LBRFD_VECTOR_FORM;
+#endif
+}
+#else
+#define LBRFD_FOR_EACH_PROCESSOR
+#endif
+
+namespace lbrfd::symbolic
+{
+  namespace
+  {
+    /// The output function of the SplitMix64 generator.
+    std::uint64_t
+    mix(std::uint64_t bits)
+    {
+      bits += 0x9e3779b97f4a7c15;
+      bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
+      bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
+      return bits ^ (bits >> 31);
+    }
+
+    double
+    scramble(const double a, const double b)
+    {
+      std::uint64_t hash = 0;
+      for (const double number : {a, b})
+        {
+          std::uint64_t bits = 0;
+          std::memcpy(&bits, &number, sizeof(bits));
+          hash = mix(hash ^ bits);
+        }
+      return static_cast<double>(hash >> 11) * 0x1p-52 - 1;
+    }
+
+    /// Hashes the cell of a grid, 2^-26 of the largest coordinate wide, that holds the point.
+    double
+    locate(const double x, const double y, const double z)
+    {
+      // Keeps round coordinates away from the grid lines, and from the changes of width.
+      constexpr double offset = 0.6180339887498949;
+
+      const double size  = std::max({std::abs(x), std::abs(y), std::abs(z), 0x1p-16});
+      const double width = std::exp2(std::logb(offset * size) - 26);
+      double       hash  = width;
+      for (const double coordinate : {x, y, z})
+        hash = scramble(hash, std::floor(coordinate / width + offset));
+      return hash;
+    }
+
+    /// Calls `visit` with the function that the operation stands for.
+    template <typename Visitor>
+    void
+    dispatch(const Operation operation, const Visitor &visit)
+    {
+      using O = Operation;
+      // clang-format off
+      switch (operation)
+        {
+          case O::constant:
+          case O::variable:
+          case O::identity: return visit([](double a) { return a; });
+          case O::sqrt:     return visit([](double a) { return std::sqrt(a); });
+          case O::exp:      return visit([](double a) { return std::exp(a); });
+          case O::log:      return visit([](double a) { return std::log(a); });
+          case O::sin:      return visit([](double a) { return std::sin(a); });
+          case O::cos:      return visit([](double a) { return std::cos(a); });
+          case O::tan:      return visit([](double a) { return std::tan(a); });
+          case O::asin:     return visit([](double a) { return std::asin(a); });
+          case O::acos:     return visit([](double a) { return std::acos(a); });
+          case O::atan:     return visit([](double a) { return std::atan(a); });
+          case O::sinh:     return visit([](double a) { return std::sinh(a); });
+          case O::cosh:     return visit([](double a) { return std::cosh(a); });
+          case O::tanh:     return visit([](double a) { return std::tanh(a); });
+          case O::asinh:    return visit([](double a) { return std::asinh(a); });
+          case O::acosh:    return visit([](double a) { return std::acosh(a); });
+          case O::atanh:    return visit([](double a) { return std::atanh(a); });
+          case O::erf:      return visit([](double a) { return std::erf(a); });
+          case O::erfc:     return visit([](double a) { return std::erfc(a); });
+          case O::floor:    return visit([](double a) { return std::floor(a); });
+          case O::abs:      return visit([](double a) { return std::abs(a); });
+          case O::sign:     return visit([](double a) { return a > 0 ? 1. : a < 0 ? -1. : a; });
+          case O::add:      return visit([](double a, double b) { return a + b; });
+          case O::subtract: return visit([](double a, double b) { return a - b; });
+          case O::multiply: return visit([](double a, double b) { return a * b; });
+          case O::divide:   return visit([](double a, double b) { return a / b; });
+          case O::power:    return visit([](double a, double b) { return std::pow(a, b); });
+          // Adding zero turns -0 into 0, so that the angle on the negative axis is always pi.
+          case O::atan2:    return visit([](double a, double b) { return std::atan2(a + 0., b); });
+          case O::scramble: return visit([](double a, double b) { return scramble(a, b); });
+          case O::min:
+            return visit([](double a, double b) { return b < a || std::isnan(b) ? b : a; });
+          case O::max:
+            return visit([](double a, double b) { return b > a || std::isnan(b) ? b : a; });
+          case O::less:
+            return visit([](double a, double b) { return a < b ? 1. : a >= b ? 0. : NAN; });
+          case O::equal:
+            return visit(
+              [](double a, double b) { return a == b ? 1. : std::islessgreater(a, b) ? 0. : NAN; });
+          case O::select:
+            return visit(
+              [](double a, double b, double c) { return a == 0 ? c : std::isnan(a) ? a : b; });
+          case O::locate:
+            return visit([](double a, double b, double c) { return locate(a, b, c); });
+        }
+      // clang-format on
+    }
+
+    template <typename Function>
+    void
+    fill(const std::size_t n_points, double *results, const Function &at)
+    {
+#pragma omp simd
+      for (std::size_t i = 0; i < n_points; ++i)
+        results[i] = at(i);
+    }
+
+    LBRFD_FOR_EACH_PROCESSOR void
+    compute_block(const Operation                operation,
+                  const std::array<Argument, 3> &operands,
+                  const std::size_t              n,
+                  double                        *results)
+    {
+      dispatch(operation, [&](const auto f) {
+        const Argument a = operands[0], b = operands[1], c = operands[2];
+        if constexpr (std::is_invocable_v<decltype(f), double>)
+          fill(n, results, [=](std::size_t i) { return f(a.values[i]); });
+        else if constexpr (std::is_invocable_v<decltype(f), double, double, double>)
+          fill(n, results, [=](std::size_t i) { return f(a[i], b[i], c[i]); });
+        else if (a.values == nullptr)
+          fill(n, results, [=](std::size_t i) { return f(a.uniform, b.values[i]); });
+        else if (b.values == nullptr)
+          fill(n, results, [=](std::size_t i) { return f(a.values[i], b.uniform); });
+        else
+          fill(n, results, [=](std::size_t i) { return f(a.values[i], b.values[i]); });
+      });
+    }
+  } // namespace
+
+  double
+  compute(const Operation operation, const double a, const double b, const double c)
+  {
+    double result = 0;
+    dispatch(operation, [&](const auto f) {
+      if constexpr (std::is_invocable_v<decltype(f), double>)
+        result = f(a);
+      else if constexpr (std::is_invocable_v<decltype(f), double, double>)
+        result = f(a, b);
+      else
+        result = f(a, b, c);
+    });
+    return result;
+  }
+
+  void
+  compute(const Operation                operation,
+          const std::array<Argument, 3> &operands,
+          const std::size_t              n_points,
+          double                        *results)
+  {
+    compute_block(operation, operands, n_points, results);
+  }
+} // namespace lbrfd::symbolic
