@@ -6,6 +6,12 @@
 
 namespace lbrfd
 {
+  namespace
+  {
+    /// A block that differs from a multiple of the identity by this share differs by round-off.
+    constexpr double identity_round_off = 1e-12;
+  } // namespace
+
   BlockDiagonal::BlockDiagonal(const CellLayout                          &layout,
                                const std::function<Matrix(unsigned int)> &block_of)
     : layout(layout)
@@ -18,7 +24,7 @@ namespace lbrfd
       multiples.segment(std::size_t(cell) * layout.block_size, layout.block_size)
         .setConstant(block(0, 0));
       if (!((block - block(0, 0) * identity).cwiseAbs().maxCoeff() <=
-            1e-12 * std::abs(block(0, 0))))
+            identity_round_off * std::abs(block(0, 0))))
         blocks[cell] = std::move(block);
     });
     if (std::all_of(

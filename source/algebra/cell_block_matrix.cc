@@ -54,6 +54,13 @@ namespace lbrfd
   }
 
   void
+  CellBlockMatrix::add(const double factor, const BlockDiagonal &other)
+  {
+    parallel_for(cell_layout.n_owned_cells(),
+                 [&](const unsigned int cell) { block(cell, cell) += factor * other.block(cell); });
+  }
+
+  void
   CellBlockMatrix::sort_blocks(const unsigned int row)
   {
     const Array                                  weights = Array::LinSpaced(n * n, 1, 2).sqrt();
@@ -84,6 +91,9 @@ namespace lbrfd
     constexpr double       tolerance       = 2e-13;
     constexpr unsigned int max_comparisons = 32;
 
+    // Rows within the tolerance have keys within this share, as a key sums some hundred entries.
+    constexpr double key_tolerance = 1e-10;
+
     const auto entries = [](const std::vector<double> &values) {
       return Eigen::Map<const Eigen::VectorXd>(values.data(), values.size());
     };
@@ -104,9 +114,9 @@ namespace lbrfd
         const double largest = values.cwiseAbs().maxCoeff();
 
         bool found     = false;
-        auto candidate = distinct.lower_bound(key * (1 - 1e-10));
+        auto candidate = distinct.lower_bound(key * (1 - key_tolerance));
         for (unsigned int i = 0; !found && i < max_comparisons && candidate != distinct.end() &&
-                                 candidate->first <= key * (1 + 1e-10);
+                                 candidate->first <= key * (1 + key_tolerance);
              ++i, ++candidate)
           if (candidate->second->size() == row.values->size() &&
               (entries(*candidate->second) - values).cwiseAbs().maxCoeff() <= tolerance * largest)

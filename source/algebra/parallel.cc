@@ -139,6 +139,14 @@ namespace lbrfd
         MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE, MPI_SUM, mpi_communicator);
   }
 
+  void
+  Ranks::max(double *values, const std::size_t n) const
+  {
+    if (n_ranks > 1)
+      MPI_Allreduce(
+        MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE, MPI_MAX, mpi_communicator);
+  }
+
   std::vector<double>
   Ranks::gather(const std::vector<double> &values) const
   {

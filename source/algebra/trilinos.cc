@@ -19,6 +19,14 @@ namespace lbrfd
 {
   namespace
   {
+    /// Added to the diagonal of the coarse matrix, this share makes it regular and changes nothing else.
+    constexpr double coarse_regularization = 1e-10;
+
+    /// An entry below this share of its row's largest is round-off, and one below the second too weak to
+    /// join two vertices.
+    constexpr double negligible_entry = 1e-12;
+    constexpr double weak_connection  = 1e-2;
+
     Epetra_Map
     consecutive_map(const Ranks &ranks, const int n_owned)
     {
@@ -132,7 +140,7 @@ namespace lbrfd
         double largest = 0;
         diagonal.MaxValue(&largest);
         for (int i = 0; i < diagonal.MyLength(); ++i)
-          diagonal[i] = diagonal[i] == 0 ? largest : diagonal[i] * (1 + 1e-10);
+          diagonal[i] = diagonal[i] == 0 ? largest : diagonal[i] * (1 + coarse_regularization);
         matrix.ReplaceDiagonalValues(diagonal);
 
         Teuchos::ParameterList parameters;
@@ -142,7 +150,7 @@ namespace lbrfd
         // With one cycle the outer iterations grow with the number of levels.
         parameters.set("cycle applications", 2);
         parameters.set("aggregation: type", "Uncoupled");
-        parameters.set("aggregation: threshold", 1e-2);
+        parameters.set("aggregation: threshold", weak_connection);
         parameters.set("smoother: type", "Chebyshev");
         parameters.set("smoother: sweeps", 3);
         parameters.set("smoother: Chebyshev alpha", 10.);
@@ -194,7 +202,7 @@ namespace lbrfd
             int    *columns = nullptr;
             sum.ExtractMyRowView(i, n, values, columns);
             const double negligible =
-              n == 0 ? 0 : 1e-12 * Eigen::Map<Array>(values, n).abs().maxCoeff();
+              n == 0 ? 0 : negligible_entry * Eigen::Map<Array>(values, n).abs().maxCoeff();
             std::vector<double> kept_values{0};
             std::vector<int>    kept_columns{owned_map.GID(i)};
             for (int k = 0; k < n; ++k)

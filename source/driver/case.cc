@@ -2,6 +2,7 @@
 #include <lbrfd/driver/read_model.h>
 #include <lbrfd/exceptions.h>
 
+#include <boost/algorithm/string/join.hpp>
 #include <boost/algorithm/string/predicate.hpp>
 
 namespace lbrfd
@@ -14,13 +15,14 @@ namespace lbrfd
     states_no_problem(const ParameterFile &parameters)
     {
       const auto entries = parameters.entries();
-      return std::all_of(entries.begin(), entries.end(), [&](const auto &entry) {
-        const std::string &key   = entry.first;
-        const Entry        given = parameters.get(key);
-        return given.is_default ||
-               (boost::starts_with(given.origin, "--set") &&
-                !boost::starts_with(key, "Equation/") && !boost::starts_with(key, "Boundary "));
-      });
+      return parameters.labels("Field").empty() &&
+             std::all_of(entries.begin(), entries.end(), [&](const auto &entry) {
+               const std::string &key   = entry.first;
+               const Entry        given = parameters.get(key);
+               return given.is_default || (boost::starts_with(given.origin, "--set") &&
+                                           !boost::starts_with(key, "Equation/") &&
+                                           !boost::starts_with(key, "Boundary "));
+             });
     }
 
     MeshSettings
@@ -110,9 +112,14 @@ namespace lbrfd
       });
       time.startup = in.choice<Startup>("Time/Startup",
                                         {{"coupled", "brif"}, {"radau", "radau iia"}, {"exact"}});
-      in.require(time.startup != Startup::exact || input.model.exact_solution,
-                 "Time/Startup",
-                 "the exact startup needs Equation/Exact solution");
+      in.require(
+        time.startup != Startup::exact ||
+          std::all_of(input.model.fields.begin(),
+                      input.model.fields.end(),
+                      [](const Unknown &field) { return field.exact_solution != nullptr; }),
+        "Time/Startup",
+        input.model.has_named_fields ? "the exact startup needs an Exact solution for each field" :
+                                       "the exact startup needs Equation/Exact solution");
       time.tolerance = in.number("Time/Tolerance");
       in.require(time.tolerance >= 0 && time.tolerance < 1,
                  "Time/Tolerance",
@@ -178,9 +185,14 @@ namespace lbrfd
     , hooks(std::move(given_hooks))
   {
     const Reader in(parameters);
-    dimension         = in.integer("Dimension", 1, 3);
-    mesh              = read_mesh(in, dimension, warnings);
-    model             = read_model(in, dimension, hooks.fields);
+    dimension = in.integer("Dimension", 1, 3);
+    mesh      = read_mesh(in, dimension, warnings);
+    model     = read_model(in, dimension, hooks.fields);
+    for (const std::string &name : hooks.fields_of_terms)
+      if (const std::vector<std::string> names = model.names();
+          std::count(names.begin(), names.end(), name) == 0)
+        throw InputError("a term names the field \"" + name +
+                         "\", but the model has: " + boost::join(names, ", "));
     degree            = in.integer("Space/Degree", 1, 10);
     penalties         = read_penalties(in);
     global_projection = in.choice<bool>("Space/Initial projection", {{"l2"}, {"global"}});

@@ -33,7 +33,40 @@ namespace lbrfd
         boundary.periodic_ids.erase(id);
       return boundary;
     }
+
+    /// A cell worker that names its field. Term has no room for that, as its layout is released.
+    template <int dim>
+    struct NamedWorker
+    {
+      void
+      operator()(const dealii::FEValues<dim> &values, dealii::FullMatrix<double> &matrix) const
+      {
+        if (worker)
+          worker(values, matrix);
+      }
+
+      std::string                      field;
+      decltype(Term<dim>::cell_worker) worker;
+    };
+
+    template <int dim>
+    unsigned int
+    field_of(const Term<dim> &term, const Model &model)
+    {
+      const auto                    *named = term.cell_worker.template target<NamedWorker<dim>>();
+      const std::vector<std::string> names = model.names();
+      return named == nullptr ? 0 :
+                                std::find(names.begin(), names.end(), named->field) - names.begin();
+    }
   } // namespace
+
+  template <int dim>
+  Term<dim>
+  term_of_field(const std::string &name, Term<dim> term)
+  {
+    term.cell_worker = NamedWorker<dim>{name, term.cell_worker};
+    return term;
+  }
 
   template <int dim>
   FieldPointer
@@ -72,24 +105,37 @@ namespace lbrfd
       };
 
     for (const Term<dim> &term : extension.terms)
-      if (term.face_worker)
-        hooks.check_terms = require_matching_faces;
+      {
+        if (term.face_worker)
+          hooks.check_terms = require_matching_faces;
+        if (const auto *named = term.cell_worker.template target<NamedWorker<dim>>())
+          hooks.fields_of_terms.push_back(named->field);
+      }
     if (!extension.terms.empty())
-      hooks.assemble_terms = [terms = extension.terms](const FunctionSpace &space) {
-        CellBlockMatrix sum(space.layout);
+      hooks.assemble_terms = [terms = extension.terms](const FunctionSpace &space,
+                                                       const Model         &model) {
+        ExtraTerms sums;
         for (const Term<dim> &term : terms)
-          sum.add(1, assemble_term(dynamic_cast<const DGSpace<dim> &>(space), term));
-        return sum;
+          sums.try_emplace(field_of(term, model), space.layout)
+            .first->second.add(1, assemble_term(dynamic_cast<const DGSpace<dim> &>(space), term));
+        return sums;
       };
 
     if (extension.on_step)
       hooks.observe = [on_step = extension.on_step](const FunctionSpace &any_space,
+                                                    const Model         &model,
                                                     const Integrator    &integrator) {
-        const auto       &space = dynamic_cast<const DGSpace<dim> &>(any_space);
-        const Vector     &u     = integrator.solution().block(0);
-        const GhostAccess ghosts(u);
-        on_step(
-          {integrator.step_number(), integrator.time(), space.mapping(), space.dof_handler(), u});
+        const auto        &space = dynamic_cast<const DGSpace<dim> &>(any_space);
+        const BlockVector &y     = integrator.solution();
+        Step<dim>          step{integrator.step_number(),
+                       integrator.time(),
+                       space.mapping(),
+                       space.dof_handler(),
+                       y.block(0)};
+        for (unsigned int field = 0; field < y.n_blocks(); ++field)
+          step.fields[model.fields[field].name] = &y.block(field);
+        const GhostAccess ghosts(y);
+        on_step(step);
       };
     return hooks;
   }
@@ -100,6 +146,12 @@ namespace lbrfd
   make_field(std::shared_ptr<dealii::Function<2>>, bool);
   template FieldPointer
   make_field(std::shared_ptr<dealii::Function<3>>, bool);
+  template Term<1>
+  term_of_field(const std::string &, Term<1>);
+  template Term<2>
+  term_of_field(const std::string &, Term<2>);
+  template Term<3>
+  term_of_field(const std::string &, Term<3>);
   template Hooks
   make_hooks(const Extension<1> &);
   template Hooks

@@ -1,22 +1,17 @@
 #include <lbrfd/driver/guardian.h>
+#include <lbrfd/exceptions.h>
 
 namespace lbrfd
 {
-  namespace
-  {
-    State
-    state_of(const Moment &moment)
-    {
-      return {moment.t, moment.y.block(0)};
-    }
-  } // namespace
-
-  Guardian::Guardian(const Problem &problem, Warn warn)
+  Guardian::Guardian(const Problem &problem, const TimeSettings &time, Warn warn)
     : problem(problem)
     , warn(std::move(warn))
-    , admissibility(*problem.forms)
-    , rates(*problem.spatial_operator)
-    , pulses(*problem.forms, problem.input.time.end, problem.input.time.tolerance > 0)
+    , admissibility(*problem.equations.setting)
+    , ellipticity(*problem.equations.setting)
+    , balance(problem.equations, {0, problem.initial_value})
+    , rates(*problem.equations.setting)
+    , growth_bound(problem.equations)
+    , pulses(*problem.equations.setting, time.end, time.tolerance > 0)
   {
   }
 
@@ -25,32 +20,40 @@ namespace lbrfd
   {
     Safeguards result;
     result.warn      = warn;
-    result.objection = [this](const Moment &from, const Moment &to) {
-      return admissibility.objection(state_of(from), state_of(to));
+    result.objection = [this](const State &from, const State &to) {
+      return admissibility.objection(from, to);
     };
-    result.obstacle = [this](const Moment &before, const Moment &last) {
-      return admissibility.obstacle(state_of(before), state_of(last));
+    result.obstacle = [this](const State &before, const State &last) {
+      const std::optional<std::string> loss = ellipticity.loss(last);
+      return loss ? loss : admissibility.obstacle(before, last);
     };
     result.unseen_pulse =
-      [this](const Moment &start, const double step_size, const unsigned int order) {
-        return pulses.unseen(state_of(start), step_size, order);
+      [this](const State &start, const double step_size, const unsigned int order) {
+        return pulses.unseen(start, step_size, order);
       };
-    if (problem.spatial_operator->is_symmetric_linear())
+    if (problem.equations.traits.is_symmetric_linear)
       return result;
 
-    result.growth_bound = [this](const Moment &now) { return rates.growth_bound(state_of(now)); };
-    result.softening    = [this](const double shift, const Moment &set_up, const Moment &now) {
-      return problem.solver->can_go_stale() ?
-                  rates.softening(shift, state_of(set_up), state_of(now)) :
+    result.growth_bound = [this](const State &now) { return growth_bound(now); };
+    result.softening    = [this](const double shift, const State &set_up, const State &now) {
+      return problem.solver.can_go_stale() ?
+                  rates.softening(shift, problem.equations.traits, set_up, now) :
                   1;
     };
     return result;
   }
 
   void
-  Guardian::inspect(const double t, const Vector &u) const
+  Guardian::observe(const Progress &progress)
   {
-    for (const auto &[topic, message] : admissibility.doubts({t, u}))
+    const State now{progress.integrator.time(), progress.integrator.solution()};
+    for (const auto &[topic, message] : admissibility.doubts(now))
       warn(topic, message);
+    if (const std::optional<std::string> loss = ellipticity.loss(now))
+      warn("ellipticity", *loss + '.');
+    if (const auto verdict = balance(now); verdict && verdict->is_fatal)
+      throw RunError(verdict->text);
+    else if (verdict)
+      warn("balance", verdict->text);
   }
 } // namespace lbrfd

@@ -1,4 +1,6 @@
+#include <lbrfd/driver/comparison.h>
 #include <lbrfd/driver/job.h>
+#include <lbrfd/driver/resources.h>
 #include <lbrfd/driver/resume.h>
 #include <lbrfd/driver/signals.h>
 #include <lbrfd/exceptions.h>
@@ -9,16 +11,15 @@
 
 namespace lbrfd
 {
-  using Json = nlohmann::ordered_json;
 
   namespace
   {
     StudyRun
-    describe_run(const Problem &problem, const Settings &varied, const Json &summary)
+    describe_run(const CheckedCase &checked, const Settings &varied, const Json &summary)
     {
-      const Case  &input = problem.input;
+      const Case  &input = checked.input;
       const double mesh_size =
-        std::pow(problem.discretization->volume / problem.space().layout.n_global_cells(),
+        std::pow(checked.domain.discretization->volume / checked.space().layout.n_global_cells(),
                  1. / input.dimension);
       const char *startups[] = {"coupled", "radau", "exact"};
       return {varied,
@@ -75,14 +76,47 @@ namespace lbrfd
     if (options.reuse == Reuse::resume)
       if (const auto checkpoint = Checkpoint::find(folder_of_run(index), ranks))
         cases[index].mesh.rules = mesh_rules_of(*checkpoint);
-    ranks.abort_if_parted(
-      [&] { problem = std::make_unique<Problem>(cases[index], ranks, std::move(problem)); });
+    ranks.abort_if_parted([&] {
+      const Case &input = cases[index];
+      problem.reset();
+
+      std::optional<Domain> domain;
+      if (checked && may_share(checked->input, input, Affects::space))
+        {
+          domain       = checked->domain;
+          domain->plan = make_plan(input, domain->size, ranks);
+        }
+      if (!domain || !may_share(checked->input, input, Affects::equations) ||
+          domain->plan.iterative != checked->domain.plan.iterative)
+        operators.reset();
+      checked.reset();
+      checked = std::make_unique<CheckedCase>(input, domain ? *domain : make_domain(input, ranks));
+    });
+  }
+
+  const Problem &
+  Job::current_problem()
+  {
+    if (operators == nullptr)
+      operators = std::make_shared<Operators>(*checked);
+    if (problem == nullptr)
+      problem = std::make_unique<Problem>(*checked, operators);
+    return *problem;
+  }
+
+  Json
+  Job::run_current(const RunOptions &run_options)
+  {
+    return lbrfd::run(
+      *checked, [this]() -> const Problem & { return current_problem(); }, run_options, clock);
   }
 
   void
   Job::release()
   {
     problem.reset();
+    operators.reset();
+    checked.reset();
   }
 
   std::string
@@ -93,9 +127,12 @@ namespace lbrfd
     for (std::size_t index = cases.size(); index-- > 0;)
       {
         prepare(index);
+        // Only solving for it shows whether an equilibrium exists.
+        if (checked->input.model.has_equilibrium())
+          ranks.abort_if_parted([&] { current_problem(); });
         std::string text = is_study() ? '\n' + describe_variant(index) + '\n' : "";
-        text += problem->describe();
-        for (const std::string &warning : problem->warnings)
+        text += checked->describe();
+        for (const std::string &warning : checked->warnings)
           text += "Warning: " + warning + '\n';
         description.insert(0, text);
       }
@@ -121,9 +158,9 @@ namespace lbrfd
     const StopRequests stop_requests;
     if (is_study())
       return run_study();
-    if (problem == nullptr)
+    if (checked == nullptr)
       prepare(0);
-    Json summary = lbrfd::run(*problem, options, clock);
+    Json summary = run_current(options);
     if (summary["status"] == "finished")
       return summary;
 
@@ -154,13 +191,11 @@ namespace lbrfd
         try
           {
             prepare(index);
-            const Json summary = lbrfd::run(*problem,
-                                            {options.title + ": " + describe_variant(index),
-                                             folder_of_run(index),
-                                             options.reuse,
-                                             true},
-                                            clock);
-            runs.push_back(describe_run(*problem, varied[index], summary));
+            const Json summary = run_current({options.title + ": " + describe_variant(index),
+                                              folder_of_run(index),
+                                              options.reuse,
+                                              true});
+            runs.push_back(describe_run(*checked, varied[index], summary));
           }
         catch (const std::exception &error)
           {

@@ -1,135 +1,269 @@
 #include <lbrfd/driver/keys.h>
 
+#include <boost/algorithm/string/predicate.hpp>
 #include <boost/algorithm/string/replace.hpp>
 
+#include <algorithm>
 #include <optional>
 #include <sstream>
 #include <utility>
 
 namespace lbrfd
 {
+  namespace
+  {
+    /// The keys of a field, which stand in Equation if there is only u.
+    std::vector<KeyDeclaration>
+    field_keys(const std::string &section)
+    {
+      const bool changes_defaults = section == "Equation";
+      return {
+        {section,
+         "Dynamics",
+         "conserved",
+         "conserved for u_t = div(M grad mu) + f, nonconserved for u_t = -M mu + f, or equilibrium "
+         "for 0 = -mu + f. Here mu is the derivative of the free energy by u.",
+         Affects::equations,
+         false,
+         changes_defaults},
+        {section,
+         "Stiffness",
+         "1",
+         "kappa(x, y, z), for the energy kappa/2 (grad u)^2.",
+         Affects::equations},
+        {section,
+         "Curvature stiffness",
+         "0",
+         "lambda(x, y, z), for the energy lambda/2 (Laplace u)^2.",
+         Affects::equations},
+        {section,
+         "Mobility",
+         "1",
+         "M, which may depend on the fields, x, y, z and t.",
+         Affects::equations},
+        {section,
+         "Source",
+         "auto",
+         "f, which may depend on the fields, their slopes, x, y, z and t. Here and below, auto is "
+         "what makes the exact solution hold, or 0 without one. It may be a term of a sum.",
+         Affects::equations},
+        {section,
+         "Initial value",
+         "auto",
+         "u(x, y, z) at t = 0. It may use random(seed). In equilibrium it is only a first guess.",
+         Affects::equations},
+        {section,
+         "Exact solution",
+         "",
+         "u(x, y, z, t), if it is known. The run then reports its errors.",
+         Affects::equations}};
+    }
+  } // namespace
+
   ParameterFile
   default_parameters(const std::vector<KeyDeclaration> &plugin_keys)
   {
     std::vector<KeyDeclaration> keys = {
-      {"", "Dimension", "2", "1, 2 or 3."},
-      {"", "Constants", "", "Named numbers for every expression, such as: a = 1, b = 2*pi"},
+      {"", "Dimension", "2", "1, 2 or 3.", Affects::space},
+      {"",
+       "Constants",
+       "",
+       "Named numbers for every expression, such as: a = 1, b = 2*pi",
+       Affects::space},
       {"",
        "Plugin",
        "",
        "A shared library with a model written in C++. Its own keys go in the subsection that bears "
        "its name.",
+       Affects::space,
        true},
 
-      {"Mesh", "Shape", "box", "box, ball or file. The ball is the one that fills the box."},
-      {"Mesh", "Lower corner", "0", "Of the box: one number, or one for each direction."},
-      {"Mesh", "Upper corner", "1", "Of the box: one number, or one for each direction."},
+      {"Mesh",
+       "Shape",
+       "box",
+       "box, ball or file. The ball is the one that fills the box.",
+       Affects::space},
+      {"Mesh",
+       "Lower corner",
+       "0",
+       "Of the box: one number, or one for each direction.",
+       Affects::space},
+      {"Mesh",
+       "Upper corner",
+       "1",
+       "Of the box: one number, or one for each direction.",
+       Affects::space},
       {"Mesh",
        "Cells",
        "16",
-       "In each direction: one number, or one for each. A ball has about so many across."},
+       "In each direction: one number, or one for each. A ball has about so many across.",
+       Affects::space},
       {"Mesh",
        "Cell type",
        "hypercube",
-       "hypercube or simplex, for a box or a ball. A square is cut from (1, 0) to (0, 1)."},
-      {"Mesh", "File", "", "A Gmsh .msh file, for the shape file.", true},
-      {"Mesh", "Refinements", "0", "How often each cell is halved in every direction."},
-      {"Mesh", "Periodic", "", "The periodic directions, such as: x, y"},
+       "hypercube or simplex, for a box or a ball. A square is cut from (1, 0) to (0, 1).",
+       Affects::space},
+      {"Mesh", "File", "", "A Gmsh .msh file, for the shape file.", Affects::space, true},
+      {"Mesh",
+       "Refinements",
+       "0",
+       "How often each cell is halved in every direction.",
+       Affects::space},
+      {"Mesh", "Periodic", "", "The periodic directions, such as: x, y", Affects::space},
 
       {"Equation",
-       "Stiffness",
-       "1",
-       "kappa(x, y, z) in u_t = div(M grad mu) + f, mu = -kappa Laplace u + F'(u)."},
-      {"Equation", "Mobility", "1", "M(x, y, z, t, u)."},
-      {"Equation", "Potential", "0", "F(u)."},
-      {"Equation",
-       "Source",
-       "auto",
-       "f(x, y, z, t, u, u_x, u_y, u_z). Here and below, auto is what makes the exact solution "
-       "hold, or 0 without one. It may be a term of a sum."},
-      {"Equation", "Initial value", "auto", "u(x, y, z) at t = 0. It may use random(seed)."},
-      {"Equation",
-       "Exact solution",
+       "Definitions",
        "",
-       "u(x, y, z, t), if it is known. The run then reports its errors."},
+       "Named pieces for the expressions of the model, such as: well = (u^2 - 1)^2/4; m = 0.1. "
+       "Each may use the fields and the pieces before it.",
+       Affects::equations},
+      {"Equation",
+       "Potential",
+       "0",
+       "F, the density of the free energy. It may depend on the fields, their slopes (u_x, ...), "
+       "x, y, z and t.",
+       Affects::equations},
 
       {"Boundary",
        "Type",
        "clamped",
-       "clamped, simply supported or no flux. The subsection's title names box sides (left, right, "
-       "bottom, top, back, front), numbers or Gmsh groups; all covers the rest."},
+       "clamped, simply supported or no flux; for a field of second order, fixed (its default) or "
+       "no flux. The subsection's title names box sides (left, right, "
+       "bottom, top, back, front), numbers or Gmsh groups; all covers the rest.",
+       Affects::equations},
       {"Boundary",
        "Value",
        "auto",
-       "u, where clamped or simply supported. Boundary data depend on x, y, z, t and the outward "
-       "normal nx, ny, nz."},
-      {"Boundary", "Normal derivative", "auto", "du/dn, where clamped or of no flux."},
-      {"Boundary", "Laplacian", "auto", "Laplace u, where simply supported."},
-      {"Boundary", "Flux", "auto", "M dmu/dn, where of no flux."},
+       "u, where clamped, simply supported or fixed. Boundary data depend on x, y, z, t and the "
+       "outward normal nx, ny, nz.",
+       Affects::equations},
+      {"Boundary",
+       "Normal derivative",
+       "auto",
+       "du/dn, where clamped or of no flux.",
+       Affects::equations},
+      {"Boundary", "Laplacian", "auto", "Laplace u, where simply supported.", Affects::equations},
+      {"Boundary",
+       "Flux",
+       "auto",
+       "M dmu/dn of a conserved field, where of no flux, and at sixth order where clamped.",
+       Affects::equations},
+      {"Boundary",
+       "Traction",
+       "auto",
+       "The normal part of dF/d(grad u) - grad(lambda Laplace u), where of no flux, if the field "
+       "has either term.",
+       Affects::equations},
+      {"Boundary",
+       "Chemical potential",
+       "auto",
+       "mu, where a field of sixth order is simply supported.",
+       Affects::equations},
 
-      {"Space", "Degree", "3", "The polynomial degree k, from 1 to 10."},
+      {"Space", "Degree", "3", "The polynomial degree k, from 1 to 10.", Affects::space},
       {"Space",
        "Boundary value penalty",
        "auto",
        "On u at clamped boundaries. Each penalty is auto or an expression of k and h, such as "
-       "10*k^2/h."},
-      {"Space", "Boundary slope penalty", "0", "On du/dn at clamped boundaries."},
+       "10*k^2/h.",
+       Affects::equations},
+      {"Space",
+       "Boundary slope penalty",
+       "0",
+       "On du/dn at clamped boundaries.",
+       Affects::equations},
       {"Space",
        "Interior penalty",
        "auto",
-       "On the jumps in the Laplacians. Simply supported boundaries take twice this."},
-      {"Space", "Interior jump penalty", "0", "On the jumps of u in the evolution equation."},
+       "On the jumps in the Laplacians. Simply supported boundaries take twice this.",
+       Affects::equations},
+      {"Space",
+       "Interior jump penalty",
+       "0",
+       "On the jumps of u in the evolution equation.",
+       Affects::equations},
       {"Space",
        "Initial projection",
        "l2",
-       "l2, or global for the projection that the method's analysis uses."},
+       "l2, or global for the projection that the method's analysis uses.",
+       Affects::equations},
 
-      {"Time", "End", "1", "The run goes from 0 to this time."},
-      {"Time", "Steps", "100", "The number of equal steps."},
+      {"Time", "End", "1", "The run goes from 0 to this time.", Affects::course},
+      {"Time", "Steps", "100", "The number of equal steps.", Affects::course},
       {"Time",
        "Scheme",
        "lbrfd(6,3)",
-       "A zero-stable lbrfd(n,d), or bdf1 to bdf6. See: lbrfd scheme --list"},
-      {"Time", "Startup", "coupled", "coupled, radau, or exact (which needs the exact solution)."},
+       "A zero-stable lbrfd(n,d), or bdf1 to bdf6. See: lbrfd scheme --list",
+       Affects::integration},
+      {"Time",
+       "Startup",
+       "coupled",
+       "coupled, radau, or exact (which needs the exact solution).",
+       Affects::integration},
       {"Time",
        "Tolerance",
        "0",
-       "Above 0 the step adapts, so that the relative error follows this, and Steps is not used."},
+       "Above 0 the step adapts, so that the relative error follows this, and Steps is not used.",
+       Affects::course},
       {"Time",
        "Maximum step",
        "auto",
        "The longest adaptive step; auto is End/50. A pulse of the data is seen if it lasts longer "
-       "than this, or than 1e-5 of the run."},
+       "than this, or than 1e-5 of the run.",
+       Affects::course},
 
       {"Solver",
        "Type",
        "auto",
-       "direct, iterative, or auto to choose by size, dimension and memory."},
+       "direct, iterative, or auto to choose by size, dimension and memory.",
+       Affects::course},
 
       {"Output",
        "Snapshots",
        "10",
-       "VTU files at so many evenly spaced times, and one at t = 0; 0 for none."},
+       "VTU files at so many evenly spaced times, and one at t = 0; 0 for none.",
+       Affects::course},
       {"Output",
        "Diagnostics every",
        "1",
-       "The steps between rows of history.csv; 0 for the final time alone."},
-      {"Output", "Times", "", "Further times that get a row, such as: 1, 5, 10"},
-      {"Output", "Probes", "", "Points at which u is recorded, such as: 0.5, 0.5; 0.25, 0.5"},
+       "The steps between rows of history.csv; 0 for the final time alone.",
+       Affects::course},
+      {"Output", "Times", "", "Further times that get a row, such as: 1, 5, 10", Affects::course},
+      {"Output",
+       "Probes",
+       "",
+       "Points at which the fields are recorded, such as: 0.5, 0.5; 0.25, 0.5",
+       Affects::integration},
       {"Output",
        "Maximum norm",
        "true maximum",
        "How the largest error is found: true maximum, or paper for the few points with which the "
-       "paper's tables agree."},
+       "paper's tables agree.",
+       Affects::course},
       {"Output",
        "Checkpoint every",
        "auto",
        "The steps between checkpoints; auto is every three minutes, and more often on several "
        "ranks. The end gets one too, unless "
-       "this is 0."}};
+       "this is 0.",
+       Affects::course}};
 
+    // A plugin of this name was there first.
+    const bool has_fields =
+      std::none_of(plugin_keys.begin(), plugin_keys.end(), [](const KeyDeclaration &key) {
+        return boost::iequals(key.section, "Field");
+      });
+    for (const std::string section : {"Equation", "Field"})
+      if (const std::vector<KeyDeclaration> more = field_keys(section);
+          has_fields || section != "Field")
+        keys.insert(
+          std::find_if(keys.begin(),
+                       keys.end(),
+                       [](const KeyDeclaration &key) { return key.section == "Boundary"; }),
+          more.begin(),
+          more.end());
     keys.insert(keys.end(), plugin_keys.begin(), plugin_keys.end());
-    return {keys, {"Boundary"}};
+    return {keys, {"Boundary"}, has_fields ? "Field" : ""};
   }
 
   std::string
@@ -140,14 +274,20 @@ namespace lbrfd
     page << "# Parameters\n\nThis page is the output of `lbrfd parameters --markdown`. "
             "[Input syntax](expressions.md) describes files, expressions and lists.\n";
     std::optional<std::string> section;
-    for (const auto &[path, value] : defaults.entries())
+    for (const KeyDeclaration &key : defaults.declarations())
       {
-        const KeyDeclaration &key = defaults.declaration(path);
-        if (std::exchange(section, key.section) != key.section)
-          page << "\n## " << (key.section.empty() ? "Top level" : key.section)
-               << "\n\n| Key | Default | Meaning |\n| --- | --- | --- |\n";
-        page << "| `" << key.name << "` | " << (value.empty() ? "none" : '`' + value + '`') << " | "
-             << boost::replace_all_copy(key.description, "*", "\\*") << " |\n";
+        const bool is_new = std::exchange(section, key.section) != key.section;
+        if (is_new)
+          page << "\n## " << (key.section.empty() ? "Top level" : key.section) << "\n\n"
+               << (key.section == "Field" ?
+                     "A subsection such as `Field c` or `Field eta1, eta2` states [fields of your "
+                     "own](fields.md). It takes the keys of "
+                     "`Equation` from `Dynamics` on, and may hold `Boundary` subsections.\n" :
+                     "| Key | Default | Meaning |\n| --- | --- | --- |\n");
+        if (key.section != "Field")
+          page << "| `" << key.name << "` | "
+               << (key.default_value.empty() ? "none" : '`' + key.default_value + '`') << " | "
+               << boost::replace_all_copy(key.description, "*", "\\*") << " |\n";
       }
     return page.str();
   }

@@ -1,4 +1,5 @@
 #include <lbrfd/driver/read_model.h>
+#include <lbrfd/driver/replace_entries.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/model/model_from_text.h>
 
@@ -8,120 +9,135 @@ namespace lbrfd
 {
   namespace
   {
-    /// "case.prm:12: Boundary left", from an entry that the user has set there.
+    constexpr std::array<const char *, 7> field_keys = {"Dynamics",
+                                                        "Stiffness",
+                                                        "Curvature stiffness",
+                                                        "Mobility",
+                                                        "Source",
+                                                        "Initial value",
+                                                        "Exact solution"};
+
+    /// "case.prm:12: Boundary left", from an entry that the user has set there, if possible this one.
     std::string
-    section_origin(const ParameterFile &parameters, const std::string &section)
+    section_origin(const ParameterFile &parameters,
+                   const std::string   &section,
+                   const std::string   &first_choice)
     {
+      std::vector<std::string> keys{section + '/' + first_choice};
       for (const auto &[key, value] : parameters.entries())
-        if (const Entry entry = parameters.get(key);
-            boost::starts_with(key, section + '/') && !entry.is_default)
+        if (key.substr(0, key.rfind('/')) == section)
+          keys.push_back(key);
+      for (const std::string &key : keys)
+        if (const Entry entry = parameters.get(key); !entry.is_default)
           return entry.origin.substr(0, entry.origin.rfind('/'));
       return section;
     }
 
-    /// Names that say all for an equation of second order, but only half for this one.
-    void
-    refuse_ambiguous_type(const Text &type)
+    BoundaryText
+    read_boundary(const Reader &in, const std::string &section, const std::string &label)
     {
-      for (const char *name : {"dirichlet", "fixed", "essential"})
-        if (boost::icontains(type.text, name))
-          throw InputError(type.origin + ": '" + name +
-                           "' fixes u, but an equation of fourth order needs a second condition. "
-                           "Choose 'clamped' to "
-                           "fix u and the slope du/dn, as at an edge built into a wall, or 'simply "
-                           "supported' to fix u "
-                           "and Laplace u, as at an edge that is free to turn");
+      BoundaryText boundary{split_words(label, ","),
+                            section_origin(in.parameters, section, "Type")};
+      if (const Entry type = in.parameters.get(section + "/Type");
+          boost::icontains(type.text, "dirichlet") || boost::icontains(type.text, "essential"))
+        boundary.type = BoundaryType::fixed;
+      else if (!type.is_default)
+        boundary.type =
+          in.choice<BoundaryType>(section + "/Type",
+                                  {{"clamped"},
+                                   {"simply supported", "supported", "hinged", "navier"},
+                                   {"no flux", "zero flux", "flux", "neumann"},
+                                   {"fixed"}});
+      for (unsigned int d = 0; d < datum_keys.size(); ++d)
+        boundary.data[static_cast<Datum>(d)] = in.text(section + '/' + datum_keys[d]);
+      return boundary;
     }
 
-    ModelText
-    read_text(const Reader &in)
+    /// The boundaries within the section of this title, or at the top level.
+    std::vector<BoundaryText>
+    read_boundaries(const Reader &in, const std::string &within = "")
     {
-      ModelText model{in.text("Equation/Stiffness"),
-                      in.text("Equation/Mobility"),
-                      in.text("Equation/Potential"),
-                      in.text("Equation/Source"),
-                      in.text("Equation/Initial value"),
-                      in.text("Equation/Exact solution"),
-                      {}};
-
-      for (const std::string &label : in.parameters.labels("Boundary"))
-        {
-          const std::string section  = "Boundary " + label;
-          BoundaryText     &boundary = model.boundaries.emplace_back();
-          boundary.parts             = split_words(label, ",");
-          boundary.origin            = section_origin(in.parameters, section);
-          refuse_ambiguous_type(in.text(section + "/Type"));
-          boundary.type =
-            in.choice<BoundaryType>(section + "/Type",
-                                    {{"clamped"},
-                                     {"simply supported", "supported", "hinged", "navier"},
-                                     {"no flux", "zero flux", "flux", "neumann"}});
-          boundary.value             = in.text(section + "/Value");
-          boundary.normal_derivative = in.text(section + "/Normal derivative");
-          boundary.laplacian         = in.text(section + "/Laplacian");
-          boundary.flux              = in.text(section + "/Flux");
-        }
-      return model;
+      const std::string         name = within.empty() ? "Boundary" : within + "/Boundary";
+      std::vector<BoundaryText> boundaries;
+      for (const std::string &label : in.parameters.labels(name))
+        boundaries.push_back(read_boundary(in, std::string(name).append(" ").append(label), label));
+      return boundaries;
     }
 
-    /// An entry of the model, and what it may depend on.
-    struct Slot
+    /// The path of a field's key. --set wins over a file, and then the section with the fewer names.
+    std::string
+    path_of(const Reader &in, const std::vector<std::string> &sections, const std::string &key)
     {
-      FieldPointer *field;
-      Variables     allowed;
-    };
+      const auto rank = [&](const std::string &path) {
+        const Entry entry = in.parameters.get(path);
+        return std::tuple(entry.is_default,
+                          !boost::starts_with(entry.origin, "--set"),
+                          std::count(path.begin(), path.end(), ','));
+      };
+      std::multimap<std::tuple<bool, bool, std::ptrdiff_t>, std::string> paths;
+      for (const std::string &section : sections)
+        paths.emplace(rank(std::string(section).append("/").append(key)),
+                      std::string(section).append("/").append(key));
 
-    std::map<std::string, Slot>
-    slots_of(Model &model)
-    {
-      using V                           = Variable;
-      const Variables in_space_and_time = {V::x, V::y, V::z, V::t},
-                      on_boundary       = {V::x, V::y, V::z, V::t, V::nx, V::ny, V::nz};
-      std::map<std::string, Slot> slots = {
-        {"Equation/Stiffness", {&model.stiffness, {V::x, V::y, V::z}}},
-        {"Equation/Mobility", {&model.mobility, {V::x, V::y, V::z, V::t, V::u}}},
-        {"Equation/Potential", {&model.potential, {V::u}}},
-        {"Equation/Source",
-         {&model.source, {V::x, V::y, V::z, V::t, V::u, V::u_x, V::u_y, V::u_z}}},
-        {"Equation/Initial value", {&model.initial_value, in_space_and_time}},
-        {"Equation/Exact solution", {&model.exact_solution, in_space_and_time}}};
-      for (BoundaryCondition &boundary : model.boundary_conditions)
-        {
-          const std::string section = "Boundary " + boost::join(boundary.parts, ", ");
-          if (boundary.type == BoundaryType::no_flux)
-            slots[section + "/Flux"] = {&boundary.flux, on_boundary};
-          else
-            slots[section + "/Value"] = {&boundary.value, on_boundary};
-          if (boundary.type == BoundaryType::simply_supported)
-            slots[section + "/Laplacian"] = {&boundary.laplacian, on_boundary};
-          else
-            slots[section + "/Normal derivative"] = {&boundary.normal_derivative, on_boundary};
-        }
-      return slots;
+      const auto &[best, path] = *paths.begin();
+      if (!std::get<0>(best) && paths.count(best) > 1)
+        throw InputError(in.text(std::next(paths.begin())->second).origin +
+                         ": a field of this subsection also gets the key from " +
+                         in.text(path).origin);
+      return path;
     }
 
-    void
-    replace(const std::map<std::string, Slot> &slots,
-            const std::string                 &key,
-            const FieldPointer                &field)
+    /// A field whose keys stand in these sections.
+    FieldText
+    read_field(const Reader &in, const std::string &name, const std::vector<std::string> &sections)
     {
-      if (slots.count(key) == 0 || field == nullptr)
-        {
-          std::string keys;
-          for (const auto &slot : slots)
-            keys += (keys.empty() ? "" : "; ") + slot.first;
-          throw InputError("the field \"" + key +
-                           "\" is null or replaces no entry. This model has: " + keys);
-        }
+      const auto text = [&](const char *key) { return in.text(path_of(in, sections, key)); };
 
-      const auto &[target, allowed] = slots.at(key);
-      for (unsigned int v = 0; v < n_variables; ++v)
-        if (const auto variable = static_cast<Variable>(v);
-            field->depends_on(variable) &&
-            std::count(allowed.begin(), allowed.end(), variable) == 0)
-          throw InputError("the field \"" + key + "\" must not depend on " + name_of(variable) +
-                           "; tell make_field() what it depends on");
-      *target = field;
+      const std::string dynamics = path_of(in, sections, "Dynamics");
+      FieldText         field{
+        name,
+        section_origin(in.parameters, dynamics.substr(0, dynamics.rfind('/')), "Dynamics"),
+        in.choice<Dynamics>(dynamics, {{"conserved"}, {"nonconserved"}, {"equilibrium"}}),
+        text("Stiffness"),
+        text("Curvature stiffness"),
+        text("Mobility"),
+        text("Source"),
+        text("Initial value"),
+        text("Exact solution")};
+      for (const std::string &section : sections)
+        for (const BoundaryText &boundary : read_boundaries(in, section))
+          field.boundaries.push_back(boundary);
+      return field;
+    }
+
+    std::vector<FieldText>
+    read_named_fields(const Reader &in)
+    {
+      for (const std::string key : field_keys)
+        in.require(in.text("Equation/" + key).text ==
+                     in.parameters.declaration("Equation/" + key).default_value,
+                   "Equation/" + key,
+                   "the model names its fields, so this key belongs in their subsections Field");
+
+      std::vector<std::string>                        names;
+      std::map<std::string, std::vector<std::string>> sections;
+      for (const std::string &label : in.parameters.labels("Field"))
+        for (const std::string &name : split_words(label, ","))
+          {
+            if (name == "all")
+              throw InputError(section_origin(in.parameters, "Field " + label, "Dynamics") +
+                               ": the subsection needs the names of its fields, as in Field c or "
+                               "Field eta1, eta2");
+            if (sections.count(name) == 0)
+              names.push_back(name);
+            sections[name].push_back("Field " + label);
+          }
+
+      std::vector<FieldText> fields;
+      fields.reserve(names.size());
+      for (const std::string &name : names)
+        fields.push_back(read_field(in, name, sections[name]));
+      return fields;
     }
   } // namespace
 
@@ -130,10 +146,15 @@ namespace lbrfd
              const unsigned int                         dim,
              const std::map<std::string, FieldPointer> &fields)
   {
-    Model                             model = make_model(read_text(in), in.constants, dim);
-    const std::map<std::string, Slot> slots = slots_of(model);
-    for (const auto &[key, field] : fields)
-      replace(slots, key, field);
+    const bool      has_named_fields = !in.parameters.labels("Field").empty();
+    const ModelText text{in.text("Equation/Definitions"),
+                         in.text("Equation/Potential"),
+                         has_named_fields ? read_named_fields(in) :
+                                            std::vector{read_field(in, "u", {"Equation"})},
+                         has_named_fields,
+                         read_boundaries(in)};
+    Model           model = make_model(text, in.constants, dim);
+    replace_entries(model, fields);
     return model;
   }
 } // namespace lbrfd

@@ -1,24 +1,16 @@
+#include <lbrfd/driver/comparison.h>
 #include <lbrfd/driver/resume.h>
 #include <lbrfd/exceptions.h>
 
+#include <boost/algorithm/string/join.hpp>
 #include <boost/algorithm/string/predicate.hpp>
 #include <boost/format.hpp>
 
 namespace lbrfd
 {
-  using Json = nlohmann::ordered_json;
 
   namespace
   {
-    /// The keys whose change leaves the stored history, and the columns of history.csv, valid.
-    bool
-    may_change(const std::string &key)
-    {
-      return (boost::starts_with(key, "Output/") && key != "Output/Probes") ||
-             key == "Solver/Type" || key == "Time/End" || key == "Time/Steps" ||
-             key == "Time/Tolerance" || key == "Time/Maximum step";
-    }
-
     void
     require_same_input(const Checkpoint &checkpoint, const Case &input)
     {
@@ -27,17 +19,26 @@ namespace lbrfd
                          cause + ". To start anew, use --overwrite");
       };
 
-      // Only the names of constants tell the cases apart.
+      // Only the user's own names tell the cases apart.
       const auto is_same = [&](const std::string &a, const std::string &b) {
-        return input.parameters.get("Constants").text.empty() ? boost::iequals(a, b) : a == b;
+        const bool has_names = !input.parameters.get("Constants").text.empty() ||
+                               !input.parameters.get("Equation/Definitions").text.empty() ||
+                               input.model.has_named_fields;
+        return has_names ? a == b : boost::iequals(a, b);
       };
+
+      if (const auto stored = checkpoint.header.value("sections", std::vector<std::string>());
+          stored != input.parameters.titles_of_model())
+        refuse(input.model.fields[0].origin,
+               "the fields or their boundaries have changed; they were: " +
+                 (stored.empty() ? "u alone" : boost::join(stored, "; ")));
 
       // A key that the checkpoint's version did not have yet may stay at its default.
       Json stored = checkpoint.header.at("parameters");
       for (const auto &[key, value] : comparable_entries(input.parameters))
         {
           const Entry entry = input.parameters.get(key);
-          if (!may_change(key) &&
+          if (input.parameters.declaration(key).affects != Affects::course &&
               !(stored.contains(key) ? is_same(stored[key], value) : entry.is_default))
             refuse(entry.origin, "this entry has changed; it was \"" + stored.value(key, "") + '"');
           stored.erase(key);
@@ -66,28 +67,31 @@ namespace lbrfd
   } // namespace
 
   void
-  save_checkpoint(OutputDirectory  &directory,
-                  const Problem    &problem,
-                  const Integrator &integrator,
-                  const Json       &recorded)
+  save_checkpoint(OutputDirectory   &directory,
+                  const CheckedCase &checked,
+                  const Integrator  &integrator,
+                  const Json        &recorded)
   {
     const IntegratorState &state  = integrator.state();
-    Json                   header = {{"adaptive", problem.input.time.tolerance > 0},
+    Json                   header = {{"adaptive", checked.input.time.tolerance > 0},
                                      {"newest_time", state.history.time()},
                                      {"history_length", state.history.values.size()},
-                                     {"mesh_rules", static_cast<int>(problem.input.mesh.rules)},
+                                     {"mesh_rules", static_cast<int>(checked.input.mesh.rules)},
+                                     {"sections", checked.input.parameters.titles_of_model()},
                                      {"recorder", recorded}};
-    for (const auto &[key, value] : comparable_entries(problem.input.parameters))
+    for (const auto &[key, value] : comparable_entries(checked.input.parameters))
       header["parameters"][key] = value;
     IntegratorState::visit_numbers(
       state, [&](const char *name, const auto &value) { header["integrator"][name] = value; });
 
     std::vector<const Vector *> vectors;
-    for (const BlockVector &value : state.history.values)
-      vectors.push_back(&value.block(0));
-    if (state.jacobian.point.n_blocks() > 0)
-      vectors.push_back(&state.jacobian.point.block(0));
-    Checkpoint::write(directory, problem.space(), header, vectors);
+    const auto                  add = [&](const BlockVector &value) {
+      for (unsigned int field = 0; field < value.n_blocks(); ++field)
+        vectors.push_back(&value.block(field));
+    };
+    std::for_each(state.history.values.begin(), state.history.values.end(), add);
+    add(state.jacobian.point);
+    Checkpoint::write(directory, checked.space(), header, vectors);
   }
 
   std::optional<Checkpoint>
@@ -106,20 +110,23 @@ namespace lbrfd
   }
 
   IntegratorState
-  restore_integrator(const Checkpoint &checkpoint, const Problem &problem)
+  restore_integrator(const Checkpoint &checkpoint, const CheckedCase &checked)
   {
     IntegratorState state;
     IntegratorState::visit_numbers(state, [&](const char *name, auto &value) {
       // What an earlier format lacks starts afresh.
       value = checkpoint.header.at("integrator").value(name, value);
     });
-    for (const Vector &vector : checkpoint.read_vectors(problem.space()))
+    std::vector<Vector> vectors  = checkpoint.read_vectors(checked.space());
+    const std::size_t   n_fields = checked.input.model.fields.size();
+    for (std::size_t first = 0; first + n_fields <= vectors.size(); first += n_fields)
       {
         BlockVector &y = state.history.values.size() < checkpoint.header.at("history_length") ?
                            state.history.values.emplace_back() :
                            state.jacobian.point;
-        y              = problem.initial_value();
-        y.block(0)     = vector;
+        y              = checked.space().layout.make_fields(n_fields);
+        for (unsigned int field = 0; field < n_fields; ++field)
+          y.block(field).swap(vectors[first + field]);
       }
     return state;
   }

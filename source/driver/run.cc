@@ -1,17 +1,17 @@
 #include <lbrfd/algebra/interruption.h>
 #include <lbrfd/driver/guardian.h>
-#include <lbrfd/driver/recorder.h>
 #include <lbrfd/driver/resume.h>
 #include <lbrfd/driver/run.h>
 #include <lbrfd/driver/signals.h>
+#include <lbrfd/equations/statement.h>
 #include <lbrfd/exceptions.h>
+#include <lbrfd/output/recorder.h>
 #include <lbrfd/output/report/escape.h>
 #include <lbrfd/output/report/run_report.h>
 #include <lbrfd/version.h>
 
 namespace lbrfd
 {
-  using Json = nlohmann::ordered_json;
 
   namespace
   {
@@ -28,23 +28,23 @@ namespace lbrfd
     class Run
     {
     public:
-      Run(Problem &problem, const RunOptions &options, const Stopwatch &clock)
-        : problem(problem)
+      Run(const CheckedCase &checked, const RunOptions &options, const Stopwatch &clock)
+        : checked(checked)
         , options(options)
         , clock(clock)
-        , ranks(problem.space().layout.ranks)
+        , ranks(checked.space().layout.ranks)
         , directory(options.folder, options.reuse, ranks)
       {
       }
 
       Json
-      operator()()
+      operator()(const std::function<const Problem &()> &make_problem)
       {
         Json summary = {{"format", summary_format}, {"version", version}, {"status", "finished"}};
         open();
         try
           {
-            start();
+            start(make_problem());
             integrate();
             recorder->close();
             if (!integrator->finished())
@@ -111,7 +111,7 @@ namespace lbrfd
           {
             if (advance())
               observe();
-            log->progress(integrator->step_number(), integrator->time(), problem.input.time.end);
+            log->progress(integrator->step_number(), integrator->time(), checked.input.time.end);
 
             stop = ranks.any(StopRequests::received());
             if (stop || checkpoint_is_due())
@@ -122,7 +122,7 @@ namespace lbrfd
       bool
       checkpoint_is_due() const
       {
-        const std::optional<unsigned long> every = problem.input.output.checkpoint_every;
+        const std::optional<unsigned long> every = checked.input.output.checkpoint_every;
         if (every)
           return *every > 0 && (integrator->finished() || integrator->step_number() % *every == 0);
         const double interval = ranks.size() == 1 ?
@@ -139,7 +139,7 @@ namespace lbrfd
       {
         const Stopwatch stopwatch;
         timed("output",
-              [&] { save_checkpoint(directory, problem, *integrator, recorder->save()); });
+              [&] { save_checkpoint(directory, checked, *integrator, recorder->save()); });
         checkpoint_cost  = stopwatch.seconds();
         since_checkpoint = {};
       }
@@ -149,18 +149,15 @@ namespace lbrfd
       {
         try
           {
-            timed("output", [&] {
-              recorder->observe(*integrator);
-              guardian->inspect(integrator->time(), integrator->solution().block(0));
-            });
+            timed("output", [&] { recorder->observe(*integrator); });
           }
         catch (const RunError &error)
           {
             throw RunError("step " + std::to_string(integrator->step_number()) + ": " +
                            error.what());
           }
-        if (problem.input.hooks.observe)
-          problem.input.hooks.observe(problem.space(), *integrator);
+        if (checked.input.hooks.observe)
+          checked.input.hooks.observe(checked.space(), checked.input.model, *integrator);
       }
 
       /// Clears the folder of what this run will not go on from.
@@ -168,10 +165,10 @@ namespace lbrfd
       open()
       {
         if (options.reuse == Reuse::resume)
-          checkpoint = find_checkpoint(directory.path, problem.input, ranks);
+          checkpoint = find_checkpoint(directory.path, checked.input, ranks);
         if (checkpoint)
           {
-            restored = restore_integrator(*checkpoint, problem);
+            restored = restore_integrator(*checkpoint, checked);
             directory.remove([&](const std::string &name) {
               return name == "summary.json" ||
                      (name == checkpoint_name && checkpoint->newest_is_damaged);
@@ -182,8 +179,8 @@ namespace lbrfd
 
         log.emplace(directory, options.quiet);
         log->print(std::string("lbrfd ") + version + ": " + options.title + '\n' +
-                   problem.describe());
-        for (const std::string &warning : problem.warnings)
+                   checked.describe());
+        for (const std::string &warning : checked.warnings)
           log->warn(warning);
         if (checkpoint && checkpoint->newest_is_damaged)
           log->warn("the newest checkpoint is damaged, so the run goes back to the previous one.");
@@ -191,23 +188,25 @@ namespace lbrfd
           log->print(checkpoint ?
                        "Resuming after step " + std::to_string(restored.step_number) + ".\n" :
                        "There is no checkpoint, so the run starts at t = 0.\n");
-        directory.write("parameters.prm", problem.input.parameters.print(false));
+        directory.write("parameters.prm", checked.input.parameters.print(false));
       }
 
       void
-      start()
+      start(const Problem &problem)
       {
-        const OdeSystem system = problem.assemble();
+        const Case &input = checked.input;
+        counts            = &problem.solver.counts;
         recorder.emplace(
-          problem, directory, *log, checkpoint ? checkpoint->header.at("recorder") : Json());
-        guardian.emplace(problem, [this](const std::string &topic, const std::string &message) {
-          recorder->warn(topic, message);
-        });
-        integrator.emplace(system,
-                           problem.input.time,
+          RunContext{problem.equations, checked.probes, input.time, input.output, directory, *log},
+          checkpoint ? checkpoint->header.at("recorder") : Json());
+        const auto guardian = std::make_shared<Guardian>(problem, input.time, recorder->warn);
+        recorder->add(guardian);
+        integrator.emplace(problem.ode_system(),
+                           input.time,
                            checkpoint ? std::move(restored) :
-                                        IntegratorState::at_start(problem.initial_value()),
-                           guardian->safeguards());
+                                        IntegratorState::at_start(problem.initial_value),
+                           guardian->safeguards(),
+                           problem.field_structure());
         seconds["setup"] = clock.seconds();
         if (!checkpoint)
           observe();
@@ -216,29 +215,34 @@ namespace lbrfd
       void
       conclude(Json &summary)
       {
-        summary["unknowns"] = 2 * std::size_t(problem.space().layout.partitioner->size());
-        summary["cells"]    = problem.space().layout.n_global_cells();
-        summary["solver"]   = problem.plan.iterative ? "iterative" : "direct";
+        summary["unknowns"] = std::size_t(checked.n_unknowns());
+        summary["cells"]    = checked.space().layout.n_global_cells();
+        summary["solver"]   = checked.domain.plan.iterative ? "iterative" : "direct";
         summary["ranks"]    = ranks.size();
-        RunRecord record{
-          options.title, problem.input.parameters.entries(), {}, {}, {}, problem.warnings};
+        RunRecord record{options.title,
+                         checked.input.parameters.entries(),
+                         {},
+                         {},
+                         {},
+                         checked.warnings,
+                         state_equations(*checked.setting)};
         if (integrator)
           {
-            const IntegratorState &state  = integrator->state();
-            const SolverCounts    &counts = problem.solver->counts;
-            summary["steps"]              = integrator->step_number();
-            summary["time"]               = integrator->time();
-            unless_stopped(summary, [&] { recorder->conclude(*integrator, summary); });
-            summary["work"] = {{"factorizations", counts.n_factorizations},
-                               {"solves", counts.n_solves},
-                               {"iterations", counts.n_iterations},
+            const IntegratorState &state = integrator->state();
+
+            summary["steps"] = integrator->step_number();
+            summary["time"]  = integrator->time();
+            unless_stopped(summary, [&] { recorder->conclude(*integrator, summary, record); });
+            summary["work"] = {{"factorizations", counts->n_factorizations},
+                               {"solves", counts->n_solves},
+                               {"iterations", counts->n_iterations},
                                {"rejected_steps", state.n_rejected_steps}};
             if (state.n_subdivided_steps > 0)
               recorder->warn("subdivision",
                              std::to_string(state.n_subdivided_steps) +
                                " steps were too long for the nonlinear solver, "
                                "and were taken in shorter Radau steps.");
-            record.fields = recorder->images();
+
             record.warnings.insert(
               record.warnings.end(), recorder->warnings.begin(), recorder->warnings.end());
           }
@@ -268,7 +272,7 @@ namespace lbrfd
         seconds[name] = seconds[name].get<double>() + stopwatch.seconds();
       }
 
-      Problem                  &problem;
+      const CheckedCase        &checked;
       const RunOptions         &options;
       const Stopwatch          &clock;
       const Ranks              &ranks;
@@ -280,17 +284,21 @@ namespace lbrfd
       IntegratorState           restored;
       std::optional<Log>        log;
       std::optional<Recorder>   recorder;
-      std::optional<Guardian>   guardian;
+      const SolverCounts       *counts = nullptr;
       std::optional<Integrator> integrator;
       Json seconds = {{"setup", 0.}, {"startup", 0.}, {"marching", 0.}, {"output", 0.}};
     };
   } // namespace
 
   Json
-  run(Problem &problem, const RunOptions &options, const Stopwatch &clock)
+  run(const CheckedCase                      &checked,
+      const std::function<const Problem &()> &make_problem,
+      const RunOptions                       &options,
+      const Stopwatch                        &clock)
   {
     Json summary;
-    problem.space().layout.ranks.abort_if_parted([&] { summary = Run(problem, options, clock)(); });
+    checked.space().layout.ranks.abort_if_parted(
+      [&] { summary = Run(checked, options, clock)(make_problem); });
     return summary;
   }
 

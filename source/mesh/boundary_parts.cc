@@ -48,50 +48,68 @@ namespace lbrfd
         }
       return list + "all";
     }
+
+    /// BoundaryParts::assign() for the inherited conditions or for the others. Ids may remain.
+    std::map<unsigned int, std::size_t>
+    assign_some(const BoundaryParts                  &parts,
+                const std::vector<BoundaryCondition> &conditions,
+                const bool                            inherited)
+    {
+      std::map<unsigned int, std::size_t> condition_of_id;
+      std::size_t                         for_the_rest = conditions.size();
+      for (std::size_t c = 0; c < conditions.size(); ++c)
+        for (const std::string &name : conditions[c].parts)
+          {
+            if (conditions[c].is_inherited != inherited)
+              break;
+            const auto refuse = [&](const std::string &cause) {
+              throw InputError(conditions[c].origin + ": " + cause);
+            };
+            if (boost::iequals(name, "all"))
+              {
+                if (for_the_rest < c)
+                  refuse("\"all\" is also named by " + conditions[for_the_rest].origin);
+                for_the_rest = c;
+                continue;
+              }
+
+            const std::set<int> numbers = find_numbers(parts, name);
+            if (numbers.empty())
+              refuse("the mesh has no boundary \"" + name + "\". It has: " + list_parts(parts));
+            bool is_used = false;
+            for (const auto &[id, of_id] : parts.parts_of_id)
+              if (parts.periodic_ids.count(id) == 0 &&
+                  std::find_first_of(of_id.begin(), of_id.end(), numbers.begin(), numbers.end()) !=
+                    of_id.end())
+                {
+                  is_used = true;
+                  if (const std::size_t other = condition_of_id.try_emplace(id, c).first->second;
+                      other != c)
+                    refuse("faces of \"" + name + "\" also have a condition from " +
+                           conditions[other].origin);
+                }
+            if (!is_used)
+              refuse("the boundary \"" + name + "\" is periodic, so it takes no condition");
+          }
+
+      for (const auto &[id, of_id] : parts.parts_of_id)
+        if (parts.periodic_ids.count(id) == 0 && for_the_rest < conditions.size())
+          condition_of_id.try_emplace(id, for_the_rest);
+      return condition_of_id;
+    }
   } // namespace
 
   std::map<unsigned int, std::size_t>
   BoundaryParts::assign(const std::vector<BoundaryCondition> &conditions) const
   {
-    std::map<unsigned int, std::size_t> condition_of_id;
-    std::size_t                         for_the_rest = conditions.size();
-    for (std::size_t c = 0; c < conditions.size(); ++c)
-      for (const std::string &name : conditions[c].parts)
-        {
-          const auto refuse = [&](const std::string &cause) {
-            throw InputError(conditions[c].origin + ": " + cause);
-          };
-          if (boost::iequals(name, "all"))
-            {
-              if (for_the_rest < c)
-                refuse("\"all\" is also named by " + conditions[for_the_rest].origin);
-              for_the_rest = c;
-              continue;
-            }
-
-          const std::set<int> numbers = find_numbers(*this, name);
-          if (numbers.empty())
-            refuse("the mesh has no boundary \"" + name + "\". It has: " + list_parts(*this));
-          bool is_used = false;
-          for (const auto &[id, of_id] : parts_of_id)
-            if (periodic_ids.count(id) == 0 &&
-                std::find_first_of(of_id.begin(), of_id.end(), numbers.begin(), numbers.end()) !=
-                  of_id.end())
-              {
-                is_used = true;
-                if (const std::size_t other = condition_of_id.try_emplace(id, c).first->second;
-                    other != c)
-                  refuse("faces of \"" + name + "\" also have a condition from " +
-                         conditions[other].origin);
-              }
-          if (!is_used)
-            refuse("the boundary \"" + name + "\" is periodic, so it takes no condition");
-        }
-
-    for (const auto &[id, of_id] : parts_of_id)
-      if (periodic_ids.count(id) == 0 &&
-          condition_of_id.try_emplace(id, for_the_rest).first->second == conditions.size())
-        throw InputError("a part of the boundary has no condition; add one for \"all\"");
+    std::map<unsigned int, std::size_t> condition_of_id = assign_some(*this, conditions, false);
+    condition_of_id.merge(assign_some(*this, conditions, true));
+    if (condition_of_id.size() + periodic_ids.size() < parts_of_id.size())
+      throw InputError("a part of the boundary has no condition; add one for \"all\"");
+    for (const auto &[id, c] : condition_of_id)
+      if (!conditions[c].objection.empty())
+        throw InputError(conditions[c].objection +
+                         ", in a subsection Boundary within that field's");
     return condition_of_id;
   }
 } // namespace lbrfd

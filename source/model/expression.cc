@@ -27,15 +27,6 @@ namespace lbrfd
     }
   } // namespace
 
-  Variables
-  space_variables(const unsigned int dim)
-  {
-    Variables variables;
-    for (unsigned int d = 0; d < dim; ++d)
-      variables.push_back(component(Variable::x, d));
-    return variables;
-  }
-
   Constants::Constants()
     : values(std::make_shared<Table>())
   {

@@ -2,8 +2,8 @@
 #include <lbrfd/model/expression/dependence.h>
 #include <lbrfd/model/expression/symbolic_field.h>
 #include <lbrfd/model/features.h>
-#include <lbrfd/model/model.h>
 #include <lbrfd/model/pointwise_field.h>
+#include <lbrfd/model/variables.h>
 
 namespace lbrfd
 {
@@ -124,11 +124,8 @@ namespace lbrfd
     FieldPointer
     reciprocal(const FieldPointer &field)
     {
-      std::vector<Variable> variables;
-      for (unsigned int v = 0; v < n_variables; ++v)
-        if (field->depends_on(static_cast<Variable>(v)))
-          variables.push_back(static_cast<Variable>(v));
-      const auto function = [field, variables](const PointValues &at) {
+      const Variables variables = variables_of(*field);
+      const auto      function  = [field, variables](const PointValues &at) {
         Arguments arguments;
         for (const Variable variable : variables)
           arguments[variable].uniform = at[variable];
@@ -141,7 +138,7 @@ namespace lbrfd
   std::vector<FieldPointer>
   denominators(const FieldPointer &field)
   {
-    if (!field->depends_on(Variable::t) && !depends_on_solution(*field))
+    if (!evolves(*field))
       return {};
     const std::optional<ex> expression = expression_of(*field);
     if (!expression)

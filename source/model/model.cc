@@ -1,57 +1,64 @@
 #include <lbrfd/model/model.h>
 
+#include <algorithm>
+
 namespace lbrfd
 {
-  std::string
-  name_of(const Variable variable)
+  const char *
+  name_of(const BoundaryType type)
   {
-    constexpr std::array<const char *, n_variables> names = {
-      "x", "y", "z", "t", "u", "u_x", "u_y", "u_z", "nx", "ny", "nz", "k", "h"};
-    return names.at(static_cast<unsigned int>(variable));
+    constexpr std::array<const char *, 4> names = {
+      "clamped", "simply supported", "no flux", "fixed"};
+    return names.at(static_cast<unsigned int>(type));
+  }
+
+  unsigned int
+  Unknown::order() const
+  {
+    return 2 + (dynamics == Dynamics::conserved ? 2 : 0) + (has_curvature() ? 2 : 0);
   }
 
   bool
-  is_constant(const Field &field)
+  Unknown::is_of_the_paper() const
   {
-    for (unsigned int v = 0; v < n_variables; ++v)
-      if (field.depends_on(static_cast<Variable>(v)))
-        return false;
-    return true;
+    return dynamics == Dynamics::conserved && !has_curvature();
   }
 
   bool
-  depends_on_space(const Field &field)
+  Unknown::has_beam_term() const
   {
-    return field.depends_on(Variable::x) || field.depends_on(Variable::y) ||
-           field.depends_on(Variable::z);
+    return is_of_the_paper() || (dynamics == Dynamics::conserved && !is_constant(*stiffness));
+  }
+
+  std::vector<std::string>
+  Model::names() const
+  {
+    std::vector<std::string> all;
+    all.reserve(fields.size());
+    for (const Unknown &field : fields)
+      all.push_back(field.name);
+    return all;
   }
 
   bool
-  depends_on_gradient(const Field &field)
+  Model::has_equilibrium() const
   {
-    return field.depends_on(Variable::u_x) || field.depends_on(Variable::u_y) ||
-           field.depends_on(Variable::u_z);
+    return std::any_of(fields.begin(), fields.end(), [](const Unknown &field) {
+      return field.dynamics == Dynamics::equilibrium;
+    });
   }
 
   bool
-  depends_on_solution(const Field &field)
+  Model::is_of_the_paper() const
   {
-    return field.depends_on(Variable::u) || depends_on_gradient(field);
-  }
-
-  std::vector<FieldPointer>
-  gradient_of(const Field &field, const unsigned int dim)
-  {
-    std::vector<FieldPointer> gradient(dim);
-    for (unsigned int d = 0; d < dim; ++d)
-      gradient[d] = field.derivative(component(Variable::x, d));
-    return gradient;
+    return fields.size() == 1 && fields[0].is_of_the_paper() && !depends_on_gradient(*potential, 0);
   }
 
   bool
   Model::is_symmetric_linear() const
   {
-    return is_constant(*mobility) && potential->derivative(Variable::u)->is_zero() &&
-           !depends_on_solution(*source);
+
+    return is_of_the_paper() && is_constant(*fields[0].mobility) &&
+           potential->derivative(Variable::u)->is_zero() && !depends_on_solution(*fields[0].source);
   }
 } // namespace lbrfd

@@ -1,10 +1,14 @@
 #include <lbrfd/exceptions.h>
 #include <lbrfd/model/expression/parser.h>
 #include <lbrfd/model/expression/symbolic_field.h>
+#include <lbrfd/model/manufactured.h>
 #include <lbrfd/model/model_from_text.h>
+#include <lbrfd/model/names.h>
 #include <lbrfd/model/spelling.h>
 
 #include <boost/algorithm/string/trim.hpp>
+
+#include <algorithm>
 
 namespace lbrfd
 {
@@ -12,6 +16,65 @@ namespace lbrfd
   {
     using namespace symbolic;
     using V = Variable;
+
+    /// The data that a type of boundary needs for a field.
+    std::vector<Datum>
+    data_of(const BoundaryType type, const Unknown &field, const bool gradient_is_in_potential)
+    {
+      std::vector<Datum> data;
+      const auto         add_if = [&](const bool is_needed, const Datum datum) {
+        if (is_needed)
+          data.push_back(datum);
+      };
+      const bool is_clamped   = type == BoundaryType::clamped,
+                 is_free      = type == BoundaryType::no_flux,
+                 is_supported = type == BoundaryType::simply_supported;
+      add_if(!is_free, Datum::value);
+      add_if(is_clamped || is_free, Datum::normal_derivative);
+      add_if(is_supported, Datum::laplacian);
+      add_if((is_free && field.dynamics == Dynamics::conserved) ||
+               (is_clamped && field.order() == 6),
+             Datum::flux);
+      add_if(is_free && (field.has_curvature() || gradient_is_in_potential), Datum::traction);
+      add_if(is_supported && field.order() == 6, Datum::chemical_potential);
+      return data;
+    }
+
+    /// Why a type of boundary does not suit a field, or nothing if it does.
+    std::string
+    objection_to(const BoundaryType type, const Unknown &field)
+    {
+      const std::string &w = field.name;
+      if (field.order() == 2 && type != BoundaryType::fixed && type != BoundaryType::no_flux)
+        return std::string("'") + name_of(type) + "' sets two conditions, but the equation of " +
+               w +
+               " is of second order and takes one. Choose 'fixed' to give its value, or 'no flux' "
+               "to give its slope";
+      if (field.order() > 2 && type == BoundaryType::fixed)
+        return "'fixed', or Dirichlet's condition, fixes " + w + ", but an equation of " +
+               (field.order() == 4 ? "fourth" : "sixth") +
+               " order needs a second condition. Choose 'clamped' to fix " + w +
+               " and the slope d" + w +
+               "/dn, as at an edge built into a wall, or 'simply supported' to fix " + w +
+               " and Laplace " + w + ", as at an edge that is free to turn";
+      return "";
+    }
+
+    /// "a clamped boundary takes only Value and Normal derivative"
+    std::string
+    describe_data(const BoundaryCondition &condition)
+    {
+      std::string text =
+        std::string("a ") +
+        (condition.type == BoundaryType::no_flux ? "no-flux" : name_of(condition.type)) +
+        " boundary takes only ";
+      for (std::size_t i = 0; i < condition.used.size(); ++i)
+        text.append(i == 0                         ? "" :
+                    i + 1 == condition.used.size() ? " and " :
+                                                     ", ")
+          .append(datum_keys[static_cast<unsigned int>(condition.used[i])]);
+      return text;
+    }
 
     /// Parses the entries of a model, and derives `auto` data from its exact solution.
     class ModelBuilder
@@ -21,183 +84,193 @@ namespace lbrfd
         : text(text)
         , constants(constants.table())
         , dim(dim)
-        , stiffness(parse(text.stiffness, space_and({})))
-        , mobility(parse(text.mobility, space_and({V::t, V::u})))
-        , potential(parse(text.potential, Vocabulary(this->constants, {V::u})))
+        , names(read_names(text, constants, dim))
+        , in_space(space_variables(dim))
       {
-        const std::string word = lower_case(boost::trim_copy(text.exact_solution.text));
-        if (!word.empty() && word != "none")
-          solution = parse(text.exact_solution, space_and({V::t}));
       }
 
       Model
-      build() const
+      build()
       {
-        Model model;
-        model.stiffness     = make_field(stiffness, text.stiffness.origin);
-        model.mobility      = make_field(mobility, text.mobility.origin);
-        model.potential     = make_field(potential, text.potential.origin);
-        model.source        = make_field(source(), text.source.origin);
-        model.initial_value = make_field(initial_value(), text.initial_value.origin);
-        if (solution)
-          model.exact_solution = make_field(*solution, text.exact_solution.origin);
-
-        for (const BoundaryText &boundary : text.boundaries)
-          model.boundary_conditions.push_back(condition(boundary));
-        if (!names_all_parts())
-          model.boundary_conditions.push_back(condition(default_boundary()));
+        model.has_named_fields = text.has_named_fields;
+        for (const FieldText &field : text.fields)
+          model.fields.push_back(coefficients(field));
+        model.potential = field_of(text.potential, with_fields(dim));
+        for (unsigned int i = 0; i < text.fields.size(); ++i)
+          add_data(i);
+        for (const auto &[entry, cause] : unused)
+          if (used.count(entry) == 0)
+            throw InputError(entry->origin + ": " + cause +
+                             "; remove this entry or change the Type");
         return model;
       }
 
     private:
-      bool
-      names_all_parts() const
-      {
-        for (const BoundaryText &boundary : text.boundaries)
-          for (const std::string &part : boundary.parts)
-            if (lower_case(part) == "all")
-              return true;
-        return false;
-      }
-
-      static BoundaryText
-      default_boundary()
-      {
-        const auto automatic = [](const std::string &key) {
-          return Text{"auto", "Boundary all/" + key + " (default)"};
-        };
-        return {{"all"},
-                "Boundary all (default)",
-                BoundaryType::clamped,
-                automatic("Value"),
-                automatic("Normal derivative"),
-                automatic("Laplacian"),
-                automatic("Flux")};
-      }
-
-      /// The coordinates, these scalars, and the components of a vector.
+      /// The coordinates, the time, and these.
       Vocabulary
-      space_and(const Variables &scalars, const std::optional<Variable> vector = {}) const
+      with_time(const Variables &more = {}) const
       {
-        Variables variables = space_variables(dim);
-        variables.insert(variables.end(), scalars.begin(), scalars.end());
-        for (unsigned int d = 0; vector && d < dim; ++d)
-          variables.push_back(component(*vector, d));
-        return Vocabulary(constants, variables);
+        Variables variables = in_space;
+        variables.push_back(V::t);
+        variables.insert(variables.end(), more.begin(), more.end());
+        return Vocabulary(constants, variables).with(names);
       }
 
-      ex
-      partial(const ex &f, const unsigned int d) const
+      Vocabulary
+      with_fields(const unsigned int n_slopes) const
       {
-        return differentiate(f, component(V::x, d), text.exact_solution.origin);
+        return with_time(field_variables(text.fields.size(), n_slopes));
       }
 
-      /// div(weight grad f).
-      ex
-      diffusion(const ex &weight, const ex &f) const
+      static FieldPointer
+      field_of(const Text &entry, const Vocabulary &vocabulary)
       {
-        ex sum = 0;
-        for (unsigned int d = 0; d < dim; ++d)
-          sum += partial(weight * partial(f, d), d);
-        return sum;
+        return make_field(parse(entry, vocabulary), entry.origin);
       }
 
-      ex
-      normal_derivative(const ex &f) const
+      Unknown
+      coefficients(const FieldText &typed) const
       {
-        ex sum = 0;
-        for (unsigned int d = 0; d < dim; ++d)
-          sum += partial(f, d) * symbol(component(V::nx, d));
-        return sum;
+        const Vocabulary steady = Vocabulary(constants, in_space).with(names);
+
+        Unknown field;
+        field.name                = typed.name;
+        field.origin              = typed.origin;
+        field.dynamics            = typed.dynamics;
+        field.stiffness           = field_of(typed.stiffness, steady);
+        field.curvature_stiffness = field_of(typed.curvature_stiffness, steady);
+        field.mobility            = field_of(typed.mobility, with_fields(0));
+        if (field.dynamics == Dynamics::equilibrium &&
+            !(is_constant(*field.mobility) && field.mobility->value() == 1))
+          throw InputError(
+            typed.mobility.origin + ": " + field.name +
+            " is in equilibrium, so it has no mobility; remove this entry or change the Dynamics");
+        const std::string word = lower_case(boost::trim_copy(typed.exact_solution.text));
+        if (!word.empty() && word != "none")
+          field.exact_solution = field_of(typed.exact_solution, with_time());
+        return field;
       }
 
-      /// Puts the exact solution in the place of u.
-      ex
-      on_solution(const ex &f) const
-      {
-        GiNaC::exmap values = {{symbol(V::u), *solution}};
-        for (unsigned int d = 0; d < dim; ++d)
-          values[symbol(component(V::u_x, d))] = partial(*solution, d);
-        return substitute(f, values, text.exact_solution.origin);
-      }
-
-      /// mu = -kappa Laplace u + F'(u).
-      ex
-      chemical_potential() const
-      {
-        return on_solution(differentiate(potential, V::u, text.potential.origin)) -
-               stiffness * diffusion(1, *solution);
-      }
-
-      /// Replaces `auto` by `derive()`, which runs only if it is needed.
+      /// Replaces `auto` by `derive(manufactured)`, which runs only if it is needed.
       template <typename Derive>
       ex
-      resolve(const ex &f, const Text &entry, const Derive &derive) const
+      resolve(const unsigned int field,
+              const Text        &entry,
+              Vocabulary         vocabulary,
+              const Derive      &derive) const
       {
+        const ex f = parse(entry, vocabulary.allow_auto());
         if (!f.has(auto_symbol()))
           return f;
-        const ex derived = solution ? derive() : ex(0);
+        const ex derived =
+          model.fields[field].exact_solution ? derive(Manufactured(model, field, dim), f) : ex(0);
         return substitute(f, {{auto_symbol(), cancels(derived) ? 0 : derived}}, entry.origin);
       }
 
-      ex
-      source() const
+      void
+      add_data(const unsigned int i)
       {
-        const ex f = parse(text.source, space_and({V::t, V::u}, V::u_x).allow_auto());
-        return resolve(f, text.source, [&] {
+        const FieldText &typed = text.fields[i];
+        Unknown         &field = model.fields[i];
+
+        const auto source = [&](const Manufactured &exact, const ex &f) {
           const ex given = f - auto_symbol();
           if (given.has(auto_symbol()))
-            throw InputError(text.source.origin +
+            throw InputError(typed.source.origin +
                              ": 'auto' must be a term that is added once, as in -u*u_x + auto");
-          return differentiate(*solution, V::t, text.exact_solution.origin) -
-                 diffusion(on_solution(mobility), chemical_potential()) - on_solution(given);
-        });
-      }
+          return exact.source(given);
+        };
+        field.source =
+          make_field(resolve(i, typed.source, with_fields(dim), source), typed.source.origin);
 
-      ex
-      initial_value() const
-      {
-        const Text &entry = text.initial_value;
-        const ex    f     = parse(entry, space_and({V::t}).allow_auto().allow_random());
-        return substitute(
-          resolve(f, entry, [&] { return *solution; }), {{symbol(V::t), 0}}, entry.origin);
+        const Text &start    = typed.initial_value;
+        const auto  solution = [](const Manufactured &exact, const ex &) { return exact.solution; };
+        field.initial_value =
+          make_field(substitute(resolve(i, start, with_time().allow_random(), solution),
+                                {{symbol(V::t), 0}},
+                                start.origin),
+                     start.origin);
+
+        bool names_all = false;
+        for (const std::vector<BoundaryText> *boundaries : {&typed.boundaries, &text.boundaries})
+          for (const BoundaryText &boundary : *boundaries)
+            {
+              field.boundary_conditions.push_back(
+                condition(i, boundary, boundaries == &text.boundaries));
+              for (const std::string &part : boundary.parts)
+                names_all |= lower_case(part) == "all";
+            }
+        if (!names_all)
+          field.boundary_conditions.push_back(
+            condition(i,
+                      {{"all"},
+                       "Boundary all (default)",
+                       text.has_named_fields ? std::optional(BoundaryType::no_flux) : std::nullopt},
+                      true));
       }
 
       BoundaryCondition
-      condition(const BoundaryText &boundary) const
+      condition(const unsigned int i, const BoundaryText &boundary, const bool is_inherited)
       {
-        const bool        is_supported = boundary.type == BoundaryType::simply_supported;
-        const bool        is_no_flux   = boundary.type == BoundaryType::no_flux;
-        const char *const uses =
-          is_supported ? "a simply supported boundary takes only Value and Laplacian" :
-          is_no_flux   ? "a no-flux boundary takes only Normal derivative and Flux" :
-                         "a clamped boundary takes only Value and Normal derivative";
+        const Unknown &field         = model.fields[i];
+        const bool     uses_gradient = depends_on_gradient(*model.potential, i);
 
-        const auto datum = [&](const Text &entry, const bool is_used, const auto &derive) {
-          if (!is_used && !is_auto(entry) && !entry.text.empty())
-            throw InputError(entry.origin + ": " + uses + "; remove this entry or change the Type");
-          const ex f = is_used ? parse(entry, space_and({V::t}, V::nx).allow_auto()) : 0;
-          return make_field(resolve(f, entry, derive), entry.origin);
-        };
+        BoundaryCondition result;
+        result.parts        = boundary.parts;
+        result.origin       = boundary.origin;
+        result.is_inherited = is_inherited;
+        result.type =
+          boundary.type.value_or(field.order() == 2 ? BoundaryType::fixed : BoundaryType::clamped);
+        if (const std::string objection = objection_to(result.type, field); !objection.empty())
+          result.objection = boundary.origin + "/Type: " + objection;
+        if (!result.objection.empty() && !(is_inherited && text.has_named_fields))
+          throw InputError(result.objection);
+        if (result.objection.empty())
+          result.used = data_of(result.type, field, uses_gradient);
 
-        return {boundary.parts,
-                boundary.origin,
-                boundary.type,
-                datum(boundary.value, !is_no_flux, [&] { return *solution; }),
-                datum(boundary.normal_derivative,
-                      !is_supported,
-                      [&] { return normal_derivative(*solution); }),
-                datum(boundary.laplacian, is_supported, [&] { return diffusion(1, *solution); }),
-                datum(boundary.flux, is_no_flux, [&] {
-                  return on_solution(mobility) * normal_derivative(chemical_potential());
-                })};
+        Variables normal;
+        for (unsigned int d = 0; d < dim; ++d)
+          normal.push_back(component(V::nx, d));
+        for (unsigned int d = 0; d < datum_keys.size(); ++d)
+          {
+            const auto  datum = static_cast<Datum>(d);
+            const auto  found = boundary.data.find(datum);
+            const Text  automatic{"auto", boundary.origin + '/' + datum_keys[d]};
+            const Text &entry   = found == boundary.data.end() ? automatic : found->second;
+            const bool  is_used = std::count(result.used.begin(), result.used.end(), datum) > 0;
+            const auto  derive  = [&](const Manufactured &exact, const ex &) {
+              return exact.datum(datum);
+            };
+            result.data[d] =
+              make_field(is_used ? resolve(i, entry, with_time(normal), derive) : 0, entry.origin);
+            if (!is_auto(entry) && !entry.text.empty() && is_used)
+              used.insert(&entry);
+            else if (!is_auto(entry) && !entry.text.empty() && result.objection.empty())
+              unused.emplace_back(&entry,
+                                  (text.has_named_fields ? "for " + field.name + ' ' : "") +
+                                    describe_data(result));
+          }
+
+        if (result.type == BoundaryType::no_flux && uses_gradient && !field.has_curvature() &&
+            !field.exact_solution && !result[Datum::normal_derivative]->is_zero())
+          throw InputError(
+            result[Datum::normal_derivative]->origin() +
+            ": the potential depends on the gradient of " + field.name +
+            ", so this boundary cannot hold the slope alone. Give the whole normal force, "
+            "kappa times the slope plus n . dF/d(grad), as Traction");
+        return result;
       }
 
       const ModelText        &text;
       const Constants::Table &constants;
       const unsigned int      dim;
-      const ex                stiffness, mobility, potential;
-      std::optional<ex>       solution;
+      const ModelNames        names;
+      const Variables         in_space;
+      Model                   model;
+
+      /// The boundary data that the user has given, and why a field has no use for them.
+      std::set<const Text *>                            used;
+      std::vector<std::pair<const Text *, std::string>> unused;
     };
   } // namespace
 

@@ -8,7 +8,18 @@ namespace lbrfd
 {
   namespace
   {
-    class PointwiseField : public Field, public std::enable_shared_from_this<PointwiseField>
+    double &
+    entry(PointValues &at, const Variable variable)
+    {
+      const auto index = static_cast<unsigned int>(variable);
+      if (index < n_variables)
+        return at.values[index];
+      if (index - n_variables >= at.of_further_fields.size())
+        at.of_further_fields.resize(index - n_variables + 1);
+      return at.of_further_fields[index - n_variables];
+    }
+
+    class PointwiseField : public ListingField, public std::enable_shared_from_this<PointwiseField>
     {
     public:
       using Function = std::function<double(const PointValues &)>;
@@ -16,8 +27,8 @@ namespace lbrfd
       PointwiseField(Function                         function,
                      Variables                        variables,
                      std::map<Variable, FieldPointer> derivatives)
-        : function(std::move(function))
-        , variables(std::move(variables))
+        : ListingField(std::move(variables))
+        , function(std::move(function))
         , derivatives(std::move(derivatives))
       {
       }
@@ -31,15 +42,9 @@ namespace lbrfd
         for (std::size_t q = 0; q < n_points; ++q)
           {
             for (const Variable variable : variables)
-              at.values[static_cast<unsigned int>(variable)] = arguments[variable][q];
+              entry(at, variable) = arguments[variable][q];
             values[q] = function(at);
           }
-      }
-
-      bool
-      depends_on(const Variable variable) const override
-      {
-        return std::count(variables.begin(), variables.end(), variable) > 0;
       }
 
       bool
@@ -60,7 +65,7 @@ namespace lbrfd
           const double step  = 1e-4 * std::max(1., std::abs(at[variable]));
           const auto   moved = [&](const double n_steps) {
             PointValues there = at;
-            there.values[static_cast<unsigned int>(variable)] += n_steps * step;
+            entry(there, variable) += n_steps * step;
             return function(there);
           };
           return (8 * (moved(1) - moved(-1)) - (moved(2) - moved(-2))) / (12 * step);
@@ -82,7 +87,6 @@ namespace lbrfd
 
     private:
       Function                         function;
-      Variables                        variables;
       std::map<Variable, FieldPointer> derivatives;
     };
   } // namespace

@@ -24,6 +24,7 @@ namespace lbrfd
       const std::vector<float> values(image.values.begin(), image.values.end());
       const auto              *bytes = reinterpret_cast<const std::uint8_t *>(values.data());
       return {{"caption", image.caption},
+              {"field", image.field},
               {"nx", image.nx},
               {"ny", image.ny},
               {"lower", image.lower},
@@ -44,7 +45,8 @@ namespace lbrfd
               packed.at("ny"),
               packed.at("lower"),
               packed.at("upper"),
-              {values.begin(), values.end()}};
+              {values.begin(), values.end()},
+              packed.value("field", "u")};
     }
   } // namespace
 

@@ -3,6 +3,7 @@
 
 #include <deal.II/base/utilities.h>
 
+#include <boost/algorithm/string/join.hpp>
 #include <boost/format.hpp>
 #include <zlib.h>
 
@@ -52,12 +53,13 @@ namespace lbrfd
     }
   } // namespace
 
-  Snapshots::Snapshots(const FunctionSpace &space,
-                       OutputDirectory     &directory,
-                       std::vector<double>  times)
-    : space(space)
-    , directory(directory)
-    , written_times(std::move(times))
+  Snapshots::Snapshots(const RunContext &context, const Json &saved)
+    : equations(context.equations)
+    , space(*equations.discretization.space)
+    , directory(context.directory)
+    , schedule(evenly_spaced(context.time.end, context.output.n_snapshots))
+    , written_times(saved.is_null() ? std::vector<double>() :
+                                      saved.at("snapshots").get<std::vector<double>>())
   {
     const std::string prefix = "solution-";
     directory.remove([&](const std::string &name) {
@@ -66,6 +68,26 @@ namespace lbrfd
     });
     if (!written_times.empty())
       write_collection();
+  }
+
+  void
+  Snapshots::observe(const Progress &progress)
+  {
+    for (const double time : progress.due(schedule))
+      write({time, progress.solution_at(time)});
+  }
+
+  void
+  Snapshots::keep_last_state(const Progress &progress)
+  {
+    if (!written_times.empty() && !progress.is_now(written_times.back()))
+      write({progress.integrator.time(), progress.integrator.solution()});
+  }
+
+  void
+  Snapshots::save(Json &saved)
+  {
+    saved["snapshots"] = written_times;
   }
 
   void
@@ -110,30 +132,39 @@ namespace lbrfd
   }
 
   void
-  Snapshots::write(const double time, const Vector &u, const Vector &v)
+  Snapshots::write(const State &state)
   {
     if (geometry.empty())
       prepare_geometry();
-    std::array<std::string, 2> fields;
+    const std::map<std::string, Vector>                 derived = equations.derived_fields(state);
+    std::vector<std::pair<std::string, const Vector *>> fields;
+    for (unsigned int field = 0; field < state.y.n_blocks(); ++field)
+      fields.emplace_back(equations.model.fields[field].name, &state.y.block(field));
+    for (const auto &[name, vector] : derived)
+      fields.emplace_back(name, &vector);
+
+    std::vector<std::string> arrays(fields.size());
     parallel_for(fields.size(), [&](const std::size_t i) {
       const Matrix values =
-        basis * space.layout.by_cell(i == 0 ? u : v).leftCols(space.layout.n_owned_cells());
-      fields[i] = data_array(
-        field_attributes(i == 0 ? "u" : "v"), values.data(), values.size(), Z_NO_COMPRESSION);
+        basis * space.layout.by_cell(*fields[i].second).leftCols(space.layout.n_owned_cells());
+      arrays[i] = data_array(
+        field_attributes(fields[i].first), values.data(), values.size(), Z_NO_COMPRESSION);
     });
-    const std::string piece = vtk_file("UnstructuredGrid",
-                                       geometry + "<PointData Scalars=\"u\">\n" + fields[0] +
-                                         fields[1] + "</PointData>\n</Piece>\n");
+    const std::string scalars = " Scalars=\"" + fields[0].first + "\">";
+    const std::string piece   = vtk_file("UnstructuredGrid",
+                                       geometry + "<PointData" + scalars + '\n' +
+                                         boost::join(arrays, "") + "</PointData>\n</Piece>\n");
 
     const std::size_t snapshot = written_times.size();
     if (const Ranks &ranks = directory.ranks; ranks.size() == 1)
       directory.write(file_name(snapshot), piece);
     else
       {
-        std::string index = "<PPoints><PDataArray " + points_attributes +
-                            "/></PPoints>\n<PPointData Scalars=\"u\"><PDataArray " +
-                            field_attributes("u") + "/><PDataArray " + field_attributes("v") +
-                            "/></PPointData>\n";
+        std::string index =
+          "<PPoints><PDataArray " + points_attributes + "/></PPoints>\n<PPointData" + scalars;
+        for (const auto &[name, vector] : fields)
+          index += "<PDataArray " + field_attributes(name) + "/>";
+        index += "</PPointData>\n";
         std::vector<std::string> names;
         for (unsigned int rank = 0; rank < ranks.size(); ++rank)
           {
@@ -144,7 +175,7 @@ namespace lbrfd
         directory.write_pieces(names[ranks.index()], piece);
         directory.write(file_name(snapshot), vtk_file("PUnstructuredGrid", index));
       }
-    written_times.push_back(time);
+    written_times.push_back(state.t);
     write_collection();
   }
 

@@ -18,17 +18,6 @@ namespace lbrfd
     /// The tolerances of solves lie this far below what would show in a result.
     constexpr double harmless_excess = 1e3;
 
-    std::shared_ptr<const Factorization>
-    cholesky(CellBlockMatrix K, const BlockDiagonal &mass, const double shift, SolverCounts &counts)
-    {
-      ++counts.n_factorizations;
-      const Precision precision =
-        mean_condition(K, mass, shift) < largest_condition_for_single_precision ?
-          Precision::reduced :
-          Precision::full;
-      return factor_symmetric(std::move(K), precision);
-    }
-
     /// LU on MixedOperator::two_field_matrix().
     class TwoFieldSolver
     {
@@ -99,6 +88,16 @@ namespace lbrfd
       };
     }
   } // namespace
+
+  std::shared_ptr<const Factorization>
+  cholesky(CellBlockMatrix K, const BlockDiagonal &mass, const double shift, SolverCounts &counts)
+  {
+    ++counts.n_factorizations;
+    const Precision precision =
+      mean_condition(K, mass, shift) < largest_condition_for_single_precision ? Precision::reduced :
+                                                                                Precision::full;
+    return factor_symmetric(std::move(K), precision);
+  }
 
   ShiftedSolver
   make_general_solver(const MixedOperator &A, const double shift, SolverCounts &counts)

@@ -1,5 +1,5 @@
 #include <lbrfd/solvers/krylov.h>
-#include <lbrfd/solvers/multigrid.h>
+#include <lbrfd/solvers/multigrid_laplacian.h>
 #include <lbrfd/solvers/recycling_solver.h>
 #include <lbrfd/solvers/shifted_solvers.h>
 
@@ -7,12 +7,8 @@ namespace lbrfd
 {
   namespace
   {
-    /// The reductions that round-off still allows a solve with H or K, and one on two fields.
-    constexpr double finest_reduction           = 1e-11;
+    /// The reduction that round-off still allows a solve on two fields.
     constexpr double finest_two_field_reduction = 1e-14;
-
-    /// This much of the error may be left after the condition of H has magnified it.
-    constexpr double magnified_error = 1e-2;
 
     /// Enough for a solve that an outer iteration corrects, and for one that only sizes an error.
     constexpr double rough_reduction    = 1e-4;
@@ -26,40 +22,11 @@ namespace lbrfd
     constexpr double least_round_off  = 1e-13;
     constexpr double scaled_round_off = 1e-19;
 
-    /// A shifted Laplacian with its multigrid cycle.
-    struct Factor
-    {
-      Factor(const BlockDiagonal &mass,
-             const Laplacian     &L,
-             const Array         &shifts,
-             const VertexSpace   &vertices)
-        : H(shifted_laplacian(mass, L, shifts))
-        , multigrid(make_multigrid(H, vertices))
-        , condition(mean_condition(
-            H, mass, H.layout().ranks.sum(shifts.sum()) / H.layout().n_global_cells()))
-      {
-      }
-
-      void
-      solve(Vector &x, const double reduction) const
-      {
-        krylov<dealii::SolverCG, Vector>(
-          {[&](Vector &dst, const Vector &src) { H.vmult_add(dst = 0, src); }},
-          {[&](Vector &dst, const Vector &src) { multigrid->solve((dst = src).begin()); }},
-          x,
-          {reduction, H.layout().ranks});
-      }
-
-      CellBlockMatrix                H;
-      std::unique_ptr<Factorization> multigrid;
-      double                         condition;
-    };
-
     /// The preconditioner H_2 middle^-1 H_1.
     struct Splitting
     {
-      std::shared_ptr<const Factor>        H_1, H_2;
-      std::shared_ptr<const BlockDiagonal> middle;
+      std::shared_ptr<const MultigridLaplacian> H_1, H_2;
+      std::shared_ptr<const BlockDiagonal>      middle;
     };
 
     /// Solves with K = shift M + A.
@@ -74,8 +41,7 @@ namespace lbrfd
         , shift(shift)
         , splitting(std::move(splitting))
         , scale(this->A.potential_scale(shift))
-        , least_reduction(
-            std::max(magnified_error / this->splitting.H_1->condition, finest_reduction))
+        , least_reduction(this->splitting.H_1->least_reduction)
         , counts(counts)
       {
         Assert(shift > 0, dealii::ExcMessage("The preconditioners need a positive shift."));
@@ -246,7 +212,7 @@ namespace lbrfd
                         const OperatorKind  &kind,
                         SolverCounts        &counts)
   {
-    const auto H = std::make_shared<Factor>(
+    const auto H = std::make_shared<MultigridLaplacian>(
       *A.mass, L, Array::Constant(A.layout().n_owned_cells(), std::sqrt(shift)), vertices);
 
     // On a clamped edge mu has no boundary condition, and only K itself is near a square of H.
@@ -269,9 +235,9 @@ namespace lbrfd
     const BlockDiagonal compliance = A.stiffness->inverse();
     Splitting           splitting;
     splitting.H_1 = splitting.H_2 =
-      std::make_shared<Factor>(*A.mass, *contrast.plain, shifts, vertices);
+      std::make_shared<MultigridLaplacian>(*A.mass, *contrast.plain, shifts, vertices);
     if (contrast.with_mobility)
-      splitting.H_2 = std::make_shared<Factor>(
+      splitting.H_2 = std::make_shared<MultigridLaplacian>(
         *A.mass, *contrast.with_mobility, shifts * contrast.mobility, vertices);
     splitting.middle =
       std::make_shared<BlockDiagonal>(A.layout(), [&](const unsigned int cell) -> Matrix {

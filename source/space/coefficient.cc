@@ -1,5 +1,4 @@
 #include <lbrfd/mesh/coarse_mesh.h>
-#include <lbrfd/model/model.h>
 #include <lbrfd/space/coefficient.h>
 
 #include <deal.II/base/exceptions.h>
@@ -23,7 +22,8 @@ namespace lbrfd
   } // namespace
 
   Coefficient::Coefficient(const FieldPointer &field)
-    : function([field](const QuadraturePoints &points, const Arguments &arguments) {
+    : solution_variables(solution_variables_of(*field))
+    , function([field](const QuadraturePoints &points, const Arguments &arguments) {
       return points.evaluate(*field, arguments);
     })
     , varies_in_space(depends_on_space(*field))
@@ -34,6 +34,8 @@ namespace lbrfd
   Coefficient::geometric_mean(const FieldPointer &a, const FieldPointer &b)
   {
     Coefficient mean(a);
+    for (const Variable variable : solution_variables_of(*b))
+      mean.solution_variables.push_back(variable);
     mean.varies_in_space |= depends_on_space(*b);
     mean.function = [a, b](const QuadraturePoints &points, const Arguments &arguments) -> Array {
       return (points.evaluate(*a, arguments) * points.evaluate(*b, arguments)).abs().sqrt();

@@ -29,19 +29,17 @@ namespace lbrfd
   Array
   Batch::evaluate(const Field &field) const
   {
-    Array values(n_points);
-    field.evaluate(arguments, n_points, values.data());
+    Array values = sample(field, arguments, n_points);
     if (!depends_on_solution(field))
       require_finite(field, values, arguments, discretization.space->dimension);
     return values;
   }
 
   Array
-  Batch::evaluate(const Field &field, const Vector &u)
+  Batch::evaluate(const Field &field, const BlockVector &y)
   {
-    if (depends_on_solution(field))
-      bind(u, depends_on_gradient(field));
-    return evaluate(field);
+    bind(field, y);
+    return sample(field, arguments, n_points);
   }
 
   Array
@@ -91,14 +89,19 @@ namespace lbrfd
   }
 
   void
-  Batch::bind(const Vector &u, const bool with_gradient)
+  Batch::bind(const Field &field, const BlockVector &y)
   {
-    bound_values                  = values(u);
-    arguments[Variable::u].values = bound_values.data();
-    if (with_gradient)
-      bound_gradient = gradient(u);
-    for (unsigned int d = 0; d < bound_gradient.size(); ++d)
-      arguments[component(Variable::u_x, d)].values = bound_gradient[d].data();
+    for (const Variable variable : variables_of(field))
+      if (const auto part = as_field_variable(variable);
+          part && arguments[variable].values == nullptr)
+        {
+          AssertIndexRange(part->field, y.n_blocks());
+          if (!part->direction)
+            set(variable, values(y.block(part->field)));
+          else if (unsigned int d = 0; *part->direction < discretization.space->dimension)
+            for (Array &slope : gradient(y.block(part->field)))
+              set(slope_of_field(part->field, d++), std::move(slope));
+        }
   }
 
   void
@@ -197,41 +200,75 @@ namespace lbrfd
     return results;
   }
 
-  void
-  Discretization::add_integrals(Vector       &dst,
-                                const Field  &field,
-                                const double  t,
-                                const Vector *u) const
+  Matrix
+  Discretization::tabulate(const double                                            t,
+                           const unsigned int                                      n_results,
+                           const std::function<void(Batch &, Eigen::Ref<Matrix>)> &work) const
   {
+    Matrix results(weights.size(), n_results);
     for_each_batch(t, [&](Batch &batch) {
-      if (u != nullptr)
-        batch.bind(*u, depends_on_gradient(field));
-      batch.add_integrals(dst, batch.evaluate(field));
+      work(batch,
+           results.middleRows(std::size_t(batch.first_cell) * points_per_cell,
+                              batch.weights().size()));
     });
+    return results;
+  }
+
+  void
+  Discretization::add_integrals(Vector &dst, const Field &field, const double t) const
+  {
+    for_each_batch(t, [&](const Batch &batch) { batch.add_integrals(dst, batch.evaluate(field)); });
   }
 
   BlockDiagonal
-  Discretization::weighted_mass(const Field &field, const Vector *u) const
+  Discretization::weighted_mass(const Field &field) const
   {
-    return {layout, [&](const unsigned int cell) -> Matrix {
-              Batch batch(*this, cell, 1, 0);
-              if (u != nullptr)
-                batch.bind(*u, false);
-              Array factor(points_per_cell);
-              field.evaluate(batch.arguments, factor.size(), factor.data());
-              return basis->values.transpose() *
-                     Matrix((factor * batch.weights()).matrix().asDiagonal() * basis->values);
-            }};
+    const Matrix weight = tabulate(0, 1, [&](const Batch &batch, Eigen::Ref<Matrix> results) {
+      results = sample(field, batch.arguments, results.rows());
+    });
+    return weighted_mass(weight.col(0).array());
+  }
+
+  BlockDiagonal
+  Discretization::weighted_mass(const Eigen::Ref<const Array>    &weight,
+                                const std::optional<unsigned int> d) const
+  {
+    AssertDimension(weight.size(), weights.size());
+    return {
+      layout, [&](const unsigned int cell) -> Matrix {
+        const std::size_t first = std::size_t(cell) * points_per_cell;
+        const Array       factor =
+          weight.segment(first, points_per_cell) * weights.segment(first, points_per_cell);
+        if (!d)
+          return basis->values.transpose() * Matrix(factor.matrix().asDiagonal() * basis->values);
+
+        CellValues values;
+
+        values.basis = basis;
+        if (space->affine)
+          values.inverse_jacobians = inverse_jacobians.row(cell).replicate(points_per_cell, 1);
+        else
+          values.inverse_jacobians = inverse_jacobians.middleRows(first, points_per_cell);
+        return basis->values.transpose() *
+               Matrix(factor.matrix().asDiagonal() * values.derivatives(*d));
+      }};
   }
 
   Array
-  Discretization::cell_means(const Field &field, const double t, const Vector &u) const
+  Discretization::cell_means(const Field &field, const State &state) const
   {
     Array means(layout.n_owned_cells());
-    for_each_batch(t, [&](Batch &batch) {
-      means.segment(batch.first_cell, batch.n_cells) = batch.cell_means(batch.evaluate(field, u));
+    for_each_batch(state.t, [&](Batch &batch) {
+      means.segment(batch.first_cell, batch.n_cells) =
+        batch.cell_means(batch.evaluate(field, state.y));
     });
     return means;
+  }
+
+  double
+  Discretization::mean(const Vector &u) const
+  {
+    return (basis_integrals * u) / volume;
   }
 
   Vector

@@ -5,6 +5,26 @@
 
 namespace lbrfd
 {
+  Samples::Samples(Arguments arguments)
+    : arguments(std::move(arguments))
+  {
+  }
+
+  void
+  Samples::set(const Variable variable, Array values)
+  {
+    // An array that moves keeps its memory.
+    arguments[variable].values = kept.emplace_back(std::move(values)).data();
+  }
+
+  Array
+  sample(const Field &field, const Arguments &arguments, const std::size_t n_points)
+  {
+    Array values(n_points);
+    field.evaluate(arguments, n_points, values.data());
+    return values;
+  }
+
   Arguments
   QuadraturePoints::arguments(const double t) const
   {
@@ -20,9 +40,7 @@ namespace lbrfd
   Array
   QuadraturePoints::evaluate(const Field &field, const Arguments &arguments) const
   {
-    Array values(weights.size());
-    field.evaluate(arguments, values.size(), values.data());
-    return values;
+    return sample(field, arguments, weights.size());
   }
 
   Matrix
@@ -34,7 +52,7 @@ namespace lbrfd
   Matrix
   CellValues::derivatives(const unsigned int d) const
   {
-    const unsigned int dim = coordinates.cols();
+    const unsigned int dim = basis->gradients.size();
     Matrix             sum = inverse_jacobians.col(d).asDiagonal() * basis->gradients[0];
     for (unsigned int e = 1; e < dim; ++e)
       sum += inverse_jacobians.col(dim * e + d).asDiagonal() * basis->gradients[e];

@@ -1,4 +1,4 @@
-#include <lbrfd/space/finding.h>
+
 #include <lbrfd/space/norms.h>
 
 namespace lbrfd
@@ -26,28 +26,6 @@ namespace lbrfd
     const bool   has_cells = space.layout.n_owned_cells() > 0;
     return {space.layout.ranks.min(has_cells ? ranges.row(0).minCoeff() : infinity),
             space.layout.ranks.max(has_cells ? ranges.row(1).maxCoeff() : -infinity)};
-  }
-
-  std::string
-  place_of_value(const Discretization &discretization, const Vector &u, const double value)
-  {
-    const FunctionSpace &space       = *discretization.space;
-    const Matrix         at_vertices = vertex_values(space),
-                 vertices = space.map_points(unit_vertices(space.dimension, space.simplex));
-    const auto nearest    = [&](const Batch &batch) -> std::optional<Finding> {
-      const Matrix corners =
-        at_vertices * space.layout.by_cell(u).middleCols(batch.first_cell, batch.n_cells);
-      Eigen::Index q = 0, v = 0;
-      const double inside = (batch.values(u) - value).abs().minCoeff(&q),
-                   corner = (corners.reshaped().array() - value).abs().minCoeff(&v);
-      Coordinates vertex{};
-      for (unsigned int d = 0; d < space.dimension; ++d)
-        vertex[d] = vertices(batch.first_cell * at_vertices.rows() + v, d);
-      return Finding{1 / std::min(inside, corner),
-                     inside < corner ? describe_point(batch.arguments, q, space.dimension) :
-                                          describe_point(vertex, space.dimension)};
-    };
-    return search(discretization, 0, nearest).value_or("");
   }
 
   ErrorNorms::ErrorNorms(const Discretization &discretization,

@@ -9,15 +9,6 @@ namespace lbrfd
     /// Added to the unit diagonal of the Gram matrix, since late differences are nearly dependent.
     constexpr double regularization = 1e-10;
 
-    double
-    dot(const Stages &a, const Stages &b)
-    {
-      double sum = 0;
-      for (std::size_t i = 0; i < a.size(); ++i)
-        sum += a[i] * b[i];
-      return sum;
-    }
-
     /// a = s a + t b
     void
     combine(const double s, Stages &a, const double t, const Stages &b)
@@ -27,10 +18,20 @@ namespace lbrfd
     }
   } // namespace
 
-  Anderson::Anderson(const unsigned int depth)
-    : depth(depth)
+  Anderson::Anderson(const ScaledSystem &system, const unsigned int depth)
+    : system(&system)
+    , depth(depth)
   {
     Assert(depth > 0, dealii::ExcMessage("The method needs at least one earlier iterate."));
+  }
+
+  double
+  Anderson::dot(const Stages &a, const Stages &b) const
+  {
+    double sum = 0;
+    for (std::size_t i = 0; i < a.size(); ++i)
+      sum += system->dot(a[i], b[i]);
+    return sum;
   }
 
   void

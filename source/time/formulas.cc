@@ -24,10 +24,10 @@ namespace lbrfd
     constexpr unsigned int max_failed_halves = 4096;
   } // namespace
 
-  Formulas::Formulas(const OdeSystem  &system,
-                     const Safeguards &safeguards,
-                     Scheme            scheme,
-                     JacobianState    &jacobian)
+  Formulas::Formulas(const ScaledSystem &system,
+                     const Safeguards   &safeguards,
+                     Scheme              scheme,
+                     JacobianState      &jacobian)
     : system(system)
     , safeguards(safeguards)
     , scheme(std::move(scheme))
@@ -62,8 +62,8 @@ namespace lbrfd
     objection.reset();
     std::optional<Stages> y = solver.solve(equations, guess, tolerance);
     for (std::size_t i = 0; y && i < y->size() && safeguards.objection && !objection; ++i)
-      objection = safeguards.objection(i == 0 ? Moment{t, equations.base} :
-                                                Moment{equations.times[i - 1], (*y)[i - 1]},
+      objection = safeguards.objection(i == 0 ? State{t, equations.base} :
+                                                State{equations.times[i - 1], (*y)[i - 1]},
                                        {equations.times[i], (*y)[i]});
     if (objection)
       y.reset();

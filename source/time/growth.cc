@@ -31,7 +31,7 @@ namespace lbrfd
 
     /// Arnoldi's method for S = shift (shift M - dR/dy)^-1 M, with the eigenvalues shift / (shift - rate).
     double
-    fastest_growth_below(const OdeSystem &system, const Moment &now, const double shift)
+    fastest_growth_below(const ScaledSystem &system, const State &now, const double shift)
     {
       system.setup_jacobian(shift, now.t, now.y, true);
       const double size = system.norm(now.y);
@@ -50,7 +50,7 @@ namespace lbrfd
       Eigen::Index m = 0;
       for (; m < std::min(n_arnoldi_steps, V.size()); ++m)
         {
-          system.apply_mass(weighted, V.vector(m));
+          system.apply_inertia(weighted, V.vector(m));
           system.solve_with_jacobian(image, weighted, solve_accuracy / shift);
           const Eigen::VectorXd column = shift * V.extend(image);
           H.col(m).head(column.size()) = column;
@@ -81,10 +81,10 @@ namespace lbrfd
   } // namespace
 
   double
-  fastest_growth(const OdeSystem &system,
-                 const Moment    &now,
-                 const double     bound,
-                 const double     least_rate)
+  fastest_growth(const ScaledSystem &system,
+                 const State        &now,
+                 const double        bound,
+                 const double        least_rate)
   {
     Assert(least_rate > 0 && std::isfinite(bound), dealii::ExcMessage("The search must end."));
     try
@@ -101,9 +101,9 @@ namespace lbrfd
     return 0;
   }
 
-  GrowthWatch::GrowthWatch(const OdeSystem  &system,
-                           const Safeguards &safeguards,
-                           GrowthState      &state)
+  GrowthWatch::GrowthWatch(const ScaledSystem &system,
+                           const Safeguards   &safeguards,
+                           GrowthState        &state)
     : system(system)
     , safeguards(safeguards)
     , state(state)
@@ -111,7 +111,7 @@ namespace lbrfd
   }
 
   bool
-  GrowthWatch::update(const Moment       &now,
+  GrowthWatch::update(const State        &now,
                       const unsigned long step_number,
                       const double        step_size,
                       const bool          is_last_chance)

@@ -48,17 +48,33 @@ namespace lbrfd
     /// About the root of the machine's precision, which is best for a difference quotient.
     constexpr double difference_step = 1e-7;
 
+    /// The weights of the fields follow the iterates once they are off by this factor, but only so
+    /// often for each field. An iteration that goes on changing them diverges.
+    constexpr double       weight_slack          = 4;
+    constexpr unsigned int reweighings_per_field = 2;
+
+    /// The norms of the fields in any of these.
+    std::vector<double>
+    field_norms(const ScaledSystem &system, const Stages &y, const Stages &correction = {})
+    {
+      std::vector<const BlockVector *> values;
+      for (const Stages *stages : {&y, &correction})
+        for (const BlockVector &stage : *stages)
+          values.push_back(&stage);
+      return system.field_norms(values);
+    }
+
     double
-    euclidean_norm(const Stages &r)
+    euclidean_norm(const ScaledSystem &system, const Stages &r)
     {
       double sum = 0;
       for (const BlockVector &stage : r)
-        sum += stage.norm_sqr();
+        sum += system.dot(stage, stage);
       return std::sqrt(sum);
     }
 
     double
-    largest_norm(const OdeSystem &system, const Stages &y)
+    largest_norm(const ScaledSystem &system, const Stages &y)
     {
       double largest = 0;
       for (const BlockVector &stage : y)
@@ -70,9 +86,9 @@ namespace lbrfd
     }
   } // namespace
 
-  ImplicitSolver::ImplicitSolver(const OdeSystem  &system,
-                                 const Safeguards &safeguards,
-                                 JacobianState    &jacobian)
+  ImplicitSolver::ImplicitSolver(const ScaledSystem &system,
+                                 const Safeguards   &safeguards,
+                                 JacobianState      &jacobian)
     : system(system)
     , safeguards(safeguards)
     , jacobian(jacobian)
@@ -103,7 +119,7 @@ namespace lbrfd
         if (equations.offset != nullptr)
           derivative += *equations.offset;
         result[i].reinit(equations.base, true);
-        system.apply_mass(result[i], derivative);
+        system.apply_inertia(result[i], derivative);
 
         system.residual(derivative, equations.times[i], y[i]);
         result[i].sadd(-1, derivative);
@@ -127,6 +143,7 @@ namespace lbrfd
     jacobian.exact = exact;
     if (!system.is_linear)
       jacobian.point = y;
+    system.find_noise(t, y);
   }
 
   bool
@@ -207,7 +224,7 @@ namespace lbrfd
                             const double          goal) const
   {
     const Stages residual = residuals(equations, y);
-    if (euclidean_norm(residual) == 0)
+    if (euclidean_norm(system, residual) == 0)
       return 1;
 
     // The correction is magnified, or round-off would hide what it does.
@@ -221,7 +238,8 @@ namespace lbrfd
       change[i] -= residual[i];
 
     // Outside the equations' domain the probe says nothing.
-    const double ratio = magnification * euclidean_norm(residual) / euclidean_norm(change);
+    const double ratio =
+      magnification * euclidean_norm(system, residual) / euclidean_norm(system, change);
     return std::isnan(ratio) ? 1 : ratio;
   }
 
@@ -241,10 +259,13 @@ namespace lbrfd
   ImplicitSolver::iterate(const StageEquations &equations, Stages &y, const double tolerance)
   {
     const double round_off = system.is_linear ? linear_round_off : nonlinear_round_off;
-    double       size      = largest_norm(system, y);
+    system.weigh_for(field_norms(system, y));
+    double       size          = largest_norm(system, y);
+    unsigned int n_reweighings = reweighings_per_field * (1 + y[0].n_blocks());
 
-    Anderson anderson(y.size() == 1 ? marching_depth : startup_depth);
-    Stages   best;
+    const unsigned int depth = y.size() == 1 ? marching_depth : startup_depth;
+    Anderson           anderson(system, depth);
+    Stages             best;
     double least_error = std::numeric_limits<double>::infinity(), error_at_last_gain = least_error;
     double residual_norm        = 0;
     unsigned int n_without_gain = 0;
@@ -254,15 +275,26 @@ namespace lbrfd
         const double goal     = std::max(tolerance, round_off * size);
         Stages       residual = residuals(equations, y);
         const double previous_residual_norm =
-          std::exchange(residual_norm, system.is_linear ? 0 : euclidean_norm(residual));
+          std::exchange(residual_norm, system.is_linear ? 0 : euclidean_norm(system, residual));
         const Stages correction = solve_stages(system,
                                                equations.shift,
                                                equations.C,
                                                std::move(residual),
                                                system.is_linear ? goal : inner_share * goal,
                                                system.is_linear ? round_off : inner_reduction);
-        const double error      = largest_norm(system, correction);
-        latest_was_finite       = std::isfinite(error);
+
+        // A field that was zero gets its size only now, and what was measured before is void.
+        if (n_reweighings > 0 && system.weigh_for(field_norms(system, y, correction), weight_slack))
+          {
+            --n_reweighings;
+            anderson    = Anderson(system, depth);
+            least_error = error_at_last_gain = std::numeric_limits<double>::infinity();
+            residual_norm                    = 0;
+            size = std::max(largest_norm(system, y), largest_norm(system, correction));
+          }
+
+        const double error = largest_norm(system, correction);
+        latest_was_finite  = std::isfinite(error);
         if (!latest_was_finite || error > divergence * least_error + largest_round_off * size)
           break;
 

@@ -20,16 +20,17 @@ namespace lbrfd
   }
 
   Integrator::Integrator(OdeSystem system, const TimeSettings &settings, IntegratorState &&state)
-    : Integrator(std::move(system), settings, std::move(state), {})
+    : Integrator(std::move(system), settings, std::move(state), {}, {})
   {
   }
 
   Integrator::Integrator(OdeSystem           system,
                          const TimeSettings &settings,
                          IntegratorState   &&state,
-                         Safeguards          safeguards)
+                         Safeguards          safeguards,
+                         FieldStructure      fields)
     : stepper(std::make_unique<Stepper>(
-        std::move(system), settings, std::move(state), std::move(safeguards)))
+        std::move(system), settings, std::move(state), std::move(safeguards), std::move(fields)))
     , stability(lbrfd::g_stability(settings.scheme))
   {
   }

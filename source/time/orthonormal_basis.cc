@@ -14,9 +14,9 @@ namespace lbrfd
     constexpr double negligible_rest = 1e-15;
   } // namespace
 
-  OrthonormalBasis::OrthonormalBasis(const OdeSystem   &system,
-                                     const BlockVector &model,
-                                     const Eigen::Index capacity)
+  OrthonormalBasis::OrthonormalBasis(const ScaledSystem &system,
+                                     const BlockVector  &model,
+                                     const Eigen::Index  capacity)
     : system(system)
     , ranks(model.block(0).get_mpi_communicator())
     , weighted(model)
@@ -37,7 +37,7 @@ namespace lbrfd
   OrthonormalBasis::extend(BlockVector x)
   {
     Eigen::VectorXd coordinates = Eigen::VectorXd::Zero(n_vectors);
-    system.apply_mass(weighted, x);
+    system.apply_metric(weighted, x);
     double length = std::sqrt(weighted * x);
 
     for (unsigned int pass = 0; pass < max_passes && length != 0; ++pass)
@@ -48,7 +48,7 @@ namespace lbrfd
         add_to(x, -overlap);
         coordinates += overlap;
 
-        system.apply_mass(weighted, x);
+        system.apply_metric(weighted, x);
         const double before = std::exchange(length, std::sqrt(weighted * x));
         if (length < negligible_rest * coordinates.norm())
           break;

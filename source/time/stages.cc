@@ -44,12 +44,12 @@ namespace lbrfd
   } // namespace
 
   Stages
-  solve_stages(const OdeSystem &system,
-               const double     shift,
-               const Matrix    &C,
-               Stages           r,
-               double           tolerance,
-               const double     reduction)
+  solve_stages(const ScaledSystem &system,
+               const double        shift,
+               const Matrix       &C,
+               Stages              r,
+               double              tolerance,
+               const double        reduction)
   {
     const Eigen::Index n = r.size();
     Assert(n > 0 && C.rows() == n && C.cols() == n,
@@ -94,7 +94,7 @@ namespace lbrfd
           coordinates->bottomRows(rotation.rows()).applyOnTheLeft(rotation.transpose());
 
         // The weight of this vector in the solution is about `error`.
-        system.apply_mass(weighted, V.vector(m));
+        system.apply_inertia(weighted, V.vector(m));
         system.solve_with_jacobian(
           image, weighted, std::min(loosest_solve, solve_share * tolerance / error) / shift);
         set_column(H, m, shift * V.extend(image));

@@ -44,14 +44,15 @@ namespace lbrfd
     double
     round_down(const double factor)
     {
-      return std::exp2(std::floor(4 * std::log2(factor) + 1e-9) / 4);
+      constexpr double slack = 1e-9; // An exact power stays what it is.
+      return std::exp2(std::floor(4 * std::log2(factor) + slack) / 4);
     }
   } // namespace
 
-  StepControl::StepControl(const OdeSystem  &system,
-                           const Scheme     &scheme,
-                           const double      tolerance,
-                           StepControlState &state)
+  StepControl::StepControl(const ScaledSystem &system,
+                           const Scheme       &scheme,
+                           const double        tolerance,
+                           StepControlState   &state)
     : system(system)
     , order(scheme.order())
     , n_steps_between_changes(std::max(scheme.n_steps(), order + 1))
@@ -98,6 +99,12 @@ namespace lbrfd
   {
     Assert(history.values.size() >= n_steps + order + 1,
            dealii::ExcMessage("The history is too short for a difference of order p + 1."));
+    std::vector<const BlockVector *> newest;
+    for (std::size_t age = 0; age < n_steps; ++age)
+      newest.push_back(&history.before(age));
+    const std::vector<double> field_norms = system.field_norms(newest);
+    system.weigh_for(field_norms);
+
     double scale = state.scale, largest = 0;
     for (std::size_t age = 0; age < n_steps; ++age)
       {
@@ -109,6 +116,7 @@ namespace lbrfd
     // A rejected value may be far too large. But after a solution of zero nothing else gives a scale.
     if (error <= 1 || state.scale < local_tolerance * scale)
       state.scale = scale;
+    system.keep_sizes(field_norms, error <= 1 ? 1 : local_tolerance);
     return error;
   }
 

@@ -41,7 +41,7 @@ namespace lbrfd
     constexpr double opposite_cosine = -0.5;
 
     TimeSettings
-    checked(TimeSettings settings, const OdeSystem &system)
+    checked(TimeSettings settings, const ScaledSystem &system)
     {
       settings.scheme.require_zero_stable();
       if (!(settings.end > 0) || !(settings.tolerance >= 0) || !(settings.maximum_step >= 0))
@@ -62,11 +62,12 @@ namespace lbrfd
   Integrator::Stepper::Stepper(OdeSystem           ode,
                                const TimeSettings &time_settings,
                                IntegratorState     start,
-                               Safeguards          watch)
-    : system(std::move(ode))
+                               Safeguards          watch,
+                               FieldStructure      fields)
+    : state(std::move(start))
+    , system(std::move(ode), std::move(fields), state.sizes)
     , settings(checked(time_settings, system))
     , safeguards(std::move(watch))
-    , state(std::move(start))
     , formulas(system, safeguards, settings.scheme, state.jacobian)
     , control(system, settings.scheme, settings.tolerance, state.control)
     , growth(system, safeguards, state.growth)
@@ -74,15 +75,18 @@ namespace lbrfd
     Assert(!history.values.empty(), dealii::ExcMessage("The state has no value to start from."));
     if (history.step_size > 0)
       return;
-    history.step_size   = settings.tolerance > 0 ?
-                            std::min(control.first_step(settings.end), settings.maximum_step) :
-                            settings.end / settings.n_steps;
+    history.step_size = settings.tolerance > 0 ?
+                          std::min(control.first_step(settings.end), settings.maximum_step) :
+                          settings.end / settings.n_steps;
+    system.keep_sizes(system.field_norms({&history.before(0)}));
+    system.weigh_for(state.sizes.largest);
     state.control.scale = system.norm(history.before(0));
   }
 
   std::size_t
   Integrator::Stepper::take_steps()
   {
+    system.weigh_for(state.sizes.largest);
     return settings.tolerance > 0 ? take_adaptive_steps() : take_equal_steps();
   }
 
@@ -105,6 +109,7 @@ namespace lbrfd
         formulas.failure() +
         (may_subdivide ? ", even in much shorter steps; the solution probably blows up here" :
                          "")));
+    system.keep_sizes(system.field_norms({&values->back()}));
     return append(*values, n_needed + 1);
   }
 
@@ -295,9 +300,9 @@ namespace lbrfd
   {
     const BlockVector &before = history.before(n_new), &after = history.before(0);
     BlockVector        weighted = before;
-    system.apply_mass(weighted, before);
+    system.apply_metric(weighted, before);
     return !system.is_linear &&
-           weighted * after < opposite_cosine * system.norm(before) * system.norm(after);
+           weighted * after < opposite_cosine * std::sqrt(weighted * before) * system.norm(after);
   }
 
   void
@@ -306,7 +311,7 @@ namespace lbrfd
     std::ostringstream message;
     message << "the step has shrunk to " << history.step_size << ", and still "
             << (std::isfinite(error) ? "the error is too large" : formulas.failure())
-            << ". The solution, whose norm is " << system.norm(history.before(0))
+            << ". The solution, whose norm is " << system.OdeSystem::norm(history.before(0))
             << ", probably blows up here";
     throw RunError(formulas.cause(history).value_or(message.str()));
   }

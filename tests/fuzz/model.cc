@@ -12,16 +12,17 @@ __lsan_default_suppressions()
   return "leak:libcln.so";
 }
 
-/// The lines of the input are the exact solution, the constants and the source.
+/// The lines of the input are the exact solution, the constants, the source and the definitions.
 extern "C" int
 LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
 {
   using namespace lbrfd;
 
-  ModelText          text{{"1", ""}, {"1", ""}, {"0", ""}, {"auto", ""}, {"auto", ""}, {}, {}};
+  ModelText          text;
+  FieldText         &u = text.fields[0];
   Text               definitions;
   std::istringstream lines(std::string(data, data + size));
-  for (Text *entry : {&text.exact_solution, &definitions, &text.source})
+  for (Text *entry : {&u.exact_solution, &definitions, &u.source, &text.definitions})
     std::getline(lines, entry->text);
 
   try
@@ -32,10 +33,10 @@ LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
       std::array<double, 3> x = {-1, 0, 2}, values{};
       Arguments             arguments;
       arguments[Variable::x].values = x.data();
-      model.source->derivative(Variable::u)->evaluate(arguments, x.size(), values.data());
-      model.source->separate();
-      parse_points(text.exact_solution, constants);
-      parse_integer(text.exact_solution, constants, -9, 9);
+      model.fields[0].source->derivative(Variable::u)->evaluate(arguments, x.size(), values.data());
+      model.fields[0].source->separate();
+      parse_points(u.exact_solution, constants);
+      parse_integer(u.exact_solution, constants, -9, 9);
     }
   catch (const InputError &)
     {

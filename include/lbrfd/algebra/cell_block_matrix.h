@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/algebra/block_diagonal.h>
 #include <lbrfd/algebra/block_products.h>
 #include <lbrfd/algebra/cell_layout.h>
 
@@ -62,6 +63,9 @@ namespace lbrfd
         const CellBlockMatrix &other,
         unsigned int           row_field    = 0,
         unsigned int           column_field = 0);
+
+    void
+    add(double factor, const BlockDiagonal &other);
 
     /// Stores rows that agree to round-off once. On a regular mesh the matrix then fits in cache.
     void

@@ -48,6 +48,16 @@ namespace lbrfd
       return Vector(partitioner);
     }
 
+    BlockVector
+    make_fields(const unsigned int n_fields) const
+    {
+      BlockVector fields(n_fields);
+      for (unsigned int field = 0; field < n_fields; ++field)
+        fields.block(field).reinit(partitioner);
+      fields.collect_sizes();
+      return fields;
+    }
+
     /// The entries of `vector`, with one column for each local cell.
     Eigen::Map<Matrix>
     by_cell(Vector &vector) const
@@ -76,10 +86,11 @@ namespace lbrfd
   }
 
   /// Makes the ghost entries of a vector readable for as long as it lives.
+  template <typename VectorType>
   class GhostAccess
   {
   public:
-    explicit GhostAccess(const Vector &vector)
+    explicit GhostAccess(const VectorType &vector)
       : vector(vector)
     {
       vector.update_ghost_values();
@@ -93,6 +104,6 @@ namespace lbrfd
     }
 
   private:
-    const Vector &vector;
+    const VectorType &vector;
   };
 } // namespace lbrfd

@@ -77,6 +77,10 @@ namespace lbrfd
     void
     sum(double *values, std::size_t n) const;
 
+    /// The same for the maximum.
+    void
+    max(double *values, std::size_t n) const;
+
     /// The values of all ranks one after another on the first rank, and nothing on the others.
     std::vector<double>
     gather(const std::vector<double> &values) const;

@@ -2,7 +2,9 @@
 
 #include <lbrfd/driver/hooks.h>
 #include <lbrfd/driver/input/parameter_file.h>
-#include <lbrfd/space/norms.h>
+#include <lbrfd/equations/mixed/forms.h>
+#include <lbrfd/output/observer.h>
+#include <lbrfd/solvers/choice.h>
 
 namespace lbrfd
 {
@@ -23,28 +25,6 @@ namespace lbrfd
     unsigned int              n_refinements = 0;
     std::set<unsigned int>    periodic_directions;
     MeshRules                 rules = MeshRules::current;
-  };
-
-  struct OutputSettings
-  {
-    unsigned int  n_snapshots       = 0;
-    unsigned long diagnostics_every = 1;
-
-    /// Sorted.
-    std::vector<double>      times;
-    std::vector<Coordinates> probes;
-
-    MaximumNorm maximum_norm = MaximumNorm::true_maximum;
-
-    /// Empty for a checkpoint by the clock.
-    std::optional<unsigned long> checkpoint_every;
-  };
-
-  enum class SolverType
-  {
-    automatic,
-    direct,
-    iterative
   };
 
   /// The input of one run, parsed and checked as far as that needs no mesh.

@@ -20,8 +20,11 @@ namespace lbrfd
     const dealii::Mapping<dim>    &mapping;
     const dealii::DoFHandler<dim> &dof_handler;
 
-    /// u, readable on this rank's cells and their face neighbours.
+    /// u, or the first of several fields. It is readable on this rank's cells and their face neighbours.
     const Vector &solution;
+
+    /// The same for all fields, by name.
+    std::map<std::string, const Vector *> fields = {};
   };
 
   /// All that C++ can add to a parameter file. What is left empty comes from the file.
@@ -38,15 +41,22 @@ namespace lbrfd
     std::shared_ptr<const dealii::Mapping<dim>> mapping;
 
     /**
-     * Replace the entries whose keys they bear, such as "Equation/Source" or "Boundary all/Value".
+     * Replace the entries whose keys they bear, such as "Equation/Source", "Boundary all/Value",
+     * "Field c/Mobility" or "Field c/Boundary all/Value".
      * `auto` entries know only the expressions, so derive nothing from these.
      */
     std::map<std::string, FieldPointer> fields;
 
+    /// They join the equation of the first field, unless they come from term_of_field().
     std::vector<Term<dim>> terms;
 
     std::function<void(const Step<dim> &)> on_step;
   };
+
+  /// The same term, for the equation of the field with this name. Its workers must stay as they are.
+  template <int dim>
+  Term<dim>
+  term_of_field(const std::string &name, Term<dim> term);
 
   /// A field of x and t from a scalar deal.II function, whose time it sets.
   template <int dim>

@@ -2,6 +2,9 @@
 
 #include <lbrfd/driver/problem.h>
 #include <lbrfd/equations/checks/admissibility.h>
+#include <lbrfd/equations/checks/balance.h>
+#include <lbrfd/equations/checks/ellipticity.h>
+#include <lbrfd/equations/checks/growth_bound.h>
 #include <lbrfd/equations/checks/local_rates.h>
 #include <lbrfd/equations/checks/pulses.h>
 #include <lbrfd/time/safeguards.h>
@@ -9,27 +12,28 @@
 namespace lbrfd
 {
   /// Watches a run for what would make its result wrong without making a step fail.
-  class Guardian
+  class Guardian : public Observer
   {
   public:
-    using Warn = decltype(Safeguards::warn);
-
-    /// The problem must be assembled.
-    Guardian(const Problem &problem, Warn warn);
+    /// The problem must outlive this.
+    Guardian(const Problem &problem, const TimeSettings &time, Warn warn);
 
     /// For the integrator, which must not outlive this.
     Safeguards
     safeguards() const;
 
-    /// Warns of what is doubtful about a value that has been accepted.
+    /// Warns of what is doubtful about a step. Throws RunError if an equilibrium is lost.
     void
-    inspect(double t, const Vector &u) const;
+    observe(const Progress &progress) override;
 
   private:
     const Problem &problem;
     Warn           warn;
     Admissibility  admissibility;
+    Ellipticity    ellipticity;
+    Balance        balance;
     LocalRates     rates;
+    GrowthBound    growth_bound;
     PulseFinder    pulses;
   };
 } // namespace lbrfd

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/equations/mixed/spatial_operator.h>
+#include <lbrfd/equations/equations.h>
 #include <lbrfd/time/integrator.h>
 
 namespace lbrfd
@@ -17,11 +17,14 @@ namespace lbrfd
 
     std::map<std::string, FieldPointer> fields;
 
+    /// The fields that the terms name.
+    std::vector<std::string> fields_of_terms;
+
     /// Throws InputError if the terms cannot be assembled on this space.
     std::function<void(const FunctionSpace &)> check_terms;
 
-    std::function<CellBlockMatrix(const FunctionSpace &)> assemble_terms;
+    std::function<ExtraTerms(const FunctionSpace &, const Model &)> assemble_terms;
 
-    std::function<void(const FunctionSpace &, const Integrator &)> observe;
+    std::function<void(const FunctionSpace &, const Model &, const Integrator &)> observe;
   };
 } // namespace lbrfd

@@ -45,9 +45,16 @@ namespace lbrfd
     std::string
     describe_variant(std::size_t index) const;
 
-    /// Makes `problem` that of a run.
+    /// Makes `checked` that of a run, and keeps what it shares with the one before.
     void
     prepare(std::size_t index);
+
+    /// That of `checked`, made when it is first needed.
+    const Problem &
+    current_problem();
+
+    nlohmann::ordered_json
+    run_current(const RunOptions &run_options);
 
     nlohmann::ordered_json
     run_study();
@@ -58,7 +65,9 @@ namespace lbrfd
     RunOptions            options;
     Ranks                 ranks;
 
-    std::unique_ptr<Problem> problem;
-    Stopwatch                clock;
+    std::unique_ptr<CheckedCase>     checked;
+    std::shared_ptr<const Operators> operators;
+    std::unique_ptr<Problem>         problem;
+    Stopwatch                        clock;
   };
 } // namespace lbrfd

@@ -7,7 +7,7 @@
 
 namespace lbrfd
 {
-  /// The subsections Equation and Boundary, with C++ fields in the place of the entries they name.
+  /// The subsections Equation, Field and Boundary, with C++ fields in the place of the entries they name.
   Model
   read_model(const Reader &in, unsigned int dim, const std::map<std::string, FieldPointer> &fields);
 } // namespace lbrfd

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/driver/problem.h>
+#include <lbrfd/driver/checked_case.h>
 #include <lbrfd/output/checkpoint.h>
 #include <lbrfd/time/integrator_state.h>
 
@@ -8,7 +8,7 @@ namespace lbrfd
 {
   void
   save_checkpoint(OutputDirectory              &directory,
-                  const Problem                &problem,
+                  const CheckedCase            &checked,
                   const Integrator             &integrator,
                   const nlohmann::ordered_json &recorded);
 
@@ -21,5 +21,5 @@ namespace lbrfd
   mesh_rules_of(const Checkpoint &checkpoint);
 
   IntegratorState
-  restore_integrator(const Checkpoint &checkpoint, const Problem &problem);
+  restore_integrator(const Checkpoint &checkpoint, const CheckedCase &checked);
 } // namespace lbrfd

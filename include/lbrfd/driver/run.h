@@ -16,12 +16,15 @@ namespace lbrfd
   };
 
   /**
-   * Integrates a problem and writes its results. Returns the content of summary.json, whose
+   * Makes the problem of a case, integrates it and writes its results. Returns the content of summary.json, whose
    * "status" says whether the run finished, failed or was interrupted. `clock` has timed the
    * set-up.
    */
   nlohmann::ordered_json
-  run(Problem &problem, const RunOptions &options, const Stopwatch &clock);
+  run(const CheckedCase                      &checked,
+      const std::function<const Problem &()> &make_problem,
+      const RunOptions                       &options,
+      const Stopwatch                        &clock);
 
   /// The message of the exception that is being handled, in words for a user.
   std::string

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/model/field.h>
+#include <lbrfd/model/variables.h>
 
 #include <memory>
 #include <string>
@@ -20,12 +20,6 @@ namespace lbrfd
   {
     std::string text, origin;
   };
-
-  using Variables = std::vector<Variable>;
-
-  /// The first `dim` of x, y and z.
-  Variables
-  space_variables(unsigned int dim);
 
   /// The user's named numbers.
   class Constants

@@ -35,6 +35,20 @@ namespace lbrfd
     return static_cast<Variable>(static_cast<unsigned int>(first) + d);
   }
 
+  /// The value of a model's field, counted from 0 in the order of the parameter file. The first is `u`.
+  constexpr Variable
+  value_of_field(const unsigned int field)
+  {
+    return field == 0 ? Variable::u : static_cast<Variable>(n_variables + 4 * (field - 1));
+  }
+
+  /// The derivative of that field in the direction `d`.
+  constexpr Variable
+  slope_of_field(const unsigned int field, const unsigned int d)
+  {
+    return component(value_of_field(field), 1 + d);
+  }
+
   /// The value of one variable at a batch of points.
   struct Argument
   {
@@ -56,17 +70,40 @@ namespace lbrfd
     Argument &
     operator[](const Variable variable)
     {
-      return arguments[static_cast<unsigned int>(variable)];
+      const auto index = static_cast<unsigned int>(variable);
+      if (index < n_variables)
+        return arguments[index];
+      if (index - n_variables >= of_further_fields.size())
+        of_further_fields.resize(index - n_variables + 1);
+      return of_further_fields[index - n_variables];
     }
 
     const Argument &
     operator[](const Variable variable) const
     {
-      return arguments[static_cast<unsigned int>(variable)];
+      static constexpr Argument zero;
+      const auto                index = static_cast<unsigned int>(variable);
+      return index < n_variables ? arguments[index] :
+             index - n_variables < of_further_fields.size() ?
+                                   of_further_fields[index - n_variables] :
+                                   zero;
+    }
+
+    /// The arguments of one point, as uniform values.
+    Arguments
+    at(const std::size_t point) const
+    {
+      Arguments result = *this;
+      for (Argument &argument : result.arguments)
+        argument = {nullptr, argument[point]};
+      for (Argument &argument : result.of_further_fields)
+        argument = {nullptr, argument[point]};
+      return result;
     }
 
   private:
     std::array<Argument, n_variables> arguments;
+    std::vector<Argument>             of_further_fields;
   };
 
   class Field;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/model/field.h>
+#include <lbrfd/model/variables.h>
 
 #include <string>
 #include <vector>
@@ -11,10 +11,28 @@ namespace lbrfd
   {
     clamped,
     simply_supported,
-    no_flux
+    no_flux,
+    fixed ///< for a field of second order
   };
 
-  /// The condition on some parts of the boundary. Data that the type does not use are zero.
+  /// The data that a boundary of a field w may have.
+  enum class Datum
+  {
+    value,             ///< g0 = w
+    normal_derivative, ///< g1 = dw/dn
+    laplacian,         ///< g2 = Laplace w
+    flux,              ///< g3 = M dmu/dn
+    traction,          ///< g4 = n . (dF/d(grad w) - grad(lambda Laplace w))
+    chemical_potential ///< g5 = mu
+  };
+
+  constexpr std::array<const char *, 6> datum_keys = {
+    "Value", "Normal derivative", "Laplacian", "Flux", "Traction", "Chemical potential"};
+
+  const char *
+  name_of(BoundaryType type);
+
+  /// The condition on some parts of the boundary.
   struct BoundaryCondition
   {
     /// Box sides, numbers or group names. "all" stands for the parts that no other condition names.
@@ -23,52 +41,101 @@ namespace lbrfd
     /// Where the condition came from, for messages.
     std::string origin;
 
-    BoundaryType type = BoundaryType::clamped;
-    FieldPointer value;             ///< g0 = u
-    FieldPointer normal_derivative; ///< g1 = du/dn
-    FieldPointer laplacian;         ///< g2 = Laplace u
-    FieldPointer flux;              ///< g3 = M dmu/dn
+    /// An inherited condition holds only where the field has none of its own.
+    bool is_inherited = false;
 
-    std::array<FieldPointer, 4>
-    data() const
+    /// If this is not empty, the condition does not suit the field, and must not come to hold.
+    std::string objection;
+
+    BoundaryType type = BoundaryType::clamped;
+
+    /// The data that the condition uses. The others are zero.
+    std::vector<Datum>                          used;
+    std::array<FieldPointer, datum_keys.size()> data;
+
+    const FieldPointer &
+    operator[](const Datum datum) const
     {
-      return {value, normal_derivative, laplacian, flux};
+      return data[static_cast<unsigned int>(datum)];
+    }
+
+    bool
+    holds_value() const
+    {
+      return type != BoundaryType::no_flux;
     }
   };
 
-  /// The equation u_t = div(M grad mu) + f, mu = -kappa Laplace u + F'(u), with its data.
-  struct Model
+  enum class Dynamics
   {
-    FieldPointer stiffness;      ///< kappa(x)
-    FieldPointer mobility;       ///< M(x, t, u)
-    FieldPointer potential;      ///< F(u)
-    FieldPointer source;         ///< f(x, t, u, grad u)
-    FieldPointer initial_value;  ///< u(x, 0)
-    FieldPointer exact_solution; ///< u(x, t), or null
+    conserved,    ///< w_t = div(M grad mu) + f
+    nonconserved, ///< w_t = -M mu + f
+    equilibrium   ///< 0 = -mu + f
+  };
+
+  /// A field w that is solved for, with the data of its equation.
+  struct Unknown
+  {
+    std::string name;
+
+    /// Where it is stated, for messages: "case.prm:12: Field c".
+    std::string origin;
+
+    Dynamics     dynamics = Dynamics::conserved;
+    FieldPointer stiffness;           ///< kappa(x)
+    FieldPointer curvature_stiffness; ///< lambda(x)
+    FieldPointer mobility;            ///< M(x, t, fields)
+    FieldPointer source;              ///< f(x, t, fields, their gradients)
+    FieldPointer initial_value;       ///< w(x, 0), or in equilibrium a first guess
+    FieldPointer exact_solution;      ///< w(x, t), or null
 
     std::vector<BoundaryCondition> boundary_conditions;
 
-    /// Whether the equation is u_t + A u = f, with a constant symmetric A.
+    bool
+    has_curvature() const
+    {
+      return !curvature_stiffness->is_zero();
+    }
+
+    /// The order of its equation in space: 2, 4 or 6.
+    unsigned int
+    order() const;
+
+    /// Whether it is conserved and of fourth order, as in the paper.
+    bool
+    is_of_the_paper() const;
+
+    /// Whether mu has the term -kappa Laplace w, which suits a beam, in place of -div(kappa grad w).
+    bool
+    has_beam_term() const;
+  };
+
+  /**
+   * Fields w with the free energy E, the integral of F + sum (kappa/2 |grad w|^2 + lambda/2
+   * (Laplace w)^2). Each follows its dynamics, with mu = dE/dw.
+   */
+  struct Model
+  {
+    std::vector<Unknown> fields;
+
+    /// F(x, t, fields, their gradients)
+    FieldPointer potential;
+
+    /// Whether the user has named the fields. If not, there is the one field u.
+    bool has_named_fields = false;
+
+    std::vector<std::string>
+    names() const;
+
+    bool
+    has_equilibrium() const;
+
+    /// Whether it reads u_t = div(M grad mu) + f with mu = -kappa Laplace u + dF/du.
+    bool
+    is_of_the_paper() const;
+
+    /// Whether it reads u_t + A u = f, with a constant symmetric A.
     bool
     is_symmetric_linear() const;
   };
-
-  std::string
-  name_of(Variable variable);
-
-  bool
-  is_constant(const Field &field);
-
-  bool
-  depends_on_space(const Field &field);
-
-  bool
-  depends_on_gradient(const Field &field);
-
-  /// Whether the field depends on u or its gradient.
-  bool
-  depends_on_solution(const Field &field);
-
-  std::vector<FieldPointer>
-  gradient_of(const Field &field, unsigned int dim);
 } // namespace lbrfd

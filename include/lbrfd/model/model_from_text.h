@@ -3,27 +3,52 @@
 #include <lbrfd/model/expression.h>
 #include <lbrfd/model/model.h>
 
+#include <map>
 #include <string>
 #include <vector>
 
 namespace lbrfd
 {
-  /// A BoundaryCondition as typed. Data that the type does not use must be `auto` or empty.
+  /// A BoundaryCondition as typed.
   struct BoundaryText
   {
     std::vector<std::string> parts;
     std::string              origin;
-    BoundaryType             type = BoundaryType::clamped;
-    Text                     value, normal_derivative, laplacian, flux;
+
+    /// Without a type the boundary is clamped, or fixed for a field of second order.
+    std::optional<BoundaryType> type = {};
+
+    /// What is missing is `auto`. Data that no field uses must be `auto` or empty.
+    std::map<Datum, Text> data = {};
   };
 
-  /// A Model as typed. The exact solution may be empty or `none`.
+  /// An Unknown as typed. The exact solution may be empty or `none`.
+  struct FieldText
+  {
+    std::string name = "u", origin = "Equation";
+    Dynamics    dynamics = Dynamics::conserved;
+
+    Text stiffness           = {"1", "Stiffness"};
+    Text curvature_stiffness = {"0", "Curvature stiffness"};
+    Text mobility            = {"1", "Mobility"};
+    Text source              = {"auto", "Source"};
+    Text initial_value       = {"auto", "Initial value"};
+    Text exact_solution      = {"", "Exact solution"};
+
+    std::vector<BoundaryText> boundaries = {};
+  };
+
+  /// A Model as typed.
   struct ModelText
   {
-    Text stiffness, mobility, potential, source, initial_value, exact_solution;
+    Text definitions = {"", "Definitions"};
+    Text potential   = {"0", "Potential"};
 
-    /// Unless one names "all", the other parts are clamped, with `auto` data.
-    std::vector<BoundaryText> boundaries;
+    std::vector<FieldText> fields           = {FieldText()};
+    bool                   has_named_fields = false;
+
+    /// For all fields. The parts that remain have no flux if the fields are named, and else no type.
+    std::vector<BoundaryText> boundaries = {};
   };
 
   /// Parses the model. `auto` stands for what makes the exact solution hold, or else for zero.

@@ -7,15 +7,22 @@
 
 namespace lbrfd
 {
-  /// The variables at one point: `at[Variable::x]`, `at[Variable::u]`.
+  /// The variables at one point: `at[Variable::x]`, `at[Variable::u]`, `at[value_of_field(1)]`.
   struct PointValues
   {
     std::array<double, n_variables> values{};
 
+    /// The values and slopes of the fields after the first.
+    std::vector<double> of_further_fields{};
+
     double
     operator[](const Variable variable) const
     {
-      return values[static_cast<unsigned int>(variable)];
+      const auto index = static_cast<unsigned int>(variable);
+      return index < n_variables ? values[index] :
+             index - n_variables < of_further_fields.size() ?
+                                   of_further_fields[index - n_variables] :
+                                   0;
     }
   };
 

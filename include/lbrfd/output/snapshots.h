@@ -1,30 +1,32 @@
 #pragma once
 
-#include <lbrfd/output/directory.h>
-#include <lbrfd/space/function_space.h>
+#include <lbrfd/output/observer.h>
 
 namespace lbrfd
 {
   /**
-   * Writes u and v as VTU files, listed in solution.pvd. Each cell is cut into k^dim pieces, whose
+   * Writes the fields as VTU files, listed in solution.pvd. Each cell is cut into k^dim pieces, whose
    * vertices determine its polynomial. DataOut cuts simplices only twice, and rounds to floats.
    */
-  class Snapshots
+  class Snapshots : public Observer
   {
   public:
-    /// `times` are those of the files from an earlier part of the run; later files are removed.
-    Snapshots(const FunctionSpace &space, OutputDirectory &directory, std::vector<double> times);
+    /// Removes the files that were written after `saved`.
+    Snapshots(const RunContext &context, const Json &saved);
 
     void
-    write(double time, const Vector &u, const Vector &v);
+    observe(const Progress &progress) override;
 
-    const std::vector<double> &
-    times() const
-    {
-      return written_times;
-    }
+    void
+    keep_last_state(const Progress &progress) override;
+
+    void
+    save(Json &saved) override;
 
   private:
+    void
+    write(const State &state);
+
     void
     prepare_geometry();
 
@@ -34,9 +36,10 @@ namespace lbrfd
     void
     write_collection();
 
+    const Equations     &equations;
     const FunctionSpace &space;
     OutputDirectory     &directory;
-    std::vector<double>  written_times;
+    std::vector<double>  schedule, written_times;
 
     Matrix basis;
 

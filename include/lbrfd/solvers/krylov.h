@@ -19,8 +19,10 @@ namespace lbrfd
   class ProgressControl : public dealii::ReductionControl
   {
   public:
-    ProgressControl(const double reduction, const Ranks &ranks)
-      : ReductionControl(max_iterations, 0, reduction, false, false)
+    ProgressControl(const double       reduction,
+                    const Ranks       &ranks,
+                    const unsigned int limit = max_iterations)
+      : ReductionControl(limit, 0, reduction, false, false)
       , ranks(ranks)
     {
     }
@@ -57,21 +59,21 @@ namespace lbrfd
   };
 
   /// Replaces x by the solution, and returns the number of iterations.
-  template <template <typename> class Solver, typename VectorType>
+  template <template <typename> class Method, typename VectorType>
   unsigned int
   krylov(const Product<VectorType>                         &matrix,
          const Product<VectorType>                         &preconditioner,
          VectorType                                        &x,
          ProgressControl                                    control,
-         const typename Solver<VectorType>::AdditionalData &data =
-           typename Solver<VectorType>::AdditionalData())
+         const typename Method<VectorType>::AdditionalData &data =
+           typename Method<VectorType>::AdditionalData())
   {
     dealii::PrimitiveVectorMemory<VectorType> memory;
     const VectorType                          rhs = x;
     x                                             = 0;
     try
       {
-        Solver<VectorType>(control, memory, data).solve(matrix, x, rhs, preconditioner);
+        Method<VectorType>(control, memory, data).solve(matrix, x, rhs, preconditioner);
       }
     catch (const dealii::SolverControl::NoConvergence &)
       {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/algebra/factorization.h>
 #include <lbrfd/algebra/mixed_operator.h>
 #include <lbrfd/algebra/vertex_space.h>
 
@@ -19,6 +20,10 @@ namespace lbrfd
     unsigned long n_solves     = 0;
     unsigned long n_iterations = 0;
   };
+
+  /// Factors K = shift M + ..., in single precision if its condition allows that.
+  std::shared_ptr<const Factorization>
+  cholesky(CellBlockMatrix K, const BlockDiagonal &mass, double shift, SolverCounts &counts);
 
   /// For a symmetric A: Cholesky's method, or LU on two fields where h^-4 defeats double precision.
   ShiftedSolver

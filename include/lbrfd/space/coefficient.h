@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/model/variables.h>
 #include <lbrfd/space/local_values.h>
 
 #include <functional>
@@ -30,6 +31,9 @@ namespace lbrfd
      */
     std::array<Array, 2>
     doubled_weights(const FaceValues &face, const Arguments &arguments) const;
+
+    /// The values of the model's fields that it depends on.
+    Variables solution_variables;
 
   private:
     std::function<Array(const QuadraturePoints &, const Arguments &)> function;

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <lbrfd/algebra/block_diagonal.h>
-#include <lbrfd/model/model.h>
+#include <lbrfd/algebra/state.h>
+#include <lbrfd/model/variables.h>
 #include <lbrfd/space/function_space.h>
 
 namespace lbrfd
@@ -9,11 +10,9 @@ namespace lbrfd
   class Discretization;
 
   /// The quadrature points of some consecutive cells: few enough for the cache, many for vectors.
-  class Batch
+  class Batch : public Samples
   {
   public:
-    Batch(const Batch &) = delete;
-
     Batch(const Discretization &discretization,
           unsigned int          first_cell,
           unsigned int          n_cells,
@@ -22,7 +21,7 @@ namespace lbrfd
     Eigen::Map<const Array>
     weights() const;
 
-    /// The field at the points. Unless it depends on u, a value that is not finite is an error.
+    /// The field at the points. Unless it depends on the solution, a value that is not finite is an error.
     Array
     evaluate(const Field &field) const;
 
@@ -32,9 +31,13 @@ namespace lbrfd
     std::vector<Array>
     gradient(const Vector &u) const;
 
-    /// Makes u, and its gradient if need be, arguments of the fields evaluated from now on.
+    /// Takes from y the values and slopes that the field needs, unless they are set already.
     void
-    bind(const Vector &u, bool with_gradient);
+    bind(const Field &field, const BlockVector &y);
+
+    /// The field at the points, after bind(). Its values need not be finite.
+    Array
+    evaluate(const Field &field, const BlockVector &y);
 
     /// The mean on each cell of values at the points.
     Array
@@ -44,13 +47,8 @@ namespace lbrfd
     void
     add_integrals(Vector &dst, const Array &values) const;
 
-    /// A field at the points, with u and, if the field needs it, the gradient bound first.
-    Array
-    evaluate(const Field &field, const Vector &u);
-
     const unsigned int first_cell;
     const unsigned int n_cells;
-    Arguments          arguments;
 
   private:
     Array
@@ -59,8 +57,6 @@ namespace lbrfd
     const Discretization &discretization;
     std::size_t           first_point;
     std::size_t           n_points;
-    Array                 bound_values;
-    std::vector<Array>    bound_gradient;
   };
 
   /// A function space with all that does not depend on the equation: geometry and mass matrix.
@@ -80,17 +76,31 @@ namespace lbrfd
             unsigned int                                         n_results,
             const std::function<void(Batch &, double *results)> &work) const;
 
-    /// dst_i += integral of field phi_i, for a field of x and t, and of u if that is given.
+    /// The same for results at the quadrature points: a row for each of this rank's points.
+    Matrix
+    tabulate(double                                                          t,
+             unsigned int                                                    n_results,
+             const std::function<void(Batch &, Eigen::Ref<Matrix> results)> &work) const;
+
+    /// dst_i += integral of field phi_i, for a field of x and t.
     void
-    add_integrals(Vector &dst, const Field &field, double t, const Vector *u = nullptr) const;
+    add_integrals(Vector &dst, const Field &field, double t) const;
 
-    /// The mass matrix, weighted by such a field.
+    /// The mass matrix, weighted by a field of x.
     BlockDiagonal
-    weighted_mass(const Field &field, const Vector *u = nullptr) const;
+    weighted_mass(const Field &field) const;
 
-    /// The mean of a field of x, t and u on each of this rank's cells.
+    /// The integrals of weight phi_i phi_j, or of weight phi_i dphi_j/dx_d, for a weight from tabulate().
+    BlockDiagonal
+    weighted_mass(const Eigen::Ref<const Array> &weight, std::optional<unsigned int> d = {}) const;
+
+    /// The mean of a field on each of this rank's cells.
     Array
-    cell_means(const Field &field, double t, const Vector &u) const;
+    cell_means(const Field &field, const State &state) const;
+
+    /// The mean of u over the domain.
+    double
+    mean(const Vector &u) const;
 
     /// The L2 projection.
     Vector

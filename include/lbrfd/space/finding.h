@@ -6,13 +6,6 @@
 
 namespace lbrfd
 {
-  /// A value of the solution, and its time.
-  struct State
-  {
-    double        t;
-    const Vector &u;
-  };
-
   /// Something that a search of the mesh has found, in words. Of several, the heaviest is told.
   struct Finding
   {

@@ -14,6 +14,26 @@ namespace lbrfd
     std::vector<Matrix> gradients;
   };
 
+  /// Arguments that keep the values of some of their variables.
+  class Samples
+  {
+  public:
+    explicit Samples(Arguments arguments = {});
+    Samples(Samples &&) = default;
+
+    void
+    set(Variable variable, Array values);
+
+    Arguments arguments;
+
+  private:
+    std::vector<Array> kept;
+  };
+
+  /// The field at so many points, whether or not its values are finite.
+  Array
+  sample(const Field &field, const Arguments &arguments, std::size_t n_points);
+
   /// Quadrature points in space. Matrices have a row for each point.
   struct QuadraturePoints
   {

@@ -8,10 +8,6 @@ namespace lbrfd
   std::pair<double, double>
   value_range(const Discretization &discretization, const Vector &u);
 
-  /// The place, in words, of the one of those values that is nearest to `value`.
-  std::string
-  place_of_value(const Discretization &discretization, const Vector &u, double value);
-
   /// The basis at the vertices of the unit cell.
   Matrix
   vertex_values(const FunctionSpace &space);

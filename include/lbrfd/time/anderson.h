@@ -10,14 +10,18 @@ namespace lbrfd
   class Anderson
   {
   public:
-    explicit Anderson(unsigned int depth);
+    Anderson(const ScaledSystem &system, unsigned int depth);
 
     /// Replaces y by the combination of the corrected iterates whose correction is least.
     void
     update(Stages &y, const Stages &correction);
 
   private:
-    unsigned int depth;
+    double
+    dot(const Stages &a, const Stages &b) const;
+
+    const ScaledSystem *system;
+    unsigned int        depth;
 
     Stages last_correction;
     Stages last_corrected;

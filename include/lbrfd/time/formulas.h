@@ -9,10 +9,10 @@ namespace lbrfd
   class Formulas
   {
   public:
-    Formulas(const OdeSystem  &system,
-             const Safeguards &safeguards,
-             Scheme            scheme,
-             JacobianState    &jacobian);
+    Formulas(const ScaledSystem &system,
+             const Safeguards   &safeguards,
+             Scheme              scheme,
+             JacobianState      &jacobian);
 
     /// sum_j D_nj y_(m-n+j) = tau g(t_m, y_m)
     std::optional<Stages>
@@ -78,10 +78,10 @@ namespace lbrfd
     halved_steps(
       BlockVector &y, double t, double step_size, double tolerance, unsigned int max_halvings);
 
-    const OdeSystem  &system;
-    const Safeguards &safeguards;
-    Scheme            scheme;
-    ImplicitSolver    solver;
+    const ScaledSystem &system;
+    const Safeguards   &safeguards;
+    Scheme              scheme;
+    ImplicitSolver      solver;
 
     std::optional<std::string> objection;
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <lbrfd/time/integrator_state.h>
-#include <lbrfd/time/ode_system.h>
 #include <lbrfd/time/safeguards.h>
+#include <lbrfd/time/scaled_system.h>
 
 namespace lbrfd
 {
@@ -11,7 +11,7 @@ namespace lbrfd
    * it finds none above `least_rate`. It overwrites the system's Jacobian.
    */
   double
-  fastest_growth(const OdeSystem &system, const Moment &now, double bound, double least_rate);
+  fastest_growth(const ScaledSystem &system, const State &now, double bound, double least_rate);
 
   /**
    * An implicit formula damps a mode that should grow by much more than e in one step, and no error
@@ -20,11 +20,11 @@ namespace lbrfd
   class GrowthWatch
   {
   public:
-    GrowthWatch(const OdeSystem &system, const Safeguards &safeguards, GrowthState &state);
+    GrowthWatch(const ScaledSystem &system, const Safeguards &safeguards, GrowthState &state);
 
     /// Searches if steps of this size are in doubt and a search is due, and says whether it did.
     bool
-    update(const Moment &now, unsigned long step_number, double step_size, bool is_last_chance);
+    update(const State &now, unsigned long step_number, double step_size, bool is_last_chance);
 
     /// What the latest search found, for as long as that may still hold.
     double
@@ -34,8 +34,8 @@ namespace lbrfd
     }
 
   private:
-    const OdeSystem  &system;
-    const Safeguards &safeguards;
-    GrowthState      &state;
+    const ScaledSystem &system;
+    const Safeguards   &safeguards;
+    GrowthState        &state;
   };
 } // namespace lbrfd

@@ -26,7 +26,9 @@ namespace lbrfd
   class ImplicitSolver
   {
   public:
-    ImplicitSolver(const OdeSystem &system, const Safeguards &safeguards, JacobianState &jacobian);
+    ImplicitSolver(const ScaledSystem &system,
+                   const Safeguards   &safeguards,
+                   JacobianState      &jacobian);
 
     /**
      * Iterates from the guess `y` until the correction that the true residual calls for is below
@@ -86,9 +88,9 @@ namespace lbrfd
     Outcome
     iterate(const StageEquations &equations, Stages &y, double tolerance);
 
-    const OdeSystem  &system;
-    const Safeguards &safeguards;
-    JacobianState    &jacobian;
+    const ScaledSystem &system;
+    const Safeguards   &safeguards;
+    JacobianState      &jacobian;
 
     /// False until the system has seen `jacobian`, which may come from a checkpoint.
     bool is_set_up         = false;

@@ -13,6 +13,7 @@ namespace lbrfd
   /// internal, and so are the members that take or give them.
   struct IntegratorState;
   struct Safeguards;
+  struct FieldStructure;
 
   /**
    * Integrates M y' = R(t, y) with an LBRFD or BDF formula, in equal or adaptive steps:
@@ -35,7 +36,8 @@ namespace lbrfd
     Integrator(OdeSystem           system,
                const TimeSettings &settings,
                IntegratorState   &&state,
-               Safeguards          safeguards);
+               Safeguards          safeguards,
+               FieldStructure      fields);
 
     Integrator(Integrator &&) noexcept;
 

@@ -32,6 +32,16 @@ namespace lbrfd
     unsigned long n_forced_steps = 0;
   };
 
+  /// For each of several fields, the norm to which its errors are relative is the larger of these.
+  struct FieldSizes
+  {
+    /// Its largest so far.
+    std::vector<double> largest;
+
+    /// What keeps round-off from the other fields below the tolerance.
+    std::vector<double> least;
+  };
+
   /// The latest search for growing modes: what it found, and when.
   struct GrowthState
   {
@@ -59,6 +69,7 @@ namespace lbrfd
     JacobianState    jacobian;
     StepControlState control;
     GrowthState      growth;
+    FieldSizes       sizes;
 
     static IntegratorState
     at_start(const BlockVector &initial_value)
@@ -69,10 +80,10 @@ namespace lbrfd
     }
 
     /// Calls `visit(name, member)` for all but the vectors. Checkpoints store these names. Those of
-    /// format 1 lack the growth.
-    template <typename State, typename Visit>
+    /// format 1 lack the growth and the sizes.
+    template <typename Self, typename Visit>
     static void
-    visit_numbers(State &state, const Visit &visit)
+    visit_numbers(Self &state, const Visit &visit)
     {
       visit("step_size", state.history.step_size);
       visit("origin", state.history.origin);
@@ -95,6 +106,8 @@ namespace lbrfd
       visit("growth_step_size", state.growth.step_size);
       visit("growth_time", state.growth.time);
       visit("growth_step", state.growth.step_number);
+      visit("largest_sizes", state.sizes.largest);
+      visit("least_sizes", state.sizes.least);
     }
   };
 } // namespace lbrfd

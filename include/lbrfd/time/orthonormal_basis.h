@@ -2,15 +2,15 @@
 
 #include <lbrfd/algebra/dense.h>
 #include <lbrfd/algebra/parallel.h>
-#include <lbrfd/time/ode_system.h>
+#include <lbrfd/time/scaled_system.h>
 
 namespace lbrfd
 {
-  /// Vectors that are orthonormal in the inner product of a system's mass matrix.
+  /// Vectors that are orthonormal in the inner product of a system.
   class OrthonormalBasis
   {
   public:
-    OrthonormalBasis(const OdeSystem &system, const BlockVector &model, Eigen::Index capacity);
+    OrthonormalBasis(const ScaledSystem &system, const BlockVector &model, Eigen::Index capacity);
 
     Eigen::Index
     size() const
@@ -38,9 +38,9 @@ namespace lbrfd
     void
     add_to(BlockVector &x, const Eigen::VectorXd &coordinates) const;
 
-    const OdeSystem &system;
-    Ranks            ranks;
-    BlockVector      weighted;
+    const ScaledSystem &system;
+    Ranks               ranks;
+    BlockVector         weighted;
 
     /// This rank's entries, for each block.
     std::vector<Matrix> columns;

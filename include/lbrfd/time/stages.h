@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lbrfd/algebra/dense.h>
-#include <lbrfd/time/ode_system.h>
+#include <lbrfd/time/scaled_system.h>
 
 #include <vector>
 
@@ -19,10 +19,10 @@ namespace lbrfd
    * `reduction` times the size of the z_i, or when the space is full.
    */
   Stages
-  solve_stages(const OdeSystem &system,
-               double           shift,
-               const Matrix    &C,
-               Stages           r,
-               double           tolerance,
-               double           reduction);
+  solve_stages(const ScaledSystem &system,
+               double              shift,
+               const Matrix       &C,
+               Stages              r,
+               double              tolerance,
+               double              reduction);
 } // namespace lbrfd

@@ -2,7 +2,7 @@
 
 #include <lbrfd/scheme/scheme.h>
 #include <lbrfd/time/integrator_state.h>
-#include <lbrfd/time/ode_system.h>
+#include <lbrfd/time/scaled_system.h>
 
 namespace lbrfd
 {
@@ -13,10 +13,10 @@ namespace lbrfd
   class StepControl
   {
   public:
-    StepControl(const OdeSystem  &system,
-                const Scheme     &scheme,
-                double            tolerance,
-                StepControlState &state);
+    StepControl(const ScaledSystem &system,
+                const Scheme       &scheme,
+                double              tolerance,
+                StepControlState   &state);
 
     /// The first step to try on an interval of this length.
     double
@@ -54,11 +54,11 @@ namespace lbrfd
     double
     ideal_factor(double error) const;
 
-    const OdeSystem  &system;
-    unsigned int      order;
-    unsigned int      n_steps_between_changes;
-    double            error_constant;
-    double            local_tolerance;
-    StepControlState &state;
+    const ScaledSystem &system;
+    unsigned int        order;
+    unsigned int        n_steps_between_changes;
+    double              error_constant;
+    double              local_tolerance;
+    StepControlState   &state;
   };
 } // namespace lbrfd

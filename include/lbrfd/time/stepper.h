@@ -14,16 +14,17 @@ namespace lbrfd
     Stepper(OdeSystem           ode,
             const TimeSettings &time_settings,
             IntegratorState     start,
-            Safeguards          watch);
+            Safeguards          watch,
+            FieldStructure      fields);
 
     /// Returns the number of new values. Throws RunError, and then leaves the solution as it was.
     std::size_t
     take_steps();
 
-    const OdeSystem    system;
+    IntegratorState    state;
+    const ScaledSystem system;
     const TimeSettings settings;
     const Safeguards   safeguards;
-    IntegratorState    state;
 
   private:
     std::size_t

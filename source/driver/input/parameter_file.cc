@@ -1,4 +1,4 @@
-#include <lbrfd/driver/input/lists.h>
+
 #include <lbrfd/driver/input/parameter_file.h>
 #include <lbrfd/driver/input/text.h>
 #include <lbrfd/exceptions.h>
@@ -33,42 +33,12 @@ namespace lbrfd
       return parts.empty() ? "all" : boost::join(parts, ", ");
     }
 
-    /// The path, or each path of a list that it starts with, as seen from any folder.
-    std::string
-    absolute_path(const Entry &entry)
-    {
-      const auto absolute = [&](const std::string &path) {
-        return path.empty() ? path : (entry.directory / path).string();
-      };
-
-      const std::vector<List> lists = find_lists(entry, true);
-      if (lists.empty() || lists[0].begin > 0)
-        return absolute(entry.text);
-
-      std::vector<std::string> paths = lists[0].alternatives;
-      std::transform(paths.begin(), paths.end(), paths.begin(), absolute);
-      const std::size_t n_braces = lists[0].is_joint ? 2 : 1;
-      return std::string(n_braces, '{') + boost::join(paths, " | ") +
-             entry.text.substr(lists[0].end - n_braces);
-    }
-
-    /// The text as comment lines of about 100 columns.
-    std::string
-    comment(const std::string &text, const std::string &indent)
-    {
-      std::string        result, line;
-      std::istringstream words(text);
-      for (std::string word; words >> word; line += ' ' + word)
-        if (line.empty() || line.size() + word.size() >= 100)
-          result += std::exchange(line, indent + '#').append("\n");
-      return result + line + '\n';
-    }
   } // namespace
 
   std::string
   ParameterFile::Section::title() const
   {
-    return label.empty() ? name : name + ' ' + label;
+    return (parent.empty() ? "" : parent + '/') + (label.empty() ? name : name + ' ' + label);
   }
 
   std::string
@@ -78,9 +48,13 @@ namespace lbrfd
   }
 
   ParameterFile::ParameterFile(std::vector<KeyDeclaration> keys,
-                               std::vector<std::string>    labelled_sections)
+                               std::vector<std::string>    labelled_sections,
+                               std::string                 field_section)
     : keys(std::move(keys))
+    , field_section(std::move(field_section))
   {
+    if (!this->field_section.empty())
+      labelled_sections.push_back(this->field_section);
     for (std::string &name : labelled_sections)
       labels_of_section[std::move(name)] = {};
   }
@@ -88,17 +62,12 @@ namespace lbrfd
   ParameterFile::Section
   ParameterFile::find_section(const std::string &title, const std::string &place) const
   {
-    const std::string words = boost::trim_fill_copy(title, " ");
-    for (const auto &[name, labels] : labels_of_section)
-      if (lower_case(words + ' ').rfind(lower_case(name + ' '), 0) == 0)
-        {
-          const std::string label = tidy_label(words.substr(name.size()));
-          for (const std::string &known : labels)
-            if (lower_case(known) == lower_case(label))
-              return {name, known};
-          return {name, label};
-        }
+    const std::string words       = boost::trim_fill_copy(title, " ");
+    const auto        starts_with = [&](const std::string &name) {
+      return !name.empty() && lower_case(words + ' ').rfind(lower_case(name + ' '), 0) == 0;
+    };
 
+    // A plugin's section may have a name that starts as a field's does.
     std::vector<std::string> names;
     const std::string        wanted = folded(words);
     for (const KeyDeclaration &key : keys)
@@ -108,6 +77,27 @@ namespace lbrfd
             return {key.section, ""};
           names.push_back(key.section);
         }
+
+    const auto with_known_label = [&](Section section) {
+      for (const std::string &known : labels(Section{section.name, "", section.parent}.title()))
+        if (lower_case(known) == lower_case(section.label))
+          section.label = known;
+      return section;
+    };
+    if (const std::size_t slash = words.find('/');
+        starts_with(field_section) && slash != std::string::npos)
+      {
+        Section inner = find_section(words.substr(slash + 1), place);
+        inner.parent  = find_section(words.substr(0, slash), place).title();
+        if (inner.label.empty() || inner.name == field_section)
+          throw InputError(place + ": subsection " + cited(words.substr(slash + 1)) +
+                           " starts within " + cited(inner.parent) + ", which has no 'end'");
+        return with_known_label(inner);
+      }
+    for (const std::string &name : names)
+      if (labels_of_section.count(name) > 0 && starts_with(name))
+        return with_known_label({name, tidy_label(words.substr(name.size()))});
+
     if (skips_unknown_sections)
       return {words, ""};
     throw InputError(place + ": unknown subsection " + cited(words) +
@@ -126,6 +116,8 @@ namespace lbrfd
   bool
   ParameterFile::is_declared(const Section &section) const
   {
+    if (skips_unknown_sections && !section.label.empty() && section.name == field_section)
+      return false;
     return section.name.empty() ||
            std::any_of(keys.begin(), keys.end(), [&](const KeyDeclaration &key) {
              return key.section == section.name;
@@ -138,7 +130,10 @@ namespace lbrfd
     Section section = find_section(title, place);
     if (!section.label.empty())
       {
-        std::vector<std::string> &labels = labels_of_section.at(section.name);
+        if (!section.parent.empty())
+          open_section(section.parent, place);
+        std::vector<std::string> &labels =
+          labels_of_section[Section{section.name, "", section.parent}.title()];
         if (std::count(labels.begin(), labels.end(), section.label) == 0)
           labels.push_back(section.label);
         if (labels.size() > max_labels)
@@ -238,72 +233,7 @@ namespace lbrfd
   std::vector<std::string>
   ParameterFile::labels(const std::string &section) const
   {
-    return labels_of_section.at(section);
-  }
-
-  std::vector<ParameterFile::Section>
-  ParameterFile::sections() const
-  {
-    std::vector<Section> all;
-    for (const KeyDeclaration &key : keys)
-      if (std::none_of(all.begin(), all.end(), [&](const Section &section) {
-            return section.name == key.section;
-          }))
-        {
-          if (labels_of_section.count(key.section) == 0)
-            all.push_back({key.section, ""});
-          else if (labels(key.section).empty())
-            all.push_back({key.section, "all"});
-          else
-            for (const std::string &label : labels(key.section))
-              all.push_back({key.section, label});
-        }
-    return all;
-  }
-
-  std::vector<std::pair<std::string, std::string>>
-  ParameterFile::entries() const
-  {
-    std::vector<std::pair<std::string, std::string>> all;
-    for (const Section &section : sections())
-      for (const KeyDeclaration &key : keys)
-        if (key.section == section.name)
-          all.emplace_back(section.path(key.name), get(section.path(key.name)).text);
-    return all;
-  }
-
-  std::string
-  ParameterFile::print(const bool with_descriptions) const
-  {
-    std::string text;
-    for (const Section &section : sections())
-      {
-        const std::string indent = section.name.empty() ? "" : "  ";
-        std::size_t       width  = 0;
-        for (const KeyDeclaration &key : keys)
-          if (key.section == section.name && !with_descriptions)
-            width = std::max(width, key.name.size());
-
-        std::string body;
-        for (const KeyDeclaration &key : keys)
-          if (key.section == section.name)
-            {
-              if (with_descriptions && !key.description.empty())
-                body += comment(key.description, indent);
-              const Entry entry = get(section.path(key.name));
-              std::string line  = indent + "set " + key.name;
-              line.append(width - std::min(width, key.name.size()), ' ');
-              line += " = " + escaped(key.is_path ? absolute_path(entry) : entry.text);
-              body += boost::trim_right_copy(line) + '\n';
-            }
-
-        // A comment starts with a blank line, which the first in a section does without.
-        boost::trim_left_if(body, boost::is_any_of("\n"));
-        text += text.empty() ? "" : "\n";
-        text += section.name.empty() ?
-                  body :
-                  "subsection " + escaped(section.title()) + '\n' + body + "end\n";
-      }
-    return text;
+    const auto found = labels_of_section.find(section);
+    return found == labels_of_section.end() ? std::vector<std::string>() : found->second;
   }
 } // namespace lbrfd

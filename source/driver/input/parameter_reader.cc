@@ -5,7 +5,6 @@
 
 #include <boost/algorithm/string/trim.hpp>
 
-#include <optional>
 #include <utility>
 
 namespace lbrfd
@@ -49,8 +48,8 @@ namespace lbrfd
 
       if (continues)
         fail("the file ends after a '\\' that continues this line");
-      if (opened_at)
-        throw InputError(*opened_at + ": subsection " + cited(section.title()) +
+      if (!opened.empty())
+        throw InputError(opened.back().place + ": subsection " + cited(section.title()) +
                          " has no 'end' before the file ends at line " +
                          std::to_string(line_number));
     }
@@ -99,20 +98,22 @@ namespace lbrfd
     void
     enter(const std::string &title)
     {
-      if (!section.name.empty())
-        fail("subsection " + cited(title) + " starts within " + cited(section.title()) +
-             (opened_at ? ", which starts at " + *opened_at + " and has no 'end'" : ""));
-      section   = parameters.open_section(title, place);
-      opened_at = place;
+      const bool is_in_field = !section.label.empty() && section.name == parameters.field_section;
+      if (!section.name.empty() && !is_in_field)
+        fail(
+          "subsection " + cited(title) + " starts within " + cited(section.title()) +
+          (opened.empty() ? "" : ", which starts at " + opened.back().place + " and has no 'end'"));
+      opened.push_back({section, place});
+      section = parameters.open_section(is_in_field ? section.title() + '/' + title : title, place);
     }
 
     void
     leave()
     {
-      if (!opened_at)
+      if (opened.empty())
         fail("this 'end' closes no subsection");
-      section = {};
-      opened_at.reset();
+      section = opened.back().outer;
+      opened.pop_back();
     }
 
     void
@@ -142,8 +143,15 @@ namespace lbrfd
     const std::filesystem::path directory;
     Reader *const               parent;
 
+    /// A section that this file has opened: where, and within which.
+    struct Opening
+    {
+      Section     outer;
+      std::string place;
+    };
+
     Section                            section;
-    std::optional<std::string>         opened_at;
+    std::vector<Opening>               opened;
     std::string                        place;
     std::map<std::string, std::string> place_of_key;
     unsigned int                       n_includes = 0;

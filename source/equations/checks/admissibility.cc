@@ -1,5 +1,4 @@
 #include <lbrfd/equations/checks/admissibility.h>
-#include <lbrfd/space/norms.h>
 
 #include <sstream>
 
@@ -13,62 +12,101 @@ namespace lbrfd
     /// The steps shrink as they near an obstacle, which then lies within so many of the last.
     constexpr double steps_ahead = 100;
 
-    double
-    value_at(const Field &field, const double u)
-    {
-      Arguments arguments;
-      arguments[Variable::u].uniform = u;
-      return field.value(arguments);
-    }
-
-    /// Whether a function of u lacks a value somewhere. A domain is bounded, or ends on one side.
+    /// Whether a function lacks a value for some fields. A domain is bounded, or ends on one side.
     bool
-    has_limits(const Field &field)
+    has_limits(const Field &function)
     {
       constexpr double far = 1e30;
-      return !std::isfinite(value_at(field, -far) + value_at(field, 0) + value_at(field, far));
+      for (const Variable variable : solution_variables_of(function))
+        for (const double value : {-far, 0., far})
+          {
+            Arguments arguments;
+            arguments[variable].uniform = value;
+            if (!std::isfinite(function.value(arguments)))
+              return true;
+          }
+      return false;
     }
 
-    /// Whether u starts positive, and the mobility vanishes with it.
+    /// Whether a conserved field starts positive, and its mobility vanishes with it.
     bool
-    describes_a_film(const Model &model, const Discretization &discretization)
+    describes_a_film(const ModelOnMesh &setting, const unsigned int field)
     {
-      const auto counterexample = [&](const Batch &batch) -> std::optional<Finding> {
-        if (batch.evaluate(*model.initial_value).minCoeff() > 0 &&
-            (batch.evaluate(*model.mobility) == 0).all())
+      const Unknown &unknown        = setting.model.fields[field];
+      const auto     counterexample = [&](const Batch &batch) -> std::optional<Finding> {
+        Samples dry = setting.initial_samples(batch.arguments, batch.weights().size());
+        dry.arguments[value_of_field(field)] = {};
+        if (batch.evaluate(*unknown.initial_value).minCoeff() > 0 &&
+            (sample(*unknown.mobility, dry.arguments, batch.weights().size()) == 0).all())
           return {};
         return Finding();
       };
-      return model.mobility->depends_on(Variable::u) && !search(discretization, 0, counterexample);
+      return unknown.dynamics == Dynamics::conserved &&
+             unknown.mobility->depends_on(value_of_field(field)) &&
+             !search(*setting.discretization, 0, counterexample);
+    }
+
+    /// The point at which a function has no value although its arguments have, and they lie furthest out.
+    std::optional<std::pair<std::size_t, double>>
+    without_value(const Field &function, const Arguments &arguments, const std::size_t n_points)
+    {
+      const Array values = sample(function, arguments, n_points);
+      if (!std::isnan(values.sum()))
+        return {};
+      const Variables variables = solution_variables_of(function);
+
+      std::optional<std::pair<std::size_t, double>> worst;
+      for (std::size_t q = 0; q < n_points; ++q)
+        {
+          double size = 0;
+          for (const Variable variable : variables)
+            size += std::abs(arguments[variable][q]);
+          if (std::isnan(values[q]) && std::isfinite(size) && (!worst || size > worst->second))
+            worst = {q, size};
+        }
+      return worst;
     }
   } // namespace
 
-  Admissibility::Admissibility(const Forms &forms)
-    : forms(forms)
-    , discretization(*forms.discretization)
-    , model(forms.model)
-    , terms{{"source", PoleFinder(model.source)},
-            {"mobility", PoleFinder(model.mobility)},
-            {"potential", PoleFinder(model.potential->derivative(Variable::u))}}
-    , mobility_evolves(model.mobility->depends_on(Variable::u) ||
-                       model.mobility->depends_on(Variable::t))
-    , potential_has_limits(has_limits(*model.potential))
-    , is_film(describes_a_film(model, discretization))
+  Admissibility::Admissibility(const ModelOnMesh &setting)
+    : setting(setting)
+    , discretization(*setting.discretization)
+    , model(setting.model)
   {
-    for (std::size_t c = 0; c < model.boundary_conditions.size(); ++c)
-      for (const FieldPointer &datum : model.boundary_conditions[c].data())
-        if (const PoleFinder finder(datum); finder.may_have_poles())
-          boundary_data.emplace_back(c, finder);
+    for (unsigned int field = 0; field < model.fields.size(); ++field)
+      {
+        terms.emplace_back("source", PoleFinder(model.fields[field].source));
+        terms.emplace_back("mobility", PoleFinder(model.fields[field].mobility));
+        for (const BoundaryCondition *boundary : setting.conditions_in_force(field))
+          for (const FieldPointer &datum : boundary->data)
+            if (const PoleFinder finder(datum); finder.may_have_poles())
+              boundary_data.push_back({field, boundary, finder});
+        if (describes_a_film(setting, field))
+          films.push_back(field);
+      }
+    for (const Variable variable : solution_variables_of(*model.potential))
+      terms.emplace_back("potential", PoleFinder(model.potential->derivative(variable)));
+    if (has_limits(*model.potential))
+      vertices.emplace(*discretization.space);
   }
 
   std::string
-  Admissibility::place(const Arguments &arguments, const std::size_t point) const
+  Admissibility::place(const Field &term, const Arguments &arguments, const std::size_t point) const
   {
     std::ostringstream text;
     text << describe_point(arguments, point, discretization.space->dimension)
-         << ", t = " << arguments[Variable::t][point]
-         << ", where u = " << arguments[Variable::u][point];
+         << ", t = " << arguments[Variable::t][point];
+    const char *separator = ", where ";
+    for (const Variable variable : solution_variables_of(term))
+      text << std::exchange(separator, ", ") << name_of(variable, model.names()) << " = "
+           << arguments[variable][point];
     return text.str();
+  }
+
+  std::string
+  Admissibility::subject() const
+  {
+    return model.fields.size() == 1 ? model.fields[0].name : "the solution";
   }
 
   std::optional<std::string>
@@ -82,9 +120,9 @@ namespace lbrfd
   std::optional<std::string>
   Admissibility::obstacle(const State &before, const State &last) const
   {
-    Vector u = last.u;
-    u.sadd(1 + steps_ahead, -steps_ahead, before.u);
-    const State ahead{last.t + steps_ahead * (last.t - before.t), u};
+    BlockVector y = last.y;
+    y.sadd(1 + steps_ahead, -steps_ahead, before.y);
+    const State ahead{last.t + steps_ahead * (last.t - before.t), y};
 
     std::optional<std::string> found = rupture(ahead);
     if (!found)
@@ -120,14 +158,14 @@ namespace lbrfd
         const PoleFinder &finder = term.second;
         const auto        look   = [&](Batch &end) -> std::optional<Finding> {
           Batch start(discretization, end.first_cell, end.n_cells, from.t);
-          start.bind(from.u, depends_on_gradient(*finder.field));
-          end.bind(to.u, depends_on_gradient(*finder.field));
+          start.bind(*finder.field, from.y);
+          end.bind(*finder.field, to.y);
           const auto at = finder.between(start.arguments, end.arguments, end.weights().size());
           if (!at)
             return {};
           return Finding{std::abs(to.t - (*at)[Variable::t].uniform),
                          finder.field->origin() + ": the " + term.first + " became infinite at " +
-                           place(*at, 0)};
+                           place(*finder.field, *at, 0)};
         };
         if (auto found =
               finder.may_have_poles() ? search(discretization, to.t, look) : std::nullopt)
@@ -135,9 +173,9 @@ namespace lbrfd
       }
 
     std::optional<Finding> found;
-    for (const auto &[c, finder] : boundary_data)
+    for (const auto &[field, boundary, finder] : boundary_data)
       for (const FaceValues &face : discretization.boundary_faces)
-        if (!found && &forms.condition(face) == &model.boundary_conditions[c])
+        if (!found && &setting.condition(field, face) == boundary)
           if (const auto at =
                 finder.between(face.arguments(from.t), face.arguments(to.t), face.weights.size()))
             {
@@ -154,31 +192,36 @@ namespace lbrfd
                                    const double share,
                                    const bool   in_the_mean) const
   {
-    if (!mobility_evolves)
-      return {};
-    const Matrix extremes = discretization.collect(state.t, 2, [&](Batch &batch, double *extreme) {
-      const Array M = batch.evaluate(*model.mobility, state.u);
-      extreme[0]    = (in_the_mean ? batch.cell_means(M) : M).minCoeff();
-      extreme[1]    = M.maxCoeff();
-    });
-    const Ranks &ranks    = discretization.layout.ranks;
-    const double least    = ranks.min(extremes.row(0).minCoeff()),
-                 largest  = ranks.max(extremes.row(1).maxCoeff());
-    if (!(least < -share * std::max(largest, 0.)))
-      return {};
+    for (const Unknown &field : model.fields)
+      {
+        const Field &mobility = *field.mobility;
+        if (!evolves(mobility))
+          continue;
+        const Matrix extremes =
+          discretization.collect(state.t, 2, [&](Batch &batch, double *extreme) {
+            const Array M = batch.evaluate(mobility, state.y);
+            extreme[0]    = (in_the_mean ? batch.cell_means(M) : M).minCoeff();
+            extreme[1]    = M.maxCoeff();
+          });
+        const Ranks &ranks   = discretization.layout.ranks;
+        const double least   = ranks.min(extremes.row(0).minCoeff()),
+                     largest = ranks.max(extremes.row(1).maxCoeff());
+        if (!(least < -share * std::max(largest, 0.)))
+          continue;
 
-    return search(discretization, state.t, [&](Batch &batch) -> std::optional<Finding> {
-      batch.bind(state.u, false);
-      Eigen::Index q     = 0;
-      const double value = batch.evaluate(*model.mobility).minCoeff(&q);
-      if (!(value < 0))
-        return {};
-      return Finding{-value,
-                     model.mobility->origin() + ": the mobility turns negative at " +
-                       place(batch.arguments, q) +
-                       ", and the equation then has no stable solution. If it should only vanish, "
-                       "write max(..., 0)"};
-    });
+        return search(discretization, state.t, [&](Batch &batch) -> std::optional<Finding> {
+          Eigen::Index q     = 0;
+          const double value = batch.evaluate(mobility, state.y).minCoeff(&q);
+          if (!(value < 0))
+            return {};
+          return Finding{-value,
+                         mobility.origin() + ": the mobility turns negative at " +
+                           place(mobility, batch.arguments, q) +
+                           ", and the equation then has no stable solution. If it should only "
+                           "vanish, write max(..., 0)"};
+        });
+      }
+    return {};
   }
 
   std::optional<std::string>
@@ -186,12 +229,14 @@ namespace lbrfd
   {
     return search(discretization, state.t, [&](Batch &batch) -> std::optional<Finding> {
       for (const auto &[name, finder] : terms)
-        if (Eigen::Index q = 0; depends_on_solution(*finder.field) &&
-                                batch.evaluate(*finder.field, state.u).isNaN().maxCoeff(&q) &&
-                                std::isfinite(batch.arguments[Variable::u][q]))
-          return Finding{0,
-                         finder.field->origin() + ": u leaves the domain of the " + name + " at " +
-                           place(batch.arguments, q)};
+        if (const Field &term = *finder.field; depends_on_solution(term))
+          {
+            batch.bind(term, state.y);
+            if (const auto found = without_value(term, batch.arguments, batch.weights().size()))
+              return Finding{0,
+                             term.origin() + ": " + subject() + " leaves the domain of the " +
+                               name + " at " + place(term, batch.arguments, found->first)};
+          }
       return {};
     });
   }
@@ -199,38 +244,50 @@ namespace lbrfd
   std::optional<std::string>
   Admissibility::outside_potential(const State &state) const
   {
-    if (!potential_has_limits)
+    if (!vertices)
       return {};
-    const auto [least, largest] = value_range(discretization, state.u);
-    for (const double value : {least, largest})
-      if (std::isfinite(value) && std::isnan(value_at(*model.potential, value)))
-        {
-          std::ostringstream text;
-          text << model.potential->origin() << ": u has left the domain of the potential at "
-               << place_of_value(discretization, state.u, value) << ", t = " << state.t
-               << ", where u = " << value;
-          return text.str();
-        }
-    return {};
+    const Field &potential = *model.potential;
+    const auto   look      = [&](const Arguments  &arguments,
+                          const std::size_t n_points) -> std::optional<Finding> {
+      const auto found = without_value(potential, arguments, n_points);
+      if (!found)
+        return {};
+      return Finding{found->second,
+                     potential.origin() + ": " + subject() +
+                       " has left the domain of the potential at " +
+                       place(potential, arguments, found->first)};
+    };
+
+    return search(discretization, state.t, [&](Batch &batch) {
+      // A potential may be singular on a face, and the slopes at the vertices are not known.
+      if (!depends_on_space(potential) && !depends_on_slopes(potential))
+        if (auto found = look(vertices->samples(batch, state.y).arguments,
+                              std::size_t(batch.n_cells) * vertices->per_cell()))
+          return found;
+      batch.bind(potential, state.y);
+      return look(batch.arguments, batch.weights().size());
+    });
   }
 
   std::optional<std::string>
   Admissibility::rupture(const State &state) const
   {
-    if (!is_film)
+    if (films.empty())
       return {};
     return search(discretization, state.t, [&](Batch &batch) -> std::optional<Finding> {
-      Eigen::Index q     = 0;
-      const double least = batch.values(state.u).minCoeff(&q);
-      if (!(least < 0))
-        return {};
-      batch.bind(state.u, false);
-      std::ostringstream text;
-      text << model.mobility->origin() << ": the film ruptures at "
-           << describe_point(batch.arguments, q, discretization.space->dimension)
-           << ", t = " << state.t << ": u reaches 0, where the mobility "
-           << (batch.evaluate(*model.mobility)[q] < 0 ? "turns negative" : "vanishes");
-      return Finding{-least, text.str()};
+      for (const unsigned int film : films)
+        if (Eigen::Index q = 0; batch.values(state.y.block(film)).minCoeff(&q) < 0)
+          {
+            const Unknown     &field = model.fields[film];
+            std::ostringstream text;
+            text << field.mobility->origin() << ": the film ruptures at "
+                 << describe_point(batch.arguments, q, discretization.space->dimension)
+                 << ", t = " << state.t << ": " << field.name << " reaches 0, where the mobility "
+                 << (batch.evaluate(*field.mobility, state.y)[q] < 0 ? "turns negative" :
+                                                                       "vanishes");
+            return Finding{-batch.arguments[value_of_field(film)][q], text.str()};
+          }
+      return {};
     });
   }
 } // namespace lbrfd

@@ -2,94 +2,119 @@
 
 namespace lbrfd
 {
-  LocalRates::LocalRates(const SpatialOperator &spatial_operator)
-    : spatial_operator(spatial_operator)
-    , discretization(spatial_operator.discretization)
-    , model(spatial_operator.model)
-    , curvature(model.potential->derivative(Variable::u)->derivative(Variable::u))
-    , reaction_rate(model.source->derivative(Variable::u))
+  LocalRates::LocalRates(const ModelOnMesh &setting)
+    : discretization(*setting.discretization)
+    , model(setting.model)
+    , added_stiffnesses(model.fields.size())
   {
-    for (unsigned int d = 0; d < discretization.space->dimension; ++d)
-      if (const Variable slope = component(Variable::u_x, d); model.source->depends_on(slope))
-        velocity.push_back(model.source->derivative(slope));
+    const auto second_derivative = [&](const Variable variable) {
+      return model.potential->derivative(variable)->derivative(variable);
+    };
+    for (unsigned int field = 0; field < model.fields.size(); ++field)
+      {
+        curvatures.push_back(second_derivative(value_of_field(field)));
+        reaction_rates.push_back(model.fields[field].source->derivative(value_of_field(field)));
+        for (unsigned int d = 0; d < discretization.space->dimension; ++d)
+          if (model.potential->depends_on(slope_of_field(field, d)))
+            added_stiffnesses[field].push_back(second_derivative(slope_of_field(field, d)));
+      }
   }
 
   Array
-  LocalRates::shortest_waves(const Batch &batch) const
+  shortest_waves(const Batch &batch, const FunctionSpace &space)
   {
     // (k + 1)^4 / h^2
-    const FunctionSpace &space = *discretization.space;
     const Array volumes = batch.weights().reshaped(Eigen::AutoSize, batch.n_cells).colwise().sum();
-    return std::pow(space.degree + 1, 4) * volumes.pow(-2. / space.dimension);
+    return std::pow(space.degree + 1, 4) * (space.dimension == 1 ?
+                                              volumes.square().inverse().eval() :
+                                            space.dimension == 2 ? volumes.inverse().eval() :
+                                                                   volumes.pow(-2. / 3).eval());
   }
 
-  double
-  LocalRates::growth_bound(const State &state) const
+  LocalRates::Symbol
+  LocalRates::symbol(const unsigned int field,
+                     const double       sign,
+                     Batch             &batch,
+                     const BlockVector &y) const
   {
-    if (curvature->is_zero() && !depends_on_solution(*model.source))
-      return spatial_operator.extra_rate;
-
-    const Matrix bounds = discretization.collect(state.t, 1, [&](Batch &batch, double *bound) {
-      batch.bind(state.u, !velocity.empty());
-      const auto at_points = [&](const Field &field) {
-        // A derivative may lack a value where the field has one, and that is no error.
-        Array values(batch.weights().size());
-        field.evaluate(batch.arguments, values.size(), values.data());
-        return values;
-      };
-      const Array M = at_points(*model.mobility).max(0), kappa = at_points(*model.stiffness);
-
-      // The best wave has lambda = -F'' / (2 kappa).
-      Array rates = M * at_points(*curvature).min(0).square() / (4 * kappa);
-      if (!reaction_rate->is_zero())
-        rates += at_points(*reaction_rate);
-
-      // A speed b gives at most b k - M kappa k^4 < (b^4 / (8 M kappa))^(1/3) to the wave number k.
-      for (const FieldPointer &component : velocity)
-        {
-          const Array b = at_points(*component).abs();
-          const Array k = (b / (8 * M * kappa + std::numeric_limits<double>::min())).pow(1. / 3);
-          rates += b * k.min(std::sqrt(shortest_waves(batch).maxCoeff()));
-        }
-      *bound = rates.isFinite().select(rates, 0).maxCoeff();
-    });
-    return std::max(0., discretization.layout.ranks.max(bounds.maxCoeff())) +
-           spatial_operator.extra_rate;
-  }
-
-  Eigen::ArrayXXd
-  LocalRates::damping(Batch &batch, const double shift, const Vector &u) const
-  {
-    batch.bind(u, !velocity.empty());
-    const auto positive_mean = [&](const Field &field, const double sign) {
-      Array values(batch.weights().size());
-      field.evaluate(batch.arguments, values.size(), values.data());
-      return batch.cell_means((sign * values).max(0));
+    const auto positive_mean = [&](const Field &function, const double factor) -> Array {
+      if (is_constant(function))
+        return Array::Constant(batch.n_cells, std::max(factor * function.value(), 0.));
+      const Array values = factor * batch.evaluate(function, y);
+      return batch.cell_means((values > 0 && values.isFinite()).select(values, 0));
     };
-    const Array base = shift + positive_mean(*reaction_rate, -1),
-                M = positive_mean(*model.mobility, 1), kappa = positive_mean(*model.stiffness, 1),
-                convexity = positive_mean(*curvature, 1);
 
-    // The constant, the longest wave, the shortest, and one between.
-    const double longest  = std::pow(discretization.volume, -2. / discretization.space->dimension);
-    const Array  shortest = shortest_waves(batch);
-    Eigen::ArrayXXd lambda(batch.n_cells, 4);
-    lambda << 0 * shortest, Array::Constant(batch.n_cells, longest), (longest * shortest).sqrt(),
-      shortest;
-    return ((lambda.colwise() * (M * kappa)).colwise() + M * convexity)
-             .cwiseProduct(lambda)
-             .colwise() +
-           base;
+    const Unknown     &unknown = model.fields[field];
+    const unsigned int lowest  = unknown.dynamics == Dynamics::conserved ? 1 : 0;
+    const Array        kappa   = positive_mean(*unknown.stiffness, sign);
+
+    Symbol result;
+    result.mobility = positive_mean(*unknown.mobility, 1);
+    result.leading =
+      unknown.has_curvature() ? positive_mean(*unknown.curvature_stiffness, 1) : kappa;
+    result.bare.setZero(batch.n_cells, unknown.order() / 2 + 1);
+    result.bare.col(lowest + 1)          = result.mobility * kappa;
+    result.bare.col(unknown.order() / 2) = result.mobility * result.leading;
+
+    result.full = result.bare;
+    result.full.col(0) += positive_mean(*reaction_rates[field], -sign);
+    result.full.col(lowest) += result.mobility * positive_mean(*curvatures[field], sign);
+    for (const FieldPointer &added : added_stiffnesses[field])
+      result.full.col(lowest + 1) +=
+        result.mobility * positive_mean(*added, sign) / discretization.space->dimension;
+    return result;
+  }
+
+  LocalRates::Symbol
+  LocalRates::symbol(const unsigned int field, const double sign, const State &state) const
+  {
+    const unsigned int n_cells  = discretization.layout.n_owned_cells(),
+                       n_powers = model.fields[field].order() / 2 + 1;
+
+    Symbol all{Eigen::ArrayXXd(n_cells, n_powers),
+               Eigen::ArrayXXd(n_cells, n_powers),
+               Array(n_cells),
+               Array(n_cells)};
+    discretization.for_each_batch(state.t, [&](Batch &batch) {
+      const Symbol some                                     = symbol(field, sign, batch, state.y);
+      all.bare.middleRows(batch.first_cell, batch.n_cells)  = some.bare;
+      all.full.middleRows(batch.first_cell, batch.n_cells)  = some.full;
+      all.mobility.segment(batch.first_cell, batch.n_cells) = some.mobility;
+      all.leading.segment(batch.first_cell, batch.n_cells)  = some.leading;
+    });
+    return all;
   }
 
   double
-  LocalRates::softening(const double shift, const State &then, const State &now) const
+  LocalRates::softening(const double  shift,
+                        const Traits &traits,
+                        const State  &then,
+                        const State  &now) const
   {
     Assert(shift > 0, dealii::ExcMessage("The Jacobian has not been set up."));
+    const double longest = std::pow(discretization.volume, -2. / discretization.space->dimension);
     const Matrix factors = discretization.collect(now.t, 1, [&](Batch &batch, double *factor) {
-      Batch                 old(discretization, batch.first_cell, batch.n_cells, then.t);
-      const Eigen::ArrayXXd ratios = damping(old, shift, then.u) / damping(batch, shift, now.u);
-      *factor                      = ratios.isFinite().select(ratios, 1).maxCoeff();
+      // The constant, the longest wave, the shortest, and one between.
+      const Array     shortest = shortest_waves(batch, *discretization.space);
+      Eigen::ArrayXXd waves(batch.n_cells, 4);
+      waves << 0 * shortest, Array::Constant(batch.n_cells, longest), (longest * shortest).sqrt(),
+        shortest;
+
+      Batch old(discretization, batch.first_cell, batch.n_cells, then.t);
+      for (unsigned int field = 0; field < model.fields.size(); ++field)
+        {
+          const FieldTraits &own     = traits.fields[field];
+          const auto         damping = [&](Batch &points, const BlockVector &y) -> Eigen::ArrayXXd {
+            const Eigen::ArrayXXd coefficients =
+              symbol(field, own.longest_wave < 0 ? -1 : 1, points, y).full;
+            Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(waves.rows(), waves.cols());
+            for (Eigen::Index power = coefficients.cols(); power-- > 0;)
+              sums = (sums * waves).colwise() + coefficients.col(power);
+            return sums + (own.is_algebraic ? std::abs(own.longest_wave) : shift);
+          };
+          const Eigen::ArrayXXd ratios = damping(old, then.y) / damping(batch, now.y);
+          *factor = std::max(*factor, ratios.isFinite().select(ratios, 1).maxCoeff());
+        }
     });
     return discretization.layout.ranks.max(factors.maxCoeff());
   }

@@ -1,6 +1,7 @@
-#include <lbrfd/algebra/dense.h>
 #include <lbrfd/equations/checks/poles.h>
 #include <lbrfd/model/features.h>
+#include <lbrfd/model/variables.h>
+#include <lbrfd/space/local_values.h>
 
 namespace lbrfd
 {
@@ -50,18 +51,12 @@ namespace lbrfd
       Array
       evaluate(const Eigen::Index n, const Blend &blend) const
       {
-        std::array<Array, n_variables> values;
-        Arguments                      arguments;
-        for (unsigned int v = 0; v < n_variables; ++v)
-          if (const auto variable = static_cast<Variable>(v); field.depends_on(variable))
-            {
-              values[v] = Array::NullaryExpr(
-                n, [&](const Eigen::Index i) { return blend(from[variable], to[variable], i); });
-              arguments[variable].values = values[v].data();
-            }
-        Array result(n);
-        field.evaluate(arguments, n, result.data());
-        return result;
+        Samples samples;
+        for (const Variable variable : variables_of(field))
+          samples.set(variable, Array::NullaryExpr(n, [&](const Eigen::Index i) {
+                        return blend(from[variable], to[variable], i);
+                      }));
+        return sample(field, samples.arguments, n);
       }
 
       const Field     &field;
@@ -94,11 +89,8 @@ namespace lbrfd
     bool
     varies_by_point(const Field &field)
     {
-      for (unsigned int v = 0; v < n_variables; ++v)
-        if (const auto variable = static_cast<Variable>(v);
-            variable != Variable::t && field.depends_on(variable))
-          return true;
-      return false;
+      const Variables variables = variables_of(field);
+      return !variables.empty() && variables != Variables{Variable::t};
     }
   } // namespace
 
@@ -131,13 +123,11 @@ namespace lbrfd
                 if (!(sizes[2] > least_peak * std::max(sizes[0], sizes[1]) &&
                       sizes.head(2).allFinite()))
                   continue;
-                Arguments pole;
-                for (unsigned int v = 0; v < n_variables; ++v)
-                  {
-                    const auto variable    = static_cast<Variable>(v);
-                    pole[variable].uniform = from[variable][point] +
-                                             *share * (to[variable][point] - from[variable][point]);
-                  }
+                Arguments pole      = from.at(point);
+                Variables variables = solution_variables_of(*field);
+                variables.push_back(Variable::t);
+                for (const Variable variable : variables)
+                  pole[variable].uniform += *share * (to[variable][point] - from[variable][point]);
                 return pole;
               }
           }

@@ -36,15 +36,6 @@ namespace lbrfd
       return std::ldexp(double(key * golden_ratio), -64) * n <= n_places;
     }
 
-    Arguments
-    at_point(const Arguments &arguments, const std::size_t point)
-    {
-      Arguments result;
-      for (unsigned int v = 0; v < n_variables; ++v)
-        result[static_cast<Variable>(v)].uniform = arguments[static_cast<Variable>(v)][point];
-      return result;
-    }
-
     /// Equally spaced times, moved into the run as far as they fit.
     Array
     nodes_from(const double       first,
@@ -59,8 +50,8 @@ namespace lbrfd
     }
   } // namespace
 
-  PulseFinder::PulseFinder(const Forms &forms, const double end, const bool steps_adapt)
-    : discretization(*forms.discretization)
+  PulseFinder::PulseFinder(const ModelOnMesh &setting, const double end, const bool steps_adapt)
+    : discretization(*setting.discretization)
     , end(end)
     , steps_adapt(steps_adapt)
   {
@@ -74,28 +65,36 @@ namespace lbrfd
       return found.needs_places;
     };
 
-    for (const FieldPointer &field : {forms.model.source, forms.model.mobility})
+    // The potential acts through its derivatives.
+    std::vector<FieldPointer> terms;
+    for (const Variable variable : solution_variables_of(*setting.model.potential))
+      terms.push_back(setting.model.potential->derivative(variable));
+    for (const Unknown &unknown : setting.model.fields)
+      terms.insert(terms.end(), {unknown.source, unknown.mobility});
+
+    for (const FieldPointer &field : terms)
       if (needs_places(field))
         for (unsigned int cell = 0; cell < keys.size(); ++cell)
           if (is_picked(keys[cell], layout.n_global_cells()))
             signals.push_back({field,
                                depends_on_solution(*field) ? std::optional(cell) : std::nullopt,
-                               at_point(Batch(discretization, cell, 1, 0).arguments, 0),
+                               Batch(discretization, cell, 1, 0).arguments.at(0),
                                true});
 
-    for (const BoundaryCondition &boundary : forms.model.boundary_conditions)
-      for (const FieldPointer &datum : boundary.data())
-        if (needs_places(datum))
-          {
-            const auto &faces = discretization.boundary_faces;
-            const auto  is_on = [&](const FaceValues &face) {
-              return &forms.condition(face) == &boundary;
-            };
-            const double n = layout.ranks.sum(std::count_if(faces.begin(), faces.end(), is_on));
-            for (const FaceValues &face : faces)
-              if (is_on(face) && is_picked(keys[face.sides[0].cell], n))
-                signals.push_back({datum, {}, at_point(face.arguments(), 0), true});
-          }
+    for (unsigned int field = 0; field < setting.model.fields.size(); ++field)
+      for (const BoundaryCondition *boundary : setting.conditions_in_force(field))
+        for (const FieldPointer &datum : boundary->data)
+          if (needs_places(datum))
+            {
+              const auto &faces = discretization.boundary_faces;
+              const auto  is_on = [&](const FaceValues &face) {
+                return &setting.condition(field, face) == boundary;
+              };
+              const double n = layout.ranks.sum(std::count_if(faces.begin(), faces.end(), is_on));
+              for (const FaceValues &face : faces)
+                if (is_on(face) && is_picked(keys[face.sides[0].cell], n))
+                  signals.push_back({datum, {}, face.arguments().at(0), true});
+            }
 
     constexpr Eigen::Index n_glances = 16;
     for (Signal &signal : signals)
@@ -108,19 +107,17 @@ namespace lbrfd
   }
 
   Array
-  PulseFinder::evaluate(const Signal &signal, const Array &times, const Vector *u) const
+  PulseFinder::evaluate(const Signal &signal, const Array &times, const BlockVector *y) const
   {
     Arguments arguments = signal.place;
-    if (signal.cell && u != nullptr)
+    if (signal.cell && y != nullptr)
       {
         Batch batch(discretization, *signal.cell, 1, 0);
-        batch.bind(*u, depends_on_gradient(*signal.field));
-        arguments = at_point(batch.arguments, 0);
+        batch.bind(*signal.field, *y);
+        arguments = batch.arguments.at(0);
       }
     arguments[Variable::t].values = times.data();
-    Array values(times.size());
-    signal.field->evaluate(arguments, values.size(), values.data());
-    return values;
+    return sample(*signal.field, arguments, times.size());
   }
 
   std::optional<double>
@@ -181,7 +178,7 @@ namespace lbrfd
       for (const Signal &signal : signals)
         {
           const Array       &times  = signal.is_at_a_place ? few_times : all_times;
-          const Array        values = evaluate(signal, times, &start.u);
+          const Array        values = evaluate(signal, times, &start.y);
           const Eigen::Index m      = times.size() - 2 * n;
           for (const Eigen::Index set : {Eigen::Index(0), n})
             if (const auto time = surprise(signal,

@@ -1,4 +1,5 @@
 #include <lbrfd/equations/mixed/forms.h>
+#include <lbrfd/model/expression.h>
 
 #include <optional>
 
@@ -6,30 +7,42 @@ namespace lbrfd
 {
   namespace
   {
-    /// Arguments at the points of a cell or of one side of a face, with the solution there.
-    struct LocalState
-    {
-      LocalState(const QuadraturePoints &points, const double t, Array values)
-        : u(std::move(values))
-        , arguments(points.arguments(t))
-      {
-        arguments[Variable::u].values = u.size() > 0 ? u.data() : nullptr;
-      }
-
-      LocalState(const LocalState &) = delete;
-
-      Array     u;
-      Arguments arguments;
-    };
-
-    /// table times the unknowns of a cell, or nothing without a vector.
+    /// table times the unknowns of a cell.
     Array
     apply(const Matrix      &table,
           const CellLayout  &layout,
-          const Vector      *vector,
+          const Vector      &vector,
           const unsigned int cell)
     {
-      return vector == nullptr ? Array() : Array(table * layout.by_cell(*vector).col(cell));
+      return table * layout.by_cell(vector).col(cell);
+    }
+
+    /// The arguments of a coefficient at some points, where `values_of(vector)` gives those of a field.
+    template <typename Values>
+    Samples
+    samples_for(const Coefficient      &coefficient,
+                const QuadraturePoints &points,
+                const State            *state,
+                const Values           &values_of)
+    {
+      Assert(state != nullptr || coefficient.solution_variables.empty(),
+             dealii::ExcMessage("The coefficient needs a state."));
+      Samples samples(points.arguments(state != nullptr ? state->t : 0));
+      for (const Variable variable : coefficient.solution_variables)
+        samples.set(variable, values_of(state->y.block(as_field_variable(variable).value().field)));
+      return samples;
+    }
+
+    Array
+    on_cell(const Coefficient &coefficient,
+            const CellValues  &cell,
+            const CellLayout  &layout,
+            const State       *state)
+    {
+      const auto values = [&](const Vector &w) {
+        return apply(cell.basis->values, layout, w, cell.cell);
+      };
+      return coefficient(cell, samples_for(coefficient, cell, state, values).arguments);
     }
 
     /// Each side's own value of `factor`, times twice its weight in the averages of `coefficient`.
@@ -37,17 +50,19 @@ namespace lbrfd
     weighted_sides(const Coefficient &factor,
                    const Coefficient &coefficient,
                    const FaceValues  &face,
-                   const double       t,
                    const CellLayout  &layout,
-                   const Vector      *u)
+                   const State       *state)
     {
-      std::array<Array, 2> traces;
+      const auto trace = [&](const unsigned int s, const Vector &w) {
+        return apply(face.sides[s].basis->values, layout, w, face.sides[s].cell);
+      };
+      const auto mean = [&](const Vector &w) -> Array { return (trace(0, w) + trace(1, w)) / 2; };
+      std::array<Array, 2> values =
+        coefficient.doubled_weights(face, samples_for(coefficient, face, state, mean).arguments);
       for (unsigned int s = 0; s < 2; ++s)
-        traces[s] = apply(face.sides[s].basis->values, layout, u, face.sides[s].cell);
-      std::array<Array, 2> values = coefficient.doubled_weights(
-        face, LocalState(face, t, (traces[0] + traces[1]) / 2).arguments);
-      for (unsigned int s = 0; s < 2; ++s)
-        values[s] *= factor.on_side(face, s, LocalState(face, t, traces[s]).arguments);
+        values[s] *= factor.on_side(face, s, samples_for(factor, face, state, [&](const Vector &w) {
+                                               return trace(s, w);
+                                             }).arguments);
       return values;
     }
 
@@ -58,37 +73,77 @@ namespace lbrfd
     }
   } // namespace
 
-  Forms::Forms(std::shared_ptr<const Discretization> given_discretization,
-               Model                                 given_model,
-               Penalties                             penalties)
-    : discretization(std::move(given_discretization))
-    , model(std::move(given_model))
+  Forms::Forms(const ModelOnMesh &setting, const unsigned int field, Penalties penalties)
+    : setting(setting)
+    , discretization(*setting.discretization)
+    , field(field)
+    , unknown(setting.model.fields.at(field))
     , penalties(std::move(penalties))
-    , condition_of_id(discretization->space->boundary.assign(model.boundary_conditions))
   {
   }
 
   const BoundaryCondition &
   Forms::condition(const FaceValues &face) const
   {
-    return model.boundary_conditions[condition_of_id.at(face.boundary_id)];
+    return setting.condition(field, face);
+  }
+
+  BoundaryPart
+  Forms::boundary_part(const BoundaryType type, const Role role) const
+  {
+    if (type != BoundaryType::clamped)
+      return type == BoundaryType::no_flux ? BoundaryPart::none : BoundaryPart::nitsche;
+    // A clamped edge gives mu no condition at fourth order, and its flux at sixth.
+    return role == Role::gradient                             ? BoundaryPart::nitsche :
+           role == Role::transport && unknown.has_curvature() ? BoundaryPart::none :
+                                                                BoundaryPart::one_sided;
   }
 
   double
   Forms::evaluate(const FieldPointer &penalty, const double h) const
   {
     Arguments arguments;
-    arguments[Variable::k].uniform = discretization->space->degree;
+    arguments[Variable::k].uniform = discretization.space->degree;
     arguments[Variable::h].uniform = h;
     return penalty ? penalty->value(arguments) : 0;
+  }
+
+  Matrix
+  Forms::nitsche_test(const FaceValues &face) const
+  {
+    return 2 * interior_penalty(face.h, face.thickness) * face.sides[0].basis->values -
+           face.sides[0].normal_derivatives;
+  }
+
+  Array
+  Forms::on_held_face(const Coefficient &coefficient,
+                      const FaceValues  &face,
+                      const double       t,
+                      const BlockVector *y) const
+  {
+    Samples samples(face.arguments(t));
+    for (const Variable variable : coefficient.solution_variables)
+      if (const unsigned int other = as_field_variable(variable).value().field; other == field)
+        samples.set(variable, face.evaluate(*condition(face)[Datum::value], samples.arguments));
+      else
+        samples.set(variable,
+                    apply(face.sides[0].basis->values,
+                          discretization.layout,
+                          y->block(other),
+                          face.sides[0].cell));
+    return coefficient.on_side(face, 0, samples.arguments);
   }
 
   Array
   Forms::rigidity(const FaceValues &face) const
   {
-    const LocalState state(face, 0, face.evaluate(*condition(face).value, face.arguments(0)));
-    return Coefficient(model.stiffness).on_side(face, 0, state.arguments) *
-           Coefficient(model.mobility).on_side(face, 0, state.arguments);
+    if (unknown.has_curvature())
+      return Coefficient(unknown.curvature_stiffness).on_side(face, 0, face.arguments());
+    Samples samples = setting.initial_samples(face.arguments(), face.weights.size());
+    samples.set(value_of_field(field),
+                face.evaluate(*condition(face)[Datum::value], face.arguments()));
+    return Coefficient(unknown.stiffness).on_side(face, 0, samples.arguments) *
+           Coefficient(unknown.mobility).on_side(face, 0, samples.arguments);
   }
 
   Array
@@ -96,8 +151,7 @@ namespace lbrfd
   {
     if (penalties.boundary_value)
       return Array::Constant(face.weights.size(), evaluate(penalties.boundary_value, face.h));
-    return rigidity(face) * std::pow(discretization->space->degree, 6) /
-           std::pow(face.thickness, 3);
+    return rigidity(face) * std::pow(discretization.space->degree, 6) / std::pow(face.thickness, 3);
   }
 
   double
@@ -109,35 +163,20 @@ namespace lbrfd
   double
   Forms::interior_penalty(const double h, const double thickness) const
   {
-    return penalties.interior ?
-             evaluate(penalties.interior, h) :
-             automatic_interior_penalty(discretization->space->degree, thickness);
+    return penalties.interior ? evaluate(penalties.interior, h) :
+                                automatic_interior_penalty(discretization.space->degree, thickness);
   }
 
   Laplacian
-  Forms::laplacian(const Coefficient &coefficient, const double t, const Vector *u) const
+  Forms::laplacian(const Coefficient &coefficient,
+                   const Role         role,
+                   const State       *state,
+                   const bool         for_preconditioning) const
   {
-    return assemble_laplacian(coefficient, t, u, false);
-  }
-
-  Laplacian
-  Forms::preconditioning_laplacian(const Coefficient &coefficient,
-                                   const double       t,
-                                   const Vector      &u) const
-  {
-    return assemble_laplacian(coefficient, t, &u, true);
-  }
-
-  Laplacian
-  Forms::assemble_laplacian(const Coefficient &coefficient,
-                            const double       t,
-                            const Vector      *u,
-                            const bool         for_preconditioning) const
-  {
-    const CellLayout &layout  = discretization->layout;
+    const CellLayout &layout  = discretization.layout;
     const auto        sigma_I = [&](const FaceValues &face) {
       return for_preconditioning ?
-                      automatic_interior_penalty(discretization->space->degree, face.thickness) :
+                      automatic_interior_penalty(discretization.space->degree, face.thickness) :
                       interior_penalty(face.h, face.thickness);
     };
     Laplacian B(layout);
@@ -145,9 +184,8 @@ namespace lbrfd
 
     // c grad w . grad q
     workers.cell = [&](const CellValues &cell, Results &results) {
-      const Array c = coefficient(
-        cell, LocalState(cell, t, apply(cell.basis->values, layout, u, cell.cell)).arguments);
-      Matrix local = Matrix::Zero(layout.block_size, layout.block_size);
+      const Array c     = on_cell(coefficient, cell, layout, state);
+      Matrix      local = Matrix::Zero(layout.block_size, layout.block_size);
       for (unsigned int d = 0; d < cell.coordinates.cols(); ++d)
         {
           const Matrix derivatives = cell.derivatives(d);
@@ -158,7 +196,7 @@ namespace lbrfd
 
     // sigma_I {c} [w] [q] - {c dw/dn} [q] - [w] {c dq/dn}, with weighted averages
     workers.face = [&](const FaceValues &face, Results &results) {
-      const std::array<Array, 2> c = weighted_sides(coefficient, coefficient, face, t, layout, u);
+      const std::array<Array, 2> c = weighted_sides(coefficient, coefficient, face, layout, state);
       const Matrix               jumps = face.jumps();
       const Matrix               half =
         face.integrate(jumps,
@@ -168,143 +206,170 @@ namespace lbrfd
       results.add(B.interior, {face.sides[0].cell, face.sides[1].cell}, half + half.transpose());
     };
 
-    // Clamped: -c dw/dn q. Simply supported: c (sigma_D w q - dw/dn q - w dq/dn).
     workers.boundary = [&](const FaceValues &face, Results &results) {
-      const BoundaryCondition &boundary = condition(face);
-      if (boundary.type == BoundaryType::no_flux)
+      const BoundaryPart part = boundary_part(condition(face).type, role);
+      if (part == BoundaryPart::none)
         return;
       const auto &[cell, basis, normal_derivatives] = face.sides[0];
-      const Array c                                 = coefficient.on_side(
-        face, 0, LocalState(face, t, face.evaluate(*boundary.value, face.arguments(t))).arguments);
-      Matrix local = -face.integrate(basis->values, c, normal_derivatives);
+      const Array c     = state != nullptr ? on_held_face(coefficient, face, state->t, &state->y) :
+                                             on_held_face(coefficient, face, 0, nullptr);
+      Matrix      local = -face.integrate(basis->values, c, normal_derivatives);
+
       // Squared, the preconditioner's penalty on a clamped edge should not dwarf sigma_0.
-      const double sigma_D = (boundary.type == BoundaryType::clamped ? 1 : 2) * sigma_I(face);
-      if (boundary.type == BoundaryType::simply_supported || for_preconditioning)
+      const double sigma_D = (part == BoundaryPart::one_sided ? 1 : 2) * sigma_I(face);
+      if (part == BoundaryPart::nitsche || for_preconditioning)
         local +=
           Matrix(local.transpose()) + face.integrate(basis->values, sigma_D * c, basis->values);
       results.add(B.transposed_boundary, {cell}, local.transpose());
       results.add(B.boundary, {cell}, std::move(local));
     };
 
-    std::optional<GhostAccess> ghosts;
-    if (u != nullptr)
-      ghosts.emplace(*u);
-    discretization->space->loop(workers);
+    std::optional<GhostAccess<BlockVector>> ghosts;
+    if (state != nullptr)
+      ghosts.emplace(state->y);
+    discretization.space->loop(workers);
     return B;
   }
 
   CellBlockMatrix
   Forms::penalty() const
   {
-    CellBlockMatrix J(discretization->layout);
-    Workers         workers;
-
     // sigma_0 u q + sigma_1 du/dn dq/dn
-    workers.boundary = [&](const FaceValues &face, Results &results) {
-      if (condition(face).type != BoundaryType::clamped)
-        return;
-      const auto &[cell, basis, normal_derivatives] = face.sides[0];
-      results.add(J,
-                  {cell},
-                  face.integrate(basis->values, value_penalty(face), basis->values) +
-                    face.integrate(normal_derivatives,
-                                   Array::Constant(face.weights.size(), slope_penalty(face)),
-                                   normal_derivatives));
-    };
-
-    // sigma_J [u] [q]
-    if (penalties.interior_jump && !penalties.interior_jump->is_zero())
-      workers.face = [&](const FaceValues &face, Results &results) {
-        const Matrix jumps = face.jumps();
-        results.add(J,
-                    {face.sides[0].cell, face.sides[1].cell},
-                    face.integrate(jumps,
-                                   Array::Constant(face.weights.size(),
-                                                   evaluate(penalties.interior_jump, face.h)),
-                                   jumps));
-      };
-
-    discretization->space->loop(workers);
+    CellBlockMatrix J = jump_penalty();
+    for (const FaceValues &face : discretization.boundary_faces)
+      if (const auto &[cell, basis, normal_derivatives] = face.sides[0];
+          condition(face).type == BoundaryType::clamped)
+        J.block(cell, cell) +=
+          face.integrate(basis->values, value_penalty(face), basis->values) +
+          face.integrate(normal_derivatives,
+                         Array::Constant(face.weights.size(), slope_penalty(face)),
+                         normal_derivatives);
     return J;
   }
 
   CellBlockMatrix
-  Forms::lower_order_jacobian(const double t, const Vector &u, const Vector &mu) const
+  Forms::jump_penalty() const
   {
-    const CellLayout  &layout = discretization->layout;
-    const unsigned int dim = discretization->space->dimension, n = layout.block_size;
-    const FieldPointer M_u = model.mobility->derivative(Variable::u),
-                       f_u = model.source->derivative(Variable::u);
-    std::vector<FieldPointer> f_gradient;
-    for (unsigned int d = 0; d < dim; ++d)
-      f_gradient.push_back(model.source->derivative(component(Variable::u_x, d)));
+    CellBlockMatrix J(discretization.layout);
+    if (!penalties.interior_jump || penalties.interior_jump->is_zero())
+      return J;
 
+    // sigma_J [u] [q]
+    Workers workers;
+    workers.face = [&](const FaceValues &face, Results &results) {
+      const Matrix jumps = face.jumps();
+      const Array  sigma =
+        Array::Constant(face.weights.size(), evaluate(penalties.interior_jump, face.h));
+      results.add(J, {face.sides[0].cell, face.sides[1].cell}, face.integrate(jumps, sigma, jumps));
+    };
+    discretization.space->loop(workers);
+    return J;
+  }
+
+  CellBlockMatrix
+  Forms::mobility_jacobian(const unsigned int                              by_field,
+                           const State                                    &state,
+                           const Vector                                   &mu,
+                           const std::function<Array(const FaceValues &)> &held_potential) const
+  {
+    const CellLayout  &layout = discretization.layout;
+    const unsigned int n      = layout.block_size;
+    const Coefficient  mobility(unknown.mobility),
+      slope(unknown.mobility->derivative(value_of_field(by_field)));
     CellBlockMatrix jacobian(layout);
     Workers         workers;
 
-    // M' w grad mu . grad q - (f_u w + f_(grad u) . grad w) q
+    // M' w grad mu . grad q
     workers.cell = [&](const CellValues &cell, Results &results) {
-      const Matrix       &values = cell.basis->values;
-      LocalState          state(cell, t, apply(values, layout, &u, cell.cell));
-      std::vector<Matrix> derivatives(dim);
-      std::vector<Array>  gradient(dim);
-      for (unsigned int d = 0; d < dim; ++d)
+      const Array c     = on_cell(slope, cell, layout, &state);
+      Matrix      local = Matrix::Zero(n, n);
+      for (unsigned int d = 0; d < cell.coordinates.cols(); ++d)
         {
-          derivatives[d] = cell.derivatives(d);
-          gradient[d]    = apply(derivatives[d], layout, &u, cell.cell);
-          state.arguments[component(Variable::u_x, d)].values = gradient[d].data();
+          const Matrix derivatives = cell.derivatives(d);
+          local += cell.integrate(
+            derivatives, c * apply(derivatives, layout, mu, cell.cell), cell.basis->values);
         }
-
-      const Array slope = cell.evaluate(*M_u, state.arguments);
-      Matrix      local = -cell.integrate(values, cell.evaluate(*f_u, state.arguments), values);
-      for (unsigned int d = 0; d < dim; ++d)
-        local +=
-          cell.integrate(
-            derivatives[d], slope * apply(derivatives[d], layout, &mu, cell.cell), values) -
-          cell.integrate(values, cell.evaluate(*f_gradient[d], state.arguments), derivatives[d]);
       results.add(jacobian, {cell.cell}, std::move(local));
     };
 
     // For each side: M' w / 2 (sigma_I [mu] [q] - dmu/dn [q] - [mu] dq/dn)
-    if (!M_u->is_zero())
-      workers.face = [&](const FaceValues &face, Results &results) {
-        const auto &sides = face.sides;
-        const Array jump  = apply(sides[0].basis->values, layout, &mu, sides[0].cell) -
-                           apply(sides[1].basis->values, layout, &mu, sides[1].cell);
-        const std::array<Array, 2> slopes =
-          weighted_sides(Coefficient(M_u), Coefficient(model.mobility), face, t, layout, &u);
-        Matrix local(2 * n, 2 * n);
-        for (unsigned int s = 0; s < 2; ++s)
-          {
-            const auto &[cell, basis, normal_derivatives] = sides[s];
-            const Array slope                             = slopes[s] / 2;
-            local.middleCols(s * n, n) =
-              face.integrate(face.jumps(),
-                             slope * (interior_penalty(face.h, face.thickness) * jump -
-                                      apply(normal_derivatives, layout, &mu, cell)),
-                             basis->values);
-            local.block(s * n, s * n, n, n) -=
-              face.integrate(normal_derivatives, slope * jump, basis->values);
-          }
-        results.add(jacobian, {sides[0].cell, sides[1].cell}, std::move(local));
-      };
+    workers.face = [&](const FaceValues &face, Results &results) {
+      const auto &sides = face.sides;
+      const Array jump  = apply(sides[0].basis->values, layout, mu, sides[0].cell) -
+                         apply(sides[1].basis->values, layout, mu, sides[1].cell);
+      const std::array<Array, 2> slopes = weighted_sides(slope, mobility, face, layout, &state);
+      Matrix                     local(2 * n, 2 * n);
+      for (unsigned int s = 0; s < 2; ++s)
+        {
+          const auto &[cell, basis, normal_derivatives] = sides[s];
+          const Array c                                 = slopes[s] / 2;
+          local.middleCols(s * n, n) =
+            face.integrate(face.jumps(),
+                           c * (interior_penalty(face.h, face.thickness) * jump -
+                                apply(normal_derivatives, layout, mu, cell)),
+                           basis->values);
+          local.block(s * n, s * n, n, n) -=
+            face.integrate(normal_derivatives, c * jump, basis->values);
+        }
+      results.add(jacobian, {sides[0].cell, sides[1].cell}, std::move(local));
+    };
 
-    const GhostAccess ghosts_of_u(u), ghosts_of_mu(mu);
-    discretization->space->loop(workers);
+    // M' w ((mu - held mu) (sigma_D q - dq/dn) - dmu/dn q). The field's own value is a datum there.
+    workers.boundary = [&](const FaceValues &face, Results &results) {
+      const BoundaryPart part = boundary_part(condition(face).type, Role::transport);
+      if (part == BoundaryPart::none || by_field == field)
+        return;
+      const auto &[cell, basis, normal_derivatives] = face.sides[0];
+      const Array c                                 = on_held_face(slope, face, state.t, &state.y);
+      Matrix      local                             = -face.integrate(
+        basis->values, c * apply(normal_derivatives, layout, mu, cell), basis->values);
+      if (part == BoundaryPart::nitsche)
+        local += face.integrate(nitsche_test(face),
+                                c * (apply(basis->values, layout, mu, cell) - held_potential(face)),
+                                basis->values);
+      results.add(jacobian, {cell}, std::move(local));
+    };
+
+    const GhostAccess ghosts_of_y(state.y);
+    const GhostAccess ghosts_of_mu(mu);
+    discretization.space->loop(workers);
     return jacobian;
   }
 
   void
   Forms::add_boundary_integrals(Vector                                         &dst,
-                                const std::size_t                               condition,
+                                const BoundaryCondition                        &boundary,
                                 const std::function<Array(const FaceValues &)> &datum,
                                 const TestFunction                             &test) const
   {
-    discretization->layout.ranks.together([&] {
-      for (const FaceValues &face : discretization->boundary_faces)
-        if (condition_of_id.at(face.boundary_id) == condition)
-          discretization->layout.by_cell(dst).col(face.sides[0].cell) +=
+    discretization.layout.ranks.together([&] {
+      for (const FaceValues &face : discretization.boundary_faces)
+        if (&condition(face) == &boundary)
+          discretization.layout.by_cell(dst).col(face.sides[0].cell) +=
             test(face).transpose() * (datum(face) * face.weights).matrix();
     });
+  }
+
+  std::shared_ptr<const Laplacian>
+  UnitLaplacians::operator()(const Forms &forms, const Role role, const bool for_preconditioning)
+  {
+    std::vector<BoundaryPart> parts;
+    for (const BoundaryType type : forms.setting.types(forms.field))
+      parts.push_back(forms.boundary_part(type, role));
+    const bool differs =
+      for_preconditioning && (forms.penalties.interior ||
+                              std::count(parts.begin(), parts.end(), BoundaryPart::one_sided) > 0);
+    std::shared_ptr<const Laplacian> &B = known[{parts, differs}];
+    if (B == nullptr)
+      B = compacted(forms.laplacian(Coefficient(constant_field(1)), role, nullptr, differs));
+    return B;
+  }
+
+  std::shared_ptr<const Laplacian>
+  compacted(Laplacian B)
+  {
+    for (CellBlockMatrix *part : {&B.interior, &B.boundary, &B.transposed_boundary})
+      part->share_equal_rows();
+    return std::make_shared<Laplacian>(std::move(B));
   }
 } // namespace lbrfd

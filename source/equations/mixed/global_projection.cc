@@ -32,11 +32,11 @@ namespace lbrfd
     Vector
     nodal_projection(const Forms &forms, const Vector &l2_projection)
     {
-      const CellLayout  &layout = forms.discretization->layout;
-      const unsigned int k = forms.discretization->space->degree, n = k + 1;
+      const CellLayout  &layout = forms.discretization.layout;
+      const unsigned int k = forms.discretization.space->degree, n = k + 1;
       if (k == 1)
         throw InputError("in 1D the global projection is singular for degree 1; use l2");
-      const FieldPointer u0 = forms.model.initial_value, slope = u0->derivative(Variable::x);
+      const FieldPointer u0 = forms.unknown.initial_value, slope = u0->derivative(Variable::x);
 
       CellBlockMatrix matrix(layout);
       Vector          rhs = l2_projection;
@@ -76,17 +76,17 @@ namespace lbrfd
         results.add(matrix, cells, local);
       };
 
-      forms.discretization->space->loop(workers);
-      return solve(matrix, rhs, *forms.discretization, l2_projection);
+      forms.discretization.space->loop(workers);
+      return solve(matrix, rhs, forms.discretization, l2_projection);
     }
 
     Vector
     elliptic_projection(const Forms &forms, const Vector &l2_projection)
     {
-      const Discretization &discretization = *forms.discretization;
+      const Discretization &discretization = forms.discretization;
       const CellLayout     &layout         = discretization.layout;
       const auto            gradient =
-        gradient_of(*forms.model.initial_value, discretization.space->dimension);
+        gradient_of(*forms.unknown.initial_value, discretization.space->dimension);
 
       // B(u0, q) = (grad u0, grad q) - sum over interior faces of du0/dn [q]
       Vector     rhs = layout.make_vector();
@@ -113,7 +113,8 @@ namespace lbrfd
       discretization.space->loop(workers);
 
       // The constants are in the kernel: pin one unknown, and then restore the mean value.
-      CellBlockMatrix matrix = forms.laplacian(Coefficient(constant_field(1))).interior;
+      CellBlockMatrix matrix =
+        forms.laplacian(Coefficient(constant_field(1)), Role::mixed).interior;
       if (layout.n_owned_cells() > 0 && layout.global_cell(0) == 0)
         matrix.block(0, 0)(0, 0) += matrix.block(0, 0).norm();
       Vector u = solve(matrix, rhs, discretization, l2_projection);
@@ -127,8 +128,8 @@ namespace lbrfd
   Vector
   global_projection(const Forms &forms)
   {
-    const Vector l2_projection = forms.discretization->project(*forms.model.initial_value, 0);
-    return forms.discretization->space->dimension == 1 ? nodal_projection(forms, l2_projection) :
-                                                         elliptic_projection(forms, l2_projection);
+    const Vector l2_projection = forms.discretization.project(*forms.unknown.initial_value, 0);
+    return forms.discretization.space->dimension == 1 ? nodal_projection(forms, l2_projection) :
+                                                        elliptic_projection(forms, l2_projection);
   }
 } // namespace lbrfd

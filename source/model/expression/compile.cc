@@ -78,7 +78,7 @@ namespace lbrfd::symbolic
         Step step;
         step.operation = O::variable;
         step.variable  = as_variable(expression).value();
-        step.dependencies.set(static_cast<unsigned int>(step.variable));
+
         return {1, insert(step)};
       }
 
@@ -86,10 +86,7 @@ namespace lbrfd::symbolic
       std::pair<int, std::size_t>
       rank(const Index step) const
       {
-        auto       dependencies = steps[step].dependencies;
-        const bool varies       = dependencies.any();
-        return {varies + dependencies.reset(static_cast<unsigned int>(Variable::t)).any(),
-                hashes[step]};
+        return {variations[step], hashes[step]};
       }
 
       std::vector<Term>
@@ -206,11 +203,7 @@ namespace lbrfd::symbolic
         const std::array<Index, 3> operands = {a, b, c};
         Step                       step;
         step.operation = operation;
-        for (unsigned int o = 0; o < n_operands(operation); ++o)
-          {
-            step.operands[o] = operands[o];
-            step.dependencies |= steps[operands[o]].dependencies;
-          }
+        std::copy_n(operands.begin(), n_operands(operation), step.operands.begin());
         return insert(step);
       }
 
@@ -223,8 +216,15 @@ namespace lbrfd::symbolic
           {
             std::size_t hash =
               boost::hash_value(std::tie(step.operation, step.constant, step.variable));
+            int variation = step.operation != O::variable ? 0 :
+                            step.variable == Variable::t  ? 1 :
+                                                            2;
             for (unsigned int o = 0; o < n_operands(step.operation); ++o)
-              boost::hash_combine(hash, hashes[step.operands[o]]);
+              {
+                boost::hash_combine(hash, hashes[step.operands[o]]);
+                variation = std::max(variation, variations[step.operands[o]]);
+              }
+            variations.push_back(variation);
             steps.push_back(step);
             hashes.push_back(hash);
           }
@@ -232,6 +232,9 @@ namespace lbrfd::symbolic
       }
 
       using Key = std::tuple<Operation, std::array<Index, 3>, double, Variable>;
+      /// For each step: 0 if it is constant, 1 if it varies in time alone, else 2.
+      std::vector<int> variations;
+
       std::map<Key, Index>                  known_steps;
       std::map<ex, Term, GiNaC::ex_is_less> known_terms;
       const Index                           one;

@@ -73,15 +73,15 @@ namespace lbrfd::symbolic
     results.resize(std::max(results.size(), steps.size()));
     varying_steps.clear();
 
-    std::bitset<n_variables> varying;
-    for (unsigned int v = 0; v < n_variables; ++v)
-      varying[v] = arguments[static_cast<Variable>(v)].values != nullptr;
-
     for (unsigned int s = 0; s < steps.size(); ++s)
       {
         const Step &step      = steps[s];
         const auto &[a, b, c] = step.operands;
-        if ((step.dependencies & varying).any())
+        bool varies =
+          step.operation == Operation::variable && arguments[step.variable].values != nullptr;
+        for (unsigned int o = 0; o < n_operands(step.operation); ++o)
+          varies |= results[step.operands[o]].values != nullptr;
+        if (varies)
           {
             varying_steps.push_back(s);
             results[s] = {registers[register_of_step[s]].values.data(), 0};
@@ -125,9 +125,14 @@ namespace lbrfd::symbolic
       }
   }
 
-  bool
-  Program::depends_on(const Variable variable) const
+  Variables
+  Program::variables() const
   {
-    return steps.back().dependencies[static_cast<unsigned int>(variable)];
+    Variables found;
+    for (const Step &step : steps)
+      if (step.operation == Operation::variable)
+        found.push_back(step.variable);
+    std::sort(found.begin(), found.end());
+    return found;
   }
 } // namespace lbrfd::symbolic

@@ -1,7 +1,7 @@
 #include <lbrfd/exceptions.h>
 #include <lbrfd/model/expression/compile.h>
 #include <lbrfd/model/expression/symbolic.h>
-#include <lbrfd/model/model.h>
+#include <lbrfd/model/variables.h>
 
 #include <algorithm>
 #include <cmath>
@@ -167,23 +167,22 @@ namespace lbrfd::symbolic
   const GiNaC::symbol &
   symbol(const Variable variable)
   {
-    static const std::array<GiNaC::symbol, n_variables> symbols = [] {
-      std::array<GiNaC::symbol, n_variables> named;
-      for (unsigned int v = 0; v < n_variables; ++v)
-        named[v].set_name(name_of(static_cast<Variable>(v)));
-      return named;
-    }();
-    return symbols[static_cast<unsigned int>(variable)];
+    static const std::array<GiNaC::symbol, n_all_variables> symbols;
+    return symbols.at(static_cast<unsigned int>(variable));
   }
 
   std::optional<Variable>
   as_variable(const ex &expression)
   {
-    if (is_a<GiNaC::symbol>(expression))
-      for (unsigned int v = 0; v < n_variables; ++v)
-        if (expression.is_equal(symbol(static_cast<Variable>(v))))
-          return static_cast<Variable>(v);
-    return std::nullopt;
+    static const auto variables = [] {
+      std::map<ex, Variable, GiNaC::ex_is_less> of_symbol;
+      for (unsigned int v = 0; v < n_all_variables; ++v)
+        of_symbol[symbol(static_cast<Variable>(v))] = static_cast<Variable>(v);
+      return of_symbol;
+    }();
+    const auto found =
+      is_a<GiNaC::symbol>(expression) ? variables.find(expression) : variables.end();
+    return found == variables.end() ? std::nullopt : std::optional(found->second);
   }
 
   const ex &

@@ -83,13 +83,14 @@ namespace lbrfd::symbolic
       GiNaC::exvector rest;
     };
 
-    class SymbolicField : public Field
+    class SymbolicField : public ListingField
     {
     public:
-      SymbolicField(const ex &expression, std::string origin)
-        : expression(cancels(expression) ? 0 : expression)
-        , vanishes(this->expression.is_zero())
-        , program(compile(this->expression))
+      SymbolicField(const ex &expression, Program compiled, std::string origin)
+        : ListingField(compiled.variables())
+        , expression(expression)
+        , vanishes(expression.is_zero())
+        , program(std::move(compiled))
         , place(std::move(origin))
       {
       }
@@ -100,12 +101,6 @@ namespace lbrfd::symbolic
                double           *values) const override
       {
         program.evaluate(arguments, n_points, values);
-      }
-
-      bool
-      depends_on(const Variable variable) const override
-      {
-        return program.depends_on(variable);
       }
 
       bool
@@ -161,7 +156,8 @@ namespace lbrfd::symbolic
   FieldPointer
   make_field(const ex &expression, const std::string &origin)
   {
-    return std::make_shared<SymbolicField>(expression, origin);
+    const ex kept = cancels(expression) ? 0 : expression;
+    return std::make_shared<SymbolicField>(kept, compile(kept), origin);
   }
 
   std::optional<ex>

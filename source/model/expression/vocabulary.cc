@@ -12,9 +12,16 @@ namespace lbrfd::symbolic
     variable_named(const std::string &name)
     {
       for (unsigned int v = 0; v < n_variables; ++v)
-        if (symbol(static_cast<Variable>(v)).get_name() == name)
+        if (name_of(static_cast<Variable>(v)) == name)
           return static_cast<Variable>(v);
       return std::nullopt;
+    }
+
+    const ModelNames &
+    plain_names()
+    {
+      static const ModelNames names;
+      return names;
     }
 
     /// A hint at the key of `known` that is spelt like `name`, if there is one.
@@ -54,7 +61,26 @@ namespace lbrfd::symbolic
   Vocabulary::Vocabulary(const Constants::Table &constants, Variables variables)
     : constants(constants)
     , variables(std::move(variables))
+    , names(&plain_names())
   {
+  }
+
+  std::optional<Variable>
+  ModelNames::field_variable(const std::string &name) const
+  {
+    for (unsigned int field = 0; has_own_fields && field < fields.size(); ++field)
+      for (unsigned int part = 0; part < 4; ++part)
+        if (const Variable variable = component(value_of_field(field), part);
+            name_of(variable, fields) == name)
+          return variable;
+    return {};
+  }
+
+  Vocabulary &
+  Vocabulary::with(const ModelNames &model_names)
+  {
+    names = &model_names;
+    return *this;
   }
 
   Vocabulary &
@@ -80,24 +106,54 @@ namespace lbrfd::symbolic
   std::string
   Vocabulary::description() const
   {
-    std::string names;
+    std::string list;
     for (const Variable variable : variables)
-      names += (names.empty() ? "" : ", ") + symbol(variable).get_name();
-    return names.empty() ? "numbers and constants" : names + " and constants";
+      list += (list.empty() ? "" : ", ") + name_of(variable, names->fields);
+    return list.empty() ? "numbers and constants" : list + " and constants";
+  }
+
+  void
+  Vocabulary::check_definition(const Token &name, const Scanner &scanner) const
+  {
+    const ex &definition = names->definitions.at(name.text);
+    for (auto node = definition.preorder_begin(); node != definition.preorder_end(); ++node)
+      if (const auto variable = as_variable(*node); variable && !allows(*variable))
+        scanner.fail(name,
+                     "'" + name.text + "' depends on " + name_of(*variable, names->fields) +
+                       ", which is not available here; this entry may use " + description());
+      else if (as_call(*node) == Operation::scramble && !has_random)
+        scanner.fail(
+          name, "'" + name.text + "' uses 'random', which is available only in the initial value");
   }
 
   bool
   Vocabulary::is_value(const std::string &name) const
   {
-    return constants.count(name) > 0 || variable_named(lower_case(name)) ||
-           lower_case(name) == "pi";
+    return constants.count(name) > 0 || names->definitions.count(name) > 0 ||
+           names->pending.count(name) > 0 || names->field_variable(name) ||
+           variable_named(lower_case(name)) || lower_case(name) == "pi";
   }
 
   ex
   Vocabulary::value(const Token &name, const Scanner &scanner)
   {
     const std::string lowered = lower_case(name.text), quoted = "'" + name.text + "'";
-    const auto        variable = variable_named(lowered);
+    if (const auto definition = names->definitions.find(name.text);
+        definition != names->definitions.end())
+      {
+        check_definition(name, scanner);
+        return definition->second;
+      }
+    if (names->pending.count(name.text) > 0)
+      scanner.fail(name,
+                   quoted + " is used before it is defined, so the definitions are circular or out "
+                            "of order; each may use only those before it");
+
+    std::optional<Variable> variable = names->field_variable(name.text);
+    if (!variable)
+      if (const auto built_in = variable_named(lowered);
+          built_in && !(names->has_own_fields && as_field_variable(*built_in)))
+        variable = built_in;
 
     if (const auto constant = constants.find(name.text); constant != constants.end())
       {

@@ -48,7 +48,7 @@ namespace lbrfd::report
     }
 
     std::string
-    colour_bar(const Axis &axis, const double left, const double height)
+    colour_bar(const Axis &axis, const std::string &field, const double left, const double height)
     {
       constexpr double          width = 14;
       std::vector<std::uint8_t> ramp(n_colours);
@@ -68,7 +68,7 @@ namespace lbrfd::report
         }
       return markup + svg::text({-height / 2, left + width + 20 + svg::character_width * longest},
                                 "middle",
-                                axis.title("u"),
+                                axis.title(field),
                                 "transform='rotate(-90)'");
     }
 
@@ -113,14 +113,14 @@ namespace lbrfd::report
         }
 
     return chart.document(embedded_png(svg::box({0, 0}, width, height), image.nx, pixels),
-                          colour_bar(colour_axis, width + 14, height),
+                          colour_bar(colour_axis, image.field, width + 14, height),
                           {100, 0});
   }
 
   std::string
   field_profiles(const std::vector<FieldImage> &images)
   {
-    LinePlot plot("Solution", "x", "u");
+    LinePlot plot("Solution", "x", images.empty() ? "u" : images[0].field);
     for (const FieldImage &image : images)
       {
         check_size(image);

@@ -1,5 +1,6 @@
 #include <lbrfd/output/report/escape.h>
 #include <lbrfd/output/report/page.h>
+#include <lbrfd/output/report/text.h>
 
 namespace lbrfd::report
 {
@@ -21,6 +22,7 @@ figure > svg { max-width: 100%; height: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 2px 10px; text-align: left; vertical-align: top; }
 th { border-bottom: 1px solid #888; }
+pre { white-space: pre-wrap; }
 .table { overflow-x: auto; margin: 1em 0; }
 .right { text-align: right; white-space: nowrap; }
 .heading { background: #eef2f6; border: none; }
@@ -44,6 +46,15 @@ th { border-bottom: 1px solid #888; }
   Page::add_paragraph(const std::string &text)
   {
     body += "<p>" + escape_xml(text) + "</p>\n";
+  }
+
+  void
+  Page::add_lines(const std::string &text)
+  {
+    body += "<pre>";
+    for (const std::string_view line : split(text, '\n'))
+      body += escape_xml(std::string(line)) + '\n';
+    body += "</pre>\n";
   }
 
   void

@@ -61,16 +61,20 @@ namespace lbrfd
       /// The y axis is logarithmic if positive values span more decades. With 0, it is so even if
       /// some values have to be left out.
       double n_decades;
+
+      /// Whether each field has these columns.
+      bool is_by_field = true;
     };
 
     LinePlot
-    history_plot(const Panel &panel, History &history)
+    history_plot(const Panel &panel, History &history, const std::string &field)
     {
-      LinePlot plot(panel.title, "time", panel.y_label);
+      const std::string prefix = field.empty() ? "" : field + '_';
+      LinePlot plot(panel.title + (field.empty() ? "" : " of " + field), "time", panel.y_label);
       for (const std::string &column : panel.columns)
-        if (history[column].size() > 1)
-          plot.curves.push_back(
-            {panel.columns.size() > 1 ? quantity_name(column) : "", std::move(history[column])});
+        if (history[prefix + column].size() > 1)
+          plot.curves.push_back({panel.columns.size() > 1 ? quantity_name(column) : "",
+                                 std::move(history[prefix + column])});
 
       plot.y_scale = Scale::logarithmic;
       if (panel.n_decades > 0 || !plot.has_data())
@@ -82,7 +86,7 @@ namespace lbrfd
     }
 
     void
-    add_history(Page &page, History history)
+    add_history(Page &page, History history, const std::vector<std::string> &fields)
     {
       if (history["time"].size() < 2)
         return;
@@ -96,31 +100,52 @@ namespace lbrfd
       constexpr double         never  = std::numeric_limits<double>::infinity();
       const std::vector<Panel> panels = {
         {"errors", "Errors", "error", {"l2_error", "linf_error", "energy_error"}, 0},
-        {"energy", "Free energy", "free energy", {"energy"}, 3},
+        {"energy", "Free energy", "free energy", {"energy"}, 3, false},
         {"mass", "Mass", "mass", {"mass"}, never},
         {"norm", "L2 norm", "L2 norm", {"l2_norm"}, 3},
-        {"extrema", "Least and greatest value", "u", {"min", "max"}, never},
-        {"probes", "Probes", "u", probes, never},
-        {"step_size", "Step size", "step size", {"step_size"}, 0},
-        {"g_energy", "G-energy of the time scheme", "G-energy", {"g_energy"}, 3}};
+        {"extrema", "Least and greatest value", "value", {"min", "max"}, never},
+        {"probes", "Probes", "value", probes, never},
+        {"step_size", "Step size", "step size", {"step_size"}, 0, false},
+        {"g_energy", "G-energy of the time scheme", "G-energy", {"g_energy"}, 3, false}};
 
       page.add_heading("History");
+      const auto add = [&](const Panel &panel, const std::string &field, const std::string &stem) {
+        if (const LinePlot plot = history_plot(panel, history, field); plot.has_data())
+          page.add_figure(stem, plot.as_svg());
+      };
       for (const Panel &panel : panels)
-        if (const LinePlot plot = history_plot(panel, history); plot.has_data())
-          page.add_figure(panel.stem, plot.as_svg());
+        if (fields.empty() || !panel.is_by_field)
+          add(panel, "", panel.stem);
+      for (const std::string &field : fields)
+        for (const Panel &panel : panels)
+          if (panel.is_by_field)
+            add(panel, field, panel.stem + (field == fields[0] ? "" : '-' + field));
     }
 
+    /// The first field's figures have the names that those of a single one have.
     void
-    add_fields(Page &page, const std::vector<FieldImage> &fields)
+    add_fields(Page &page, const std::vector<FieldImage> &pictures)
     {
-      if (fields.empty())
-        return;
-      page.add_heading("Solution");
-      if (fields[0].ny == 1)
-        page.add_figure("field", field_profiles(fields));
-      else
-        for (std::size_t i = 0; i < fields.size(); ++i)
-          page.add_figure("field_" + std::to_string(i), field_picture(fields[i]));
+      std::vector<std::string> names;
+      for (const FieldImage &picture : pictures)
+        if (std::count(names.begin(), names.end(), picture.field) == 0)
+          names.push_back(picture.field);
+
+      for (const std::string &name : names)
+        {
+          std::vector<FieldImage> own;
+          std::copy_if(pictures.begin(),
+                       pictures.end(),
+                       std::back_inserter(own),
+                       [&](const FieldImage &picture) { return picture.field == name; });
+          const std::string stem = name == names[0] ? "field" : "field-" + name;
+          page.add_heading(names.size() == 1 ? "Solution" : "Field " + name);
+          if (own[0].ny == 1)
+            page.add_figure(stem, field_profiles(own));
+          else
+            for (std::size_t i = 0; i < own.size(); ++i)
+              page.add_figure(stem + '_' + std::to_string(i), field_picture(own[i]));
+        }
     }
 
     Table
@@ -140,16 +165,26 @@ namespace lbrfd
       };
       const auto ten_digits = [](const double value) { return general(value, 10); };
 
-      NamedNumbers size, errors;
+      const auto add_results = [&](const nlohmann::ordered_json &results, const std::string &of) {
+        NamedNumbers errors;
+        for (const ErrorNorm &norm : error_norms)
+          errors.emplace_back(norm.description,
+                              number_at(results, std::string("/errors/") + norm.key));
+        add_section("Final values" + of, numbers_in(results, "final"), ten_digits);
+        add_section("Errors" + of, errors, [](const double error) { return scientific(error, 4); });
+      };
+
+      const std::vector<std::string> fields = several_fields(summary);
+      NamedNumbers                   size;
       for (const std::string key : {"unknowns", "steps", "time"})
         size.emplace_back(key, number_at(summary, "/" + key));
-      for (const ErrorNorm &norm : error_norms)
-        errors.emplace_back(norm.description,
-                            number_at(summary, std::string("/errors/") + norm.key));
-
+      if (!fields.empty())
+        size.emplace_back("energy", number_at(summary, "/final/energy"));
       add_section("Run " + status(summary), size, ten_digits);
-      add_section("Final values", numbers_in(summary, "final"), ten_digits);
-      add_section("Errors", errors, [](const double error) { return scientific(error, 4); });
+      if (fields.empty())
+        add_results(summary, "");
+      for (const std::string &field : fields)
+        add_results(summary_of_field(summary, field), " of " + field);
       add_section("Work", numbers_in(summary, "work"), ten_digits);
       add_section("Seconds", numbers_in(summary, "seconds"), [](auto s) { return fixed(s, 2); });
       return table;
@@ -166,8 +201,13 @@ namespace lbrfd
       page.add_warning(warning);
 
     page.add_table(results_table(record.summary));
+    if (!record.equations.empty())
+      {
+        page.add_heading("Equations");
+        page.add_lines(record.equations);
+      }
     add_fields(page, record.fields);
-    add_history(page, read_history(record.history_csv));
+    add_history(page, read_history(record.history_csv), several_fields(record.summary));
     page.add_settings(record.settings);
     return page.files();
   }

@@ -33,6 +33,12 @@ namespace lbrfd
       return sweep == 0 ? "order" : "time_order";
     }
 
+    std::string
+    column_name(const std::string &field, const std::string &quantity)
+    {
+      return field.empty() ? quantity : field + '_' + quantity;
+    }
+
     /// Collects named cells, and has a column for each name that some row fills.
     class SparseTable
     {
@@ -105,8 +111,35 @@ namespace lbrfd
     : title(std::move(title))
     , settings(std::move(settings))
     , runs(std::move(runs))
-    , sweeps(find_sweeps(this->runs))
+    , parts{{"", this->runs, find_sweeps(this->runs)}}
   {
+    std::vector<std::string> fields;
+    for (const StudyRun &run : this->runs)
+      if (fields.empty())
+        fields = several_fields(run.summary);
+    for (const std::string &field : fields)
+      {
+        Part &part = parts.emplace_back(Part{field, this->runs, {}});
+        for (StudyRun &run : part.runs)
+          run.summary = summary_of_field(run.summary, field);
+        part.sweeps = find_sweeps(part.runs);
+      }
+  }
+
+  template <typename Visit>
+  void
+  Study::for_each_view(const Visit &visit) const
+  {
+    // The whole shows the first field.
+    for (std::size_t p = 0; p < parts.size(); p += p == 0 ? 2 : 1)
+      for (const Sweep &sweep : parts[p].sweeps)
+        {
+          const SweepView view(parts[p].runs, sweep);
+          visit(view.title() +
+                  (parts.size() == 1 ? "" : ": field " + parts[std::max<std::size_t>(p, 1)].field),
+                view,
+                p == 0 ? "" : parts[p].field + '-');
+        }
   }
 
   std::vector<std::string>
@@ -124,13 +157,11 @@ namespace lbrfd
   Study::table() const
   {
     std::vector<std::string> blocks;
-    for (const Sweep &sweep : sweeps)
-      {
-        const SweepView view(runs, sweep);
-        blocks.push_back(view.title() + '\n' + view.table().as_text());
-        if (const auto notes = view.notes(); !notes.empty())
-          blocks.push_back(join(notes, "\n") + '\n');
-      }
+    for_each_view([&](const std::string &heading, const SweepView &view, const std::string &) {
+      blocks.push_back(heading + '\n' + view.table().as_text());
+      if (const auto notes = view.notes(); !notes.empty())
+        blocks.push_back(join(notes, "\n") + '\n');
+    });
     if (const auto sentences = failures(); !sentences.empty())
       blocks.push_back(join(sentences, "\n") + '\n');
     return join(blocks, "\n");
@@ -159,24 +190,28 @@ namespace lbrfd
         entries.push_back(entry);
       }
 
-    for (std::size_t s = 0; s < sweeps.size(); ++s)
-      for (const auto &[run, level] : levels_of(sweeps[s]))
-        {
-          Json orders = Json::object(), expected = Json::object(), low = Json::object();
-          for (std::size_t n = 0; n < error_norms.size(); ++n)
-            if (runs[run].summary.contains("errors"))
-              {
-                // NaN is written as null.
-                orders[error_norms[n].key]   = level.norms[n].order;
-                expected[error_norms[n].key] = level.norms[n].expected;
-                if (level.norms[n].cause != Cause::none)
-                  low[error_norms[n].key] = explanation(level.norms[n].cause);
-              }
-          const std::string name           = order_name(s) + 's';
-          entries[run][name]               = orders;
-          entries[run]["expected_" + name] = expected;
-          entries[run]["low_" + name]      = low;
-        }
+    for (const Part &part : parts)
+      for (std::size_t s = 0; s < part.sweeps.size(); ++s)
+        for (const auto &[run, level] : levels_of(part.sweeps[s]))
+          {
+            Json orders = Json::object(), expected = Json::object(), low = Json::object();
+            for (std::size_t n = 0; n < error_norms.size(); ++n)
+              if (part.runs[run].summary.contains("errors"))
+                {
+                  // NaN is written as null.
+                  orders[error_norms[n].key]   = level.norms[n].order;
+                  expected[error_norms[n].key] = level.norms[n].expected;
+                  if (level.norms[n].cause != Cause::none)
+                    low[error_norms[n].key] = explanation(level.norms[n].cause);
+                }
+            const auto place = [&, &entry = entries[run]](const std::string &prefix) -> Json & {
+              Json &whole = entry[prefix + order_name(s) + 's'];
+              return part.field.empty() ? whole : whole["fields"][part.field];
+            };
+            place("")          = orders;
+            place("expected_") = expected;
+            place("low_")      = low;
+          }
     return dump_json({{"format", 1}, {"version", version}, {"runs", entries}});
   }
 
@@ -189,19 +224,22 @@ namespace lbrfd
         {
           table.set(i, "mesh_size", runs[i].mesh_size);
           table.set(i, "step_size", runs[i].step_size);
-          for (const char *section : {"final", "errors"})
-            for (const auto &[name, value] : numbers_in(runs[i].summary, section))
-              table.set(i, name, value);
+          for (const Part &part : parts)
+            for (const char *section : {"final", "errors"})
+              for (const auto &[name, value] : numbers_in(part.runs[i].summary, section))
+                table.set(i, column_name(part.field, name), value);
         }
 
-    for (std::size_t s = 0; s < sweeps.size(); ++s)
-      for (const auto &[run, level] : levels_of(sweeps[s]))
-        for (std::size_t n = 0; n < error_norms.size(); ++n)
-          {
-            const std::string name = error_norms[n].key + ('_' + order_name(s));
-            table.set(run, name, level.norms[n].order);
-            table.set(run, name + "_expected", level.norms[n].expected);
-          }
+    for (const Part &part : parts)
+      for (std::size_t s = 0; s < part.sweeps.size(); ++s)
+        for (const auto &[run, level] : levels_of(part.sweeps[s]))
+          for (std::size_t n = 0; n < error_norms.size(); ++n)
+            {
+              const std::string name =
+                column_name(part.field, error_norms[n].key + ('_' + order_name(s)));
+              table.set(run, name, level.norms[n].order);
+              table.set(run, name + "_expected", level.norms[n].expected);
+            }
 
     for (std::size_t i = 0; i < runs.size(); ++i)
       table.set(i, "message", failure(runs[i].summary));
@@ -212,17 +250,14 @@ namespace lbrfd
   Study::as_latex() const
   {
     std::string latex;
-    for (const Sweep &sweep : sweeps)
-      {
-        const SweepView view(runs, sweep);
-        latex +=
-          "\\begin{table}\n\\centering\\scriptsize\\setlength{\\tabcolsep}{2pt}\n\\caption{" +
-          escape_latex(title) + ". " + view.title() + '.';
-        for (const std::string &note : view.notes())
-          latex += '\n' + escape_latex(note);
-        // The box centres a table that is a little wider than the text.
-        latex += "}\n\\makebox[\\linewidth]{%\n" + view.table().as_latex() + "}\n\\end{table}\n";
-      }
+    for_each_view([&](const std::string &heading, const SweepView &view, const std::string &) {
+      latex += "\\begin{table}\n\\centering\\scriptsize\\setlength{\\tabcolsep}{2pt}\n\\caption{" +
+               escape_latex(title) + ". " + escape_latex(heading) + '.';
+      for (const std::string &note : view.notes())
+        latex += '\n' + escape_latex(note);
+      // The box centres a table that is a little wider than the text.
+      latex += "}\n\\makebox[\\linewidth]{%\n" + view.table().as_latex() + "}\n\\end{table}\n";
+    });
     return latex;
   }
 
@@ -233,16 +268,15 @@ namespace lbrfd
     for (const std::string &sentence : failures())
       page.add_warning(sentence);
 
-    for (const Sweep &sweep : sweeps)
-      {
-        const SweepView view(runs, sweep);
-        page.add_heading(view.title());
+    for_each_view(
+      [&](const std::string &heading, const SweepView &view, const std::string &prefix) {
+        page.add_heading(heading);
         page.add_table(view.table());
         for (const std::string &note : view.notes())
           page.add_paragraph(note);
         for (const auto &[stem, svg] : view.figures())
-          page.add_figure(stem, svg);
-      }
+          page.add_figure(prefix + stem, svg);
+      });
 
     page.add_heading("Runs");
     page.add_table(overview(runs).table());

@@ -48,6 +48,30 @@ namespace lbrfd::report
     return numbers;
   }
 
+  std::vector<std::string>
+  several_fields(const Json &summary)
+  {
+    const Json::json_pointer fields("/final/fields");
+    std::vector<std::string> names;
+    if (summary.contains(fields) && summary.at(fields).size() > 1)
+      for (const auto &entry : summary.at(fields).items())
+        names.push_back(entry.key());
+    return names;
+  }
+
+  Json
+  summary_of_field(const Json &summary, const std::string &name)
+  {
+    Json own = summary;
+    for (const char *section : {"final", "errors"})
+      if (const auto path = Json::json_pointer() / section / "fields" / name;
+          summary.contains(path))
+        own[section] = summary.at(path);
+      else
+        own.erase(section);
+    return own;
+  }
+
   std::string
   status(const Json &summary)
   {

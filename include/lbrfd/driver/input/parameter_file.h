@@ -8,11 +8,24 @@
 
 namespace lbrfd
 {
+  /// The first thing that a key changes, in the order in which a run makes them.
+  enum class Affects
+  {
+    space,       ///< the mesh or the element
+    equations,   ///< Runs that differ in no such key, and in none before, share their operators.
+    integration, ///< the steps or the columns of the history, so it must stay as it is on resuming
+    course       ///< only what lies ahead, so it may change on resuming
+  };
+
   struct KeyDeclaration
   {
     /// The section is empty at the top level.
     std::string section, name, default_value, description;
+    Affects     affects = Affects::space;
     bool        is_path = false;
+
+    /// Whether giving this key changes what the defaults of the labelled sections mean.
+    bool changes_defaults = false;
   };
 
   /// The value of a key.
@@ -31,12 +44,16 @@ namespace lbrfd
    * strictly: see doc/expressions.md. Bad input gives an InputError.
    *
    * A key's path is "Time/Steps", "Dimension" or, in a section that takes a label,
-   * "Boundary left, right/Type".
+   * "Boundary left, right/Type". A field's section may hold the other labelled ones, as in
+   * "Field c/Boundary left/Type".
    */
   class ParameterFile
   {
   public:
-    ParameterFile(std::vector<KeyDeclaration> keys, std::vector<std::string> labelled_sections);
+    /// `field_section` takes a label too, and stands in for the keys of the same names elsewhere.
+    ParameterFile(std::vector<KeyDeclaration> keys,
+                  std::vector<std::string>    labelled_sections,
+                  std::string                 field_section = "");
 
     void
     read(const std::filesystem::path &file);
@@ -63,11 +80,27 @@ namespace lbrfd
     const KeyDeclaration &
     declaration(const std::string &path) const;
 
-    /// The labels that were given, in order of appearance, with ", " between their parts.
+    const std::vector<KeyDeclaration> &
+    declarations() const
+    {
+      return keys;
+    }
+
+    /// The labels that were given, in order of appearance, with ", " between their parts. The section
+    /// may lie within a field's: "Field c/Boundary".
     std::vector<std::string>
     labels(const std::string &section) const;
 
-    /// Every path and value, in declaration order. A section that was given no label has "all".
+    /// The titles of the labelled sections, which say something even if they are empty. Nothing unless
+    /// there are fields of the user's own.
+    std::vector<std::string>
+    titles_of_model() const;
+
+    /**
+     * Every path and value, in declaration order. A section that was given no label has "all".
+     * With fields of the user's own, whose defaults depend on each other, the keys of fields and
+     * of labelled sections appear only if they were given.
+     */
     std::vector<std::pair<std::string, std::string>>
     entries() const;
 
@@ -81,6 +114,9 @@ namespace lbrfd
     struct Section
     {
       std::string name, label;
+
+      /// The title of the field's section that holds this one, if any.
+      std::string parent = {};
 
       std::string
       title() const;
@@ -106,12 +142,25 @@ namespace lbrfd
     std::pair<Section, const KeyDeclaration *>
     find_path(const std::string &path, const std::string &place) const;
 
+    /// Whether there is a field's section, or a key that changes the defaults.
+    bool
+    has_own_fields() const;
+
+    /// The keys of a section that entries() lists.
+    std::vector<const KeyDeclaration *>
+    listed_keys(const Section &section) const;
+
+    /// The field's section as comment lines, to start from.
+    std::string
+    field_template() const;
+
     /// All sections, once for each label.
     std::vector<Section>
     sections() const;
 
     std::vector<KeyDeclaration>                     keys;
     std::map<std::string, std::vector<std::string>> labels_of_section;
+    std::string                                     field_section;
     std::map<std::string, Entry>                    from_files, overrides;
     bool                                            skips_unknown_sections = false;
   };

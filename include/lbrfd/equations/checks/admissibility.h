@@ -1,20 +1,21 @@
 #pragma once
 
 #include <lbrfd/equations/checks/poles.h>
-#include <lbrfd/equations/mixed/forms.h>
+#include <lbrfd/equations/model_on_mesh.h>
 #include <lbrfd/space/finding.h>
+#include <lbrfd/space/vertices.h>
 
 namespace lbrfd
 {
-  /// A mobility below minus this share of its largest value is more than an overshoot of u.
+  /// A mobility below minus this share of its largest value is more than an overshoot of a field.
   constexpr double negligible_mobility = 1e-3;
 
-  /// Tells in words where a solution leaves the values for which the equation makes sense.
+  /// Tells in words where a solution leaves the values for which the equations make sense.
   class Admissibility
   {
   public:
-    /// The forms must outlive this.
-    explicit Admissibility(const Forms &forms);
+    /// The setting must outlive this.
+    explicit Admissibility(const ModelOnMesh &setting);
 
     /// What forbids a step: a pole on its way, or a cell whose mobility is negative at its end.
     std::optional<std::string>
@@ -32,11 +33,11 @@ namespace lbrfd
     std::optional<std::string>
     pole(const State &from, const State &to) const;
 
-    /// Where the mobility, at a point or in the mean of a cell, is below -share times its largest.
+    /// Where a mobility, at a point or in the mean of a cell, is below -share times its largest.
     std::optional<std::string>
     negative_mobility(const State &state, double share, bool in_the_mean) const;
 
-    /// Where a field has no value, at the quadrature points.
+    /// Where a term has no value, at the quadrature points.
     std::optional<std::string>
     outside_domain(const State &state) const;
 
@@ -48,22 +49,32 @@ namespace lbrfd
     std::optional<std::string>
     rupture(const State &state) const;
 
-    /// "x = 0.5, t = 1, where u = -1"
+    /// "x = 0.5, t = 1, where u = -1", with the fields that a term depends on.
     std::string
-    place(const Arguments &arguments, std::size_t point) const;
+    place(const Field &term, const Arguments &arguments, std::size_t point) const;
 
-    const Forms          &forms;
+    /// "u", or "the solution" if there are several fields.
+    std::string
+    subject() const;
+
+    const ModelOnMesh    &setting;
     const Discretization &discretization;
     const Model          &model;
 
-    /// The source, the mobility and the potential's slope, by name.
+    /// The sources, the mobilities and the potential's slopes, by their kind.
     std::vector<std::pair<std::string, PoleFinder>> terms;
 
-    /// With the number of their boundary condition.
-    std::vector<std::pair<std::size_t, PoleFinder>> boundary_data;
+    struct BoundaryDatum
+    {
+      unsigned int             field;
+      const BoundaryCondition *boundary;
+      PoleFinder               finder;
+    };
+    std::vector<BoundaryDatum> boundary_data;
 
-    bool mobility_evolves;
-    bool potential_has_limits;
-    bool is_film;
+    /// Present if the potential lacks a value somewhere.
+    std::optional<Vertices> vertices;
+
+    std::vector<unsigned int> films;
   };
 } // namespace lbrfd

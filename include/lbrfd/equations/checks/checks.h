@@ -6,13 +6,12 @@ namespace lbrfd
 {
   /**
    * Throws InputError, with the entry and the point, for data that are not finite, or coefficients
-   * and penalties of the wrong sign. The source is tried at `first_time`, as no formula needs it at
-   * 0.
+   * and penalties of the wrong sign. The source is tried at `first_time`, as no formula needs it at 0.
    */
   void
   check_data(const Forms &forms, double first_time);
 
-  /// Input that is allowed, but that is likely to give another answer than its author expects.
+  /// Input of one field that is allowed, but is likely to give another answer than its author expects.
   std::vector<std::string>
   find_warnings(const Forms &forms, bool steps_adapt);
 } // namespace lbrfd

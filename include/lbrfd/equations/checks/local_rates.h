@@ -1,44 +1,51 @@
 #pragma once
 
-#include <lbrfd/equations/mixed/spatial_operator.h>
-#include <lbrfd/space/finding.h>
+#include <lbrfd/equations/equations.h>
 
 namespace lbrfd
 {
   /**
-   * Estimates from the equation with frozen coefficients, in which a wave with the eigenvalue lambda
-   * of -Laplace has the rate f_u - M (kappa lambda^2 + F'' lambda).
+   * Each field's own equation with the coefficients frozen on each cell. A wave with the eigenvalue s
+   * of -Laplace then decays at the rate -f_w + M (F_ww + kappa s + lambda s^2), where M becomes M s
+   * if the field is conserved. That is a polynomial in s, whose negative coefficients count as 0.
    */
   class LocalRates
   {
   public:
-    /// The operator must outlive this.
-    explicit LocalRates(const SpatialOperator &spatial_operator);
+    /// The setting must outlive this.
+    explicit LocalRates(const ModelOnMesh &setting);
 
-    /// The greatest rate of any wave at any point, with what advection and an extra term can add.
-    double
-    growth_bound(const State &state) const;
+    /// A row for each cell.
+    struct Symbol
+    {
+      /// The coefficients of the polynomial, without the potential and the source, and with them.
+      Eigen::ArrayXXd bare, full;
 
-    /// The largest factor by which shift minus the rate of a wave has shrunk in any cell.
+      /// M, and the leading one of kappa and lambda.
+      Array mobility, leading;
+    };
+
+    /// On this rank's cells. For an equilibrium with kappa < 0, `sign` must be -1.
+    Symbol
+    symbol(unsigned int field, double sign, const State &state) const;
+
+    /// The largest factor by which the shift plus the rate of a wave has shrunk in any cell.
     double
-    softening(double shift, const State &then, const State &now) const;
+    softening(double shift, const Traits &traits, const State &then, const State &now) const;
 
   private:
-    /// A row for each cell, and a column for each of a few waves.
-    Eigen::ArrayXXd
-    damping(Batch &batch, double shift, const Vector &u) const;
+    Symbol
+    symbol(unsigned int field, double sign, Batch &batch, const BlockVector &y) const;
 
-    /// About the greatest lambda on each cell.
-    Array
-    shortest_waves(const Batch &batch) const;
+    const Discretization &discretization;
+    const Model          &model;
 
-    const SpatialOperator &spatial_operator;
-    const Discretization  &discretization;
-    const Model           &model;
-
-    /// F'', f_u, and the derivatives of f by the gradient that do not vanish.
-    FieldPointer              curvature;
-    FieldPointer              reaction_rate;
-    std::vector<FieldPointer> velocity;
+    /// For each field: F_ww, f_w, and the second derivatives of F by each slope.
+    std::vector<FieldPointer>              curvatures, reaction_rates;
+    std::vector<std::vector<FieldPointer>> added_stiffnesses;
   };
+
+  /// About the greatest eigenvalue of -Laplace on each cell of a batch.
+  Array
+  shortest_waves(const Batch &batch, const FunctionSpace &space);
 } // namespace lbrfd

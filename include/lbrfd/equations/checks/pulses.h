@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/equations/mixed/forms.h>
+#include <lbrfd/equations/model_on_mesh.h>
 #include <lbrfd/space/finding.h>
 
 namespace lbrfd
@@ -9,8 +9,8 @@ namespace lbrfd
   class PulseFinder
   {
   public:
-    /// The forms must outlive this. With equal steps only a pulse that stands out is reported.
-    PulseFinder(const Forms &forms, double end, bool steps_adapt);
+    /// The setting must outlive this. With equal steps only a pulse that stands out is reported.
+    PulseFinder(const ModelOnMesh &setting, double end, bool steps_adapt);
 
     /// The entry and the time of a pulse within the step that values at the steps do not show.
     std::optional<std::string>
@@ -22,7 +22,7 @@ namespace lbrfd
     {
       FieldPointer field;
 
-      /// Where the field takes u from, if it needs u.
+      /// Where the field takes the solution from, if it needs that.
       std::optional<unsigned int> cell          = {};
       Arguments                   place         = {};
       bool                        is_at_a_place = false;
@@ -32,7 +32,7 @@ namespace lbrfd
     };
 
     Array
-    evaluate(const Signal &signal, const Array &times, const Vector *u) const;
+    evaluate(const Signal &signal, const Array &times, const BlockVector *y) const;
 
     /// The time of a sample that the polynomial through these equally spaced nodes misses.
     std::optional<double>

@@ -1,41 +1,70 @@
 #pragma once
 
 #include <lbrfd/algebra/mixed_operator.h>
+#include <lbrfd/equations/model_on_mesh.h>
 #include <lbrfd/space/coefficient.h>
-#include <lbrfd/space/discretization.h>
 
 namespace lbrfd
 {
   /// The four penalties, as fields of k and h. Null stands for the automatic value.
   struct Penalties
   {
-    FieldPointer boundary_value; ///< sigma_0, by default kappa M k^6 / thickness^3
+    FieldPointer boundary_value; ///< sigma_0, by default rigidity k^6 / thickness^3
     FieldPointer boundary_slope; ///< sigma_1, by default 0
     FieldPointer interior;      ///< sigma_I, by default 4 k^2 / thickness; sigma_D is twice sigma_I
     FieldPointer interior_jump; ///< sigma_J, by default 0
   };
 
-  /// The bilinear forms of the mixed interior penalty method, and the functionals of boundary data.
+  /// What a Laplacian is for, which decides its terms on each type of boundary.
+  enum class Role
+  {
+    mixed,    ///< the paper's B: v = M^-1 B^T w, and B then acts on v
+    gradient, ///< the symmetric form of kappa/2 |grad w|^2
+    transport ///< acts on mu in a conserved equation
+  };
+
+  /// The boundary part of a Laplacian B(w, q).
+  enum class BoundaryPart
+  {
+    none,
+    one_sided, ///< -c dw/dn q
+    nitsche    ///< c (sigma_D w q - dw/dn q - w dq/dn)
+  };
+
+  /// The bilinear forms of the mixed interior penalty method, for one field of a model.
   class Forms
   {
   public:
-    Forms(std::shared_ptr<const Discretization> discretization, Model model, Penalties penalties);
+    /// The setting must outlive the forms.
+    Forms(const ModelOnMesh &setting, unsigned int field, Penalties penalties);
 
-    /// B with a coefficient of (x, t, u). Without `u` the coefficient must not depend on it.
+    /**
+     * B with a coefficient of x, or with a state of x, t and the fields. For preconditioning it has
+     * the automatic penalty, and is symmetric and coercive on any boundary.
+     */
     Laplacian
-    laplacian(const Coefficient &coefficient, double t = 0, const Vector *u = nullptr) const;
-
-    /// A Laplacian that is symmetric and coercive on any boundary, for preconditioning.
-    Laplacian
-    preconditioning_laplacian(const Coefficient &coefficient, double t, const Vector &u) const;
+    laplacian(const Coefficient &coefficient,
+              Role               role,
+              const State       *state               = nullptr,
+              bool               for_preconditioning = false) const;
 
     /// J
     CellBlockMatrix
     penalty() const;
 
-    /// The derivative of B_M(mu, q) - (f, q) by u, through the mobility and the source.
+    /// The part of J on interior faces.
     CellBlockMatrix
-    lower_order_jacobian(double t, const Vector &u, const Vector &mu) const;
+    jump_penalty() const;
+
+    /**
+     * The derivative of the transport B_M(mu, q) and its load by one field, through the mobility.
+     * `held_potential` gives mu where the boundary holds it.
+     */
+    CellBlockMatrix
+    mobility_jacobian(unsigned int                                    by_field,
+                      const State                                    &state,
+                      const Vector                                   &mu,
+                      const std::function<Array(const FaceValues &)> &held_potential) const;
 
     /// The test function that a boundary datum multiplies, at the points of a face.
     using TestFunction = std::function<Matrix(const FaceValues &)>;
@@ -43,14 +72,29 @@ namespace lbrfd
     /// dst_i += integral of datum test_i over the faces of one boundary condition.
     void
     add_boundary_integrals(Vector                                         &dst,
-                           std::size_t                                     condition,
+                           const BoundaryCondition                        &boundary,
                            const std::function<Array(const FaceValues &)> &datum,
                            const TestFunction                             &test) const;
 
     const BoundaryCondition &
     condition(const FaceValues &face) const;
 
-    /// kappa M on a boundary face at t = 0, with the boundary's value for u.
+    BoundaryPart
+    boundary_part(BoundaryType type, Role role) const;
+
+    /// sigma_D q - dq/dn, against which Nitsche's method tests a boundary value.
+    Matrix
+    nitsche_test(const FaceValues &face) const;
+
+    /// A coefficient where the boundary holds this field's value. The other fields come from y, which
+    /// may be null if it needs none.
+    Array
+    on_held_face(const Coefficient &coefficient,
+                 const FaceValues  &face,
+                 double             t,
+                 const BlockVector *y) const;
+
+    /// What multiplies the fourth derivatives on a held face at t = 0: lambda, or else kappa M.
     Array
     rigidity(const FaceValues &face) const;
 
@@ -66,17 +110,25 @@ namespace lbrfd
     double
     evaluate(const FieldPointer &penalty, double h) const;
 
-    const std::shared_ptr<const Discretization> discretization;
-    const Model                                 model;
-    const Penalties                             penalties;
+    const ModelOnMesh    &setting;
+    const Discretization &discretization;
+    const unsigned int    field;
+    const Unknown        &unknown;
+    const Penalties       penalties;
+  };
+
+  /// The Laplacians with the coefficient 1. Fields whose boundaries are alike share them.
+  class UnitLaplacians
+  {
+  public:
+    std::shared_ptr<const Laplacian>
+    operator()(const Forms &forms, Role role, bool for_preconditioning = false);
 
   private:
-    Laplacian
-    assemble_laplacian(const Coefficient &coefficient,
-                       double             t,
-                       const Vector      *u,
-                       bool               for_preconditioning) const;
-
-    std::map<unsigned int, std::size_t> condition_of_id;
+    std::map<std::pair<std::vector<BoundaryPart>, bool>, std::shared_ptr<const Laplacian>> known;
   };
+
+  /// Stores equal rows once, which pays for a matrix that serves many products.
+  std::shared_ptr<const Laplacian>
+  compacted(Laplacian B);
 } // namespace lbrfd

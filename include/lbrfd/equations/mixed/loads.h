@@ -22,9 +22,15 @@ namespace lbrfd
     void
     add(const Term &term, bool depends_on_time);
 
-    /// dst += the load at the time t
+    /// dst += factor times the load at the time t
     void
-    add_to(Vector &dst, double t) const;
+    add_to(Vector &dst, double t, double factor = 1) const;
+
+    bool
+    is_empty() const
+    {
+      return products.empty() && terms.empty();
+    }
 
   private:
     CellLayout layout;
@@ -38,16 +44,23 @@ namespace lbrfd
     mutable double    latest_time = std::numeric_limits<double>::quiet_NaN();
   };
 
-  /// The right-hand sides of the two equations, without the part of f that depends on u.
-  struct Loads
-  {
-    /// The forms must outlive the loads.
-    explicit Loads(const Forms &forms);
+  /// A datum at the points of a face. Throws RunError if it is not finite.
+  Array
+  finite_values(const FaceValues &face, const Field &field, double t);
 
-    Load first;  ///< (f, q) + l1(q)
-    Load second; ///< l2(w)
+  /// Adds to a load the integral of a datum times a test function, over the faces of its condition.
+  void
+  add_datum(Load                      &load,
+            const Forms               &forms,
+            const BoundaryCondition   &boundary,
+            Datum                      datum,
+            const Forms::TestFunction &test);
 
-    /// The part of f that depends on u, or null.
-    FieldPointer reaction;
-  };
+  /// Adds the data's share of J on a clamped boundary: sigma_0 g0 q + sigma_1 g1 dq/dn.
+  void
+  add_penalty_data(Load &load, const Forms &forms, const BoundaryCondition &boundary);
+
+  /// The test function q.
+  Matrix
+  test_values(const FaceValues &face);
 } // namespace lbrfd

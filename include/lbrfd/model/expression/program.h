@@ -1,10 +1,9 @@
 #pragma once
 
 #include <lbrfd/model/expression/operation.h>
-#include <lbrfd/model/field.h>
+#include <lbrfd/model/variables.h>
 
 #include <array>
-#include <bitset>
 #include <vector>
 
 namespace lbrfd::symbolic
@@ -16,9 +15,6 @@ namespace lbrfd::symbolic
     std::array<unsigned int, 3> operands  = {};
     double                      constant  = 0;
     Variable                    variable  = Variable::x;
-
-    /// The variables that the result depends on.
-    std::bitset<n_variables> dependencies;
   };
 
   /**
@@ -36,8 +32,9 @@ namespace lbrfd::symbolic
     void
     evaluate(const Arguments &arguments, std::size_t n_points, double *values) const;
 
-    bool
-    depends_on(Variable variable) const;
+    /// Those that the result depends on, sorted.
+    Variables
+    variables() const;
 
   private:
     void

@@ -26,14 +26,36 @@ namespace lbrfd::symbolic
   bool
   is_reserved(const std::string &name);
 
+  /// The names that a model adds to the constants.
+  struct ModelNames
+  {
+    std::vector<std::string> fields = {"u"};
+
+    /// Whether the user has named the fields, which leaves `u` no meaning of its own.
+    bool has_own_fields = false;
+
+    std::map<std::string, ex> definitions;
+
+    /// The definitions that are not yet read.
+    std::set<std::string> pending;
+
+    /// The value or slope of a field that the user has named.
+    std::optional<Variable>
+    field_variable(const std::string &name) const;
+  };
+
   /**
-   * The names that one entry may use. The user's constants are looked up first and with their
-   * case, so that `T` and `M` can be constants. Other names may be in any case.
+   * The names that one entry may use. The user's own are looked up first and with their
+   * case, so that `T` and `M` can be constants or fields. Other names may be in any case.
    */
   class Vocabulary
   {
   public:
     explicit Vocabulary(const Constants::Table &constants, Variables variables = {});
+
+    /// They must outlive the vocabulary.
+    Vocabulary &
+    with(const ModelNames &model_names);
 
     Vocabulary &
     allow_auto();
@@ -57,12 +79,17 @@ namespace lbrfd::symbolic
     bool
     allows(Variable variable) const;
 
+    /// Fails if a definition holds what this entry may not use.
+    void
+    check_definition(const Token &name, const Scanner &scanner) const;
+
     /// "x, y and constants".
     std::string
     description() const;
 
     const Constants::Table &constants;
     Variables               variables;
+    const ModelNames       *names;
     bool                    has_auto = false, has_random = false;
     std::set<std::string>   spellings_of_time;
   };

@@ -16,6 +16,9 @@ namespace lbrfd
 
     /// x runs fastest and y upwards. NaN outside the domain.
     std::vector<double> values;
+
+    /// The name of the field that it shows.
+    std::string field = "u";
   };
 
   namespace report

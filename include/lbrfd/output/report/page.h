@@ -19,6 +19,10 @@ namespace lbrfd::report
     void
     add_paragraph(const std::string &text);
 
+    /// Text that keeps its lines and their indentation.
+    void
+    add_lines(const std::string &text);
+
     /// A paragraph that stands out.
     void
     add_warning(const std::string &text);

@@ -24,6 +24,9 @@ namespace lbrfd
 
     std::vector<FieldImage>  fields;
     std::vector<std::string> warnings;
+
+    /// The equations as they were understood, in lines of text.
+    std::string equations = {};
   };
 
   /// report.html, which needs no other file, and each of its figures as SVG.

@@ -33,6 +33,14 @@ namespace lbrfd::report
   NamedNumbers
   numbers_in(const nlohmann::ordered_json &summary, const std::string &section);
 
+  /// The names of a run's fields, if it has several.
+  std::vector<std::string>
+  several_fields(const nlohmann::ordered_json &summary);
+
+  /// The summary as if this field were the only one: "final" and "errors" are its own.
+  nlohmann::ordered_json
+  summary_of_field(const nlohmann::ordered_json &summary, const std::string &name);
+
   /// "finished", "failed" or "interrupted".
   std::string
   status(const nlohmann::ordered_json &summary);

@@ -1,5 +1,4 @@
 #include <lbrfd/equations/checks/checks.h>
-#include <lbrfd/exceptions.h>
 #include <lbrfd/space/finding.h>
 
 #include <sstream>
@@ -21,59 +20,6 @@ namespace lbrfd
     constexpr unsigned int n_bisections = 30;
     constexpr double       least_jump   = 1.1;
 
-    /// The model's fields at some points, with the initial value for u.
-    void
-    check_points(const Forms      &forms,
-                 Arguments         arguments,
-                 const std::size_t n_points,
-                 const double      first_time)
-    {
-      const Model       &model  = forms.model;
-      const unsigned int dim    = forms.discretization->space->dimension;
-      const auto         finite = [&](const Field &field) {
-        Array values(n_points);
-        field.evaluate(arguments, n_points, values.data());
-        require_finite(field, values, arguments, dim);
-        return values;
-      };
-      const auto require_positive = [&](const Field &field, const bool may_vanish) {
-        Eigen::Index q = 0;
-        if (const double least = finite(field).minCoeff(&q);
-            least < 0 || (least == 0 && !may_vanish))
-          {
-            std::ostringstream message;
-            message << field.origin() << ": the value must be positive, but is " << least << " at "
-                    << describe_point(arguments, q, dim);
-            throw InputError(message.str());
-          }
-      };
-
-      if (model.exact_solution)
-        finite(*model.exact_solution);
-      const Array u                 = finite(*model.initial_value);
-      arguments[Variable::u].values = u.data();
-      require_positive(*model.stiffness, false);
-      require_positive(*model.mobility,
-                       model.mobility->depends_on(Variable::u) ||
-                         model.mobility->depends_on(Variable::t));
-      finite(*model.potential);
-      arguments[Variable::t].uniform = first_time;
-      if (!depends_on_gradient(*model.source))
-        finite(*model.source);
-    }
-
-    void
-    check_penalty(const Forms &forms, const FieldPointer &penalty, const double h)
-    {
-      if (const double value = forms.evaluate(penalty, h); !(value >= 0 && std::isfinite(value)))
-        {
-          std::ostringstream message;
-          message << penalty->origin() << ": a penalty must be finite and not negative, but is "
-                  << value << " for h = " << h;
-          throw InputError(message.str());
-        }
-    }
-
     /// The largest difference between two things on the boundary, against their largest size.
     struct Mismatch
     {
@@ -91,26 +37,34 @@ namespace lbrfd
     void
     warn_of_incompatible_data(const Forms &forms, std::vector<std::string> &warnings)
     {
-      const Discretization &discretization = *forms.discretization;
-      const Field          &u0             = *forms.model.initial_value;
+      const Discretization &discretization = forms.discretization;
+      const Field          &u0             = *forms.unknown.initial_value;
       const auto            gradient       = gradient_of(u0, discretization.space->dimension);
+      const bool            has_natural_slope =
+        !forms.unknown.has_curvature() &&
+        depends_on_gradient(*forms.setting.model.potential, forms.field);
+      const auto holds_slope = [&](const BoundaryCondition &boundary) {
+        return boundary.type == BoundaryType::clamped ||
+               (boundary.type == BoundaryType::no_flux && !has_natural_slope);
+      };
+
       const Matrix sizes  = discretization.collect(0, 1, [&](const Batch &batch, double *size) {
         *size = batch.evaluate(u0).abs().maxCoeff();
       });
       const double length = std::pow(discretization.volume, 1. / gradient.size());
 
-      for (const BoundaryCondition &boundary : forms.model.boundary_conditions)
+      for (const BoundaryCondition &boundary : forms.unknown.boundary_conditions)
         {
           Mismatch value{0, sizes.maxCoeff()}, slope{0, sizes.maxCoeff() / length};
           for (const FaceValues &face : discretization.boundary_faces)
             if (const Arguments arguments = face.arguments(); &forms.condition(face) == &boundary)
               {
-                if (boundary.type != BoundaryType::no_flux)
+                if (boundary.holds_value())
                   value.add(face.evaluate(u0, arguments),
-                            face.evaluate(*boundary.value, arguments));
-                if (boundary.type != BoundaryType::simply_supported)
+                            face.evaluate(*boundary[Datum::value], arguments));
+                if (holds_slope(boundary))
                   slope.add(face.normal_derivative(gradient),
-                            face.evaluate(*boundary.normal_derivative, arguments));
+                            face.evaluate(*boundary[Datum::normal_derivative], arguments));
               }
 
           const Ranks &ranks = discretization.layout.ranks;
@@ -120,8 +74,9 @@ namespace lbrfd
                 difference > negligible_mismatch * ranks.max(mismatch.size))
               {
                 std::ostringstream message;
-                message << boundary.origin << ": the initial value disagrees with the boundary's "
-                        << name << " by up to " << difference
+                message << boundary.origin << ": the initial value"
+                        << (forms.setting.model.has_named_fields ? " of " + forms.unknown.name : "")
+                        << " disagrees with the boundary's " << name << " by up to " << difference
                         << ". A layer forms at once, which only adaptive steps resolve.";
                 warnings.push_back(message.str());
                 break;
@@ -133,7 +88,7 @@ namespace lbrfd
     warn_of_reentrant_corners(const Forms &forms, std::vector<std::string> &warnings)
     {
       // For each vertex of a supported face: the vertex, the normal there, the face's centre.
-      const Discretization &discretization = *forms.discretization;
+      const Discretization &discretization = forms.discretization;
       const unsigned int    dim            = discretization.space->dimension;
       std::vector<double>   records;
       for (const FaceValues &face : discretization.boundary_faces)
@@ -171,21 +126,22 @@ namespace lbrfd
     void
     warn_of_small_penalties(const Forms &forms, std::vector<std::string> &warnings)
     {
-      const Discretization &discretization = *forms.discretization;
+      const Discretization &discretization = forms.discretization;
       const Penalties      &penalties      = forms.penalties;
       const double          k              = discretization.space->degree;
 
       const double length = std::pow(discretization.volume, 1. / discretization.space->dimension);
 
-      // B needs no penalty in 1D, or if J has one.
+      // The paper's B needs no penalty in 1D, or if J has one.
       bool small_interior = false, no_boundary_penalty = false;
       for (const auto &face : discretization.interior_faces)
         if (const double sigma = forms.interior_penalty(face.h, face.thickness);
             sigma < least_interior_penalty * k * k / face.thickness)
-          small_interior |= sigma > 0 || (discretization.space->dimension > 1 &&
-                                          forms.evaluate(penalties.interior_jump, face.h) == 0);
+          small_interior |= sigma > 0 || !forms.unknown.is_of_the_paper() ||
+                            (discretization.space->dimension > 1 &&
+                             forms.evaluate(penalties.interior_jump, face.h) == 0);
       for (const FaceValues &face : discretization.boundary_faces)
-        if (forms.condition(face).type == BoundaryType::simply_supported)
+        if (forms.boundary_part(forms.condition(face).type, Role::mixed) == BoundaryPart::nitsche)
           small_interior |= forms.interior_penalty(face.h, face.thickness) <
                             least_interior_penalty * k * k / face.thickness;
         else if (forms.condition(face).type == BoundaryType::clamped)
@@ -207,17 +163,16 @@ namespace lbrfd
             penalties.boundary_value->origin() + ": the penalty is too small to hold the value on "
                                                  "a clamped boundary, and the method loses order; "
                                                  "auto is safe." :
-            forms.model.mobility->origin() +
+            forms.unknown.mobility->origin() +
               ": the mobility starts at 0 on a clamped boundary, so the automatic penalty is 0 "
               "there and the method loses order; set Space/Boundary value penalty.");
     }
 
     /// Where the field jumps between its least and its greatest value on one cell, if it does.
     std::optional<Finding>
-    jump_within(const Field &field, Batch &cell, const double u, const unsigned int dim)
+    jump_within(const Field &field, const Batch &cell, const unsigned int dim)
     {
-      cell.arguments[Variable::u].uniform = u;
-      const Array  values                 = cell.evaluate(field);
+      const Array  values = cell.evaluate(field).abs();
       Eigen::Index a = 0, b = 0;
       double       low = values.minCoeff(&a), high = values.maxCoeff(&b);
       Arguments    middle = cell.arguments;
@@ -230,32 +185,56 @@ namespace lbrfd
               const Argument &x                 = cell.arguments[component(Variable::x, d)];
               middle[component(Variable::x, d)] = {nullptr, x[a] + share * (x[b] - x[a])};
             }
-          const double value = field.value(middle);
+          const double value = std::abs(field.value(middle));
           if (value - low < high - value)
             std::tie(from, low) = std::pair(share, value);
           else
             std::tie(to, high) = std::pair(share, value);
         }
       // A field that only rises from 0 has all but vanished by now.
-      if (!(high > least_jump * low && high - low > (least_jump - 1) * (values[b] - values[a]) &&
-            low >= 0))
+      if (!(high > least_jump * low && high - low > (least_jump - 1) * (values[b] - values[a])))
         return {};
       return Finding{high - low, describe_point(middle, 0, dim)};
+    }
+
+    /// A misspelt name in a section's title makes a new field.
+    void
+    warn_of_idle_field(const Forms &forms, std::vector<std::string> &warnings)
+    {
+      const Model   &model   = forms.setting.model;
+      const Unknown &unknown = forms.unknown;
+
+      bool is_idle = model.fields.size() > 1 && unknown.initial_value->is_zero() &&
+                     unknown.source->is_zero() && !unknown.exact_solution &&
+                     !model.potential->depends_on(value_of_field(forms.field)) &&
+                     !depends_on_gradient(*model.potential, forms.field);
+      for (const BoundaryCondition *boundary : forms.setting.conditions_in_force(forms.field))
+        for (const FieldPointer &datum : boundary->data)
+          is_idle &= datum->is_zero();
+      if (is_idle)
+        warnings.push_back(unknown.origin + ": " + unknown.name +
+                           " has no initial value, source or boundary data, and is not in the "
+                           "potential, so it stays 0. Is its name misspelt?");
     }
 
     void
     warn_of_jumps_in_cells(const Forms &forms, std::vector<std::string> &warnings)
     {
-      const Discretization &discretization = *forms.discretization;
-      for (const FieldPointer &field : {forms.model.stiffness, forms.model.mobility})
+      const Discretization &discretization = forms.discretization;
+      for (const FieldPointer &field :
+           {forms.unknown.stiffness, forms.unknown.curvature_stiffness, forms.unknown.mobility})
         {
           const auto look = [&](const Batch &batch) {
-            const Array            u = batch.cell_means(batch.evaluate(*forms.model.initial_value));
+            std::vector<Array> means;
+            for (const Unknown &unknown : forms.setting.model.fields)
+              means.push_back(batch.cell_means(batch.evaluate(*unknown.initial_value)));
             std::optional<Finding> found;
             for (unsigned int c = 0; c < batch.n_cells && !found; ++c)
               {
                 Batch cell(discretization, batch.first_cell + c, 1, 0);
-                found = jump_within(*field, cell, u[c], discretization.space->dimension);
+                for (unsigned int other = 0; other < means.size(); ++other)
+                  cell.arguments[value_of_field(other)].uniform = means[other][c];
+                found = jump_within(*field, cell, discretization.space->dimension);
               }
             return found;
           };
@@ -268,46 +247,12 @@ namespace lbrfd
     }
   } // namespace
 
-  void
-  check_data(const Forms &forms, const double first_time)
-  {
-    const Discretization &discretization = *forms.discretization;
-    const Penalties      &penalties      = forms.penalties;
-    try
-      {
-        discretization.layout.ranks.together([&] {
-          for (const FaceValues &face : discretization.boundary_faces)
-            {
-              check_points(forms, face.arguments(), face.weights.size(), first_time);
-              const BoundaryCondition &boundary = forms.condition(face);
-              for (const FieldPointer &datum : boundary.data())
-                require_finite(*datum,
-                               face.evaluate(*datum, face.arguments()),
-                               face.arguments(),
-                               discretization.space->dimension);
-              for (const FieldPointer &penalty :
-                   {penalties.boundary_value, penalties.boundary_slope, penalties.interior})
-                check_penalty(forms, penalty, face.h);
-            }
-          for (const auto &face : discretization.interior_faces)
-            for (const FieldPointer &penalty : {penalties.interior, penalties.interior_jump})
-              check_penalty(forms, penalty, face.h);
-        });
-        discretization.for_each_batch(0, [&](const Batch &batch) {
-          check_points(forms, batch.arguments, batch.weights().size(), first_time);
-        });
-      }
-    catch (const RunError &error)
-      {
-        throw InputError(error.what());
-      }
-  }
-
   std::vector<std::string>
   find_warnings(const Forms &forms, const bool steps_adapt)
   {
     std::vector<std::string> warnings;
-    if (!steps_adapt)
+    warn_of_idle_field(forms, warnings);
+    if (!steps_adapt && forms.unknown.dynamics != Dynamics::equilibrium)
       warn_of_incompatible_data(forms, warnings);
     warn_of_reentrant_corners(forms, warnings);
     warn_of_small_penalties(forms, warnings);

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <lbrfd/driver/case.h>
+
+namespace lbrfd
+{
+  /// The entries that affect this stage or an earlier one, in a spelling that can be compared.
+  Settings
+  comparable_entries(const ParameterFile &parameters, Affects up_to = Affects::course);
+
+  /// Whether two runs may share what this stage makes.
+  bool
+  may_share(const Case &a, const Case &b, Affects stage);
+} // namespace lbrfd

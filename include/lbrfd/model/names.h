@@ -1,0 +1,15 @@
+#pragma once
+
+#include <lbrfd/model/expression/vocabulary.h>
+#include <lbrfd/model/model_from_text.h>
+
+namespace lbrfd::symbolic
+{
+  /// The values of the first `n_fields` fields, each with its slopes in `n_slopes` directions.
+  Variables
+  field_variables(unsigned int n_fields, unsigned int n_slopes);
+
+  /// Checks the names of the fields, and reads the definitions. Throws InputError.
+  ModelNames
+  read_names(const ModelText &text, const Constants &constants, unsigned int dim);
+} // namespace lbrfd::symbolic

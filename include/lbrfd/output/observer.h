@@ -1,0 +1,108 @@
+#pragma once
+
+#include <lbrfd/equations/equations.h>
+#include <lbrfd/output/log.h>
+#include <lbrfd/output/report/run_report.h>
+#include <lbrfd/space/norms.h>
+#include <lbrfd/space/probes.h>
+#include <lbrfd/time/integrator.h>
+
+namespace lbrfd
+{
+  using Json = nlohmann::ordered_json;
+
+  struct OutputSettings
+  {
+    unsigned int  n_snapshots       = 0;
+    unsigned long diagnostics_every = 1;
+
+    /// Sorted.
+    std::vector<double>      times;
+    std::vector<Coordinates> probes;
+
+    MaximumNorm maximum_norm = MaximumNorm::true_maximum;
+
+    /// Empty for a checkpoint by the clock.
+    std::optional<unsigned long> checkpoint_every;
+  };
+
+  /// Tells the user why a result may be wrong. Only the first warning on each topic is kept.
+  using Warn = std::function<void(const std::string &topic, const std::string &message)>;
+
+  /// What the observers of a run look at and write to. All of it outlives them.
+  struct RunContext
+  {
+    const Equations      &equations;
+    const Probes         &probes;
+    const TimeSettings   &time;
+    const OutputSettings &output;
+    OutputDirectory      &directory;
+    Log                  &log;
+  };
+
+  /// The stretch of a run since it was last observed.
+  class Progress
+  {
+  public:
+    Progress(const Integrator &integrator, double observed_until);
+
+    /// The times of a sorted schedule that lie in it.
+    std::vector<double>
+    due(const std::vector<double> &schedule) const;
+
+    /// Whether a time is that of the latest step, up to round-off.
+    bool
+    is_now(double time) const;
+
+    BlockVector
+    solution_at(double time) const;
+
+    /// Its end, with the times that round-off puts just after it.
+    double
+    until() const;
+
+    const Integrator &integrator;
+
+  private:
+    double observed_until;
+  };
+
+  /// 0, `end`, and equal intervals between them. Nothing for no interval.
+  std::vector<double>
+  evenly_spaced(double end, unsigned int n_intervals);
+
+  /// One thing that is recorded of a run. All ranks call each function together.
+  class Observer
+  {
+  public:
+    virtual ~Observer() = default;
+
+    /// Sees the initial value, and then each step.
+    virtual void
+    observe(const Progress &progress) = 0;
+
+    /// The next step has failed, so the one that was observed last is the last.
+    virtual void
+    keep_last_state(const Progress & /*progress*/)
+    {
+    }
+
+    /// Puts its files on the disk, and adds to `saved` what its constructor needs to go on from here.
+    virtual void
+    save(Json & /*saved*/)
+    {
+    }
+
+    /// Ends its files. Throws RunError if some of them is lost.
+    virtual void
+    close()
+    {
+    }
+
+    /// Adds to the summary and to the report.
+    virtual void
+    conclude(const Integrator & /*integrator*/, Json & /*summary*/, RunRecord & /*record*/)
+    {
+    }
+  };
+} // namespace lbrfd

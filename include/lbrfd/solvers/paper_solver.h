@@ -1,0 +1,49 @@
+#pragma once
+
+#include <lbrfd/equations/mixed/mixed_equations.h>
+#include <lbrfd/solvers/solver.h>
+
+namespace lbrfd
+{
+  /// Solves for the paper's equation, with the cheapest of the methods that know its structure.
+  class PaperSolver : public Solver
+  {
+  public:
+    /// The equations must outlive this.
+    PaperSolver(const MixedEquations &equations, bool iterative);
+
+    void
+    setup(double shift, const State &state, bool exact) override;
+
+    void
+    solve(BlockVector &x, const BlockVector &b, double tolerance) const override;
+
+    bool
+    can_go_stale() const override
+    {
+      return reusable_shift == 0;
+    }
+
+  private:
+    ShiftedSolver
+    iterative_solver(const MixedOperator &A, const State &state);
+
+    const Laplacian &
+    laplacian_at(const State &state);
+
+    const MixedEquations &equations;
+    const Forms          &forms;
+    const Unknown        &unknown;
+    const bool            is_clamped;
+
+    /// Present on the iterative path.
+    std::optional<VertexSpace> vertices;
+
+    std::optional<Laplacian> preconditioning_laplacian;
+    ShiftedSolver            solver;
+    double                   shift = 0;
+
+    /// The shift of `solver` if that does not depend on the state, else 0.
+    double reusable_shift = 0;
+  };
+} // namespace lbrfd

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <lbrfd/equations/checks/local_rates.h>
+#include <lbrfd/equations/mixed/mixed_equations.h>
+#include <lbrfd/solvers/shifted_solvers.h>
+
+namespace lbrfd
+{
+  /**
+   * Preconditions one field's own equation by a product of shifted Laplacians. With frozen
+   * coefficients that equation is a polynomial in the Laplacian, and the shifts follow its roots.
+   */
+  class SplitPreconditioners
+  {
+  public:
+    /// Replaces a right-hand side by about the solution, with inner solves to this relative error.
+    using Inverse = std::function<void(Vector &x, double reduction)>;
+
+    /// The equations and the counts must outlive this.
+    SplitPreconditioners(const MixedEquations &equations, bool iterative, SolverCounts &counts);
+
+    /**
+     * For shift M - dR/dw. If `is_cautious`, it is at most a few times what it would be without the
+     * potential and the source. It then stays below the true matrix, however those couple the fields.
+     */
+    Inverse
+    make(unsigned int field, double shift, const State &state, bool is_cautious);
+
+    /// Frees the factors that make() has not needed since the last call.
+    void
+    drop_unused();
+
+  private:
+    /// Solves with one shifted Laplacian. It may be followed by others, and be the only one.
+    using Factor = std::function<void(Vector &x, double reduction, bool is_last, bool is_only)>;
+
+    Factor
+    factor(const Laplacian &L, const Array &shifts) const;
+
+    /// The factor of a Laplacian with the coefficient 1, which fields and steps share.
+    Factor
+    shared_factor(const std::shared_ptr<const Laplacian> &L, double shift);
+
+    const MixedEquations      &equations;
+    const LocalRates           rates;
+    std::optional<VertexSpace> vertices;
+    SolverCounts              &counts;
+
+    std::map<std::pair<const Laplacian *, double>, Factor> in_use, unused;
+  };
+} // namespace lbrfd

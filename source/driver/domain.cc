@@ -1,0 +1,91 @@
+#include <lbrfd/driver/domain.h>
+#include <lbrfd/driver/resources.h>
+#include <lbrfd/mesh/imported_mesh.h>
+#include <lbrfd/space/dg_space.h>
+
+#include <numeric>
+
+namespace lbrfd
+{
+  namespace
+  {
+    template <int dim>
+    std::shared_ptr<const FunctionSpace>
+    make_space(const Case &input, const CoarseMesh &coarse, const Ranks &ranks)
+    {
+      Mesh<dim> mesh;
+      input.blame("Mesh/Periodic",
+                  [&] { mesh = make_mesh<dim>(coarse, input.mesh.periodic_directions, ranks); });
+      return std::make_shared<DGSpace<dim>>(mesh, input.degree, ranks);
+    }
+
+    CoarseMesh
+    make_shape(const Case &input)
+    {
+      const MeshSettings       &mesh    = input.mesh;
+      std::vector<unsigned int> n_cells = mesh.n_cells;
+      for (unsigned int &n : n_cells)
+        n <<= mesh.n_refinements;
+      return mesh.shape == Shape::box ?
+               make_box(mesh.lower, mesh.upper, n_cells, mesh.simplex) :
+               make_ball(mesh.lower, mesh.upper, n_cells[0], mesh.simplex, input.degree);
+    }
+
+  } // namespace
+
+  Domain
+  make_domain(const Case &input, const Ranks &ranks)
+  {
+    Domain              domain;
+    const MeshSettings &mesh = input.mesh;
+    const unsigned int  dim  = input.dimension;
+    if (input.hooks.make_space)
+      {
+        const auto own_space = input.hooks.make_space(input.degree, ranks);
+        domain.size          = {
+                   double(own_space->layout.n_global_cells()), own_space->simplex, own_space->affine};
+        domain.plan           = make_plan(input, domain.size, ranks);
+        domain.discretization = std::make_shared<Discretization>(own_space);
+        return domain;
+      }
+
+    // The plan comes before the mesh, so that a problem too large is refused at once.
+    CoarseMesh coarse;
+    if (mesh.shape == Shape::file)
+      {
+        input.blame("Mesh/File", [&] {
+          ranks.together([&] {
+            coarse = import_mesh(mesh.file, dim, mesh.periodic_directions, domain.warnings);
+          });
+        });
+        coarse.n_refinements = mesh.n_refinements;
+        domain.size          = {
+                   double(coarse.cells.size()), coarse.simplex, coarse.simplex && !coarse.shape};
+      }
+    else
+      domain.size = {std::accumulate(mesh.n_cells.begin(),
+                                     mesh.n_cells.end(),
+                                     mesh.simplex ? std::tgamma(dim + 1) : 1.,
+                                     std::multiplies()),
+                     mesh.simplex,
+                     mesh.shape == Shape::box};
+    domain.size.n_cells *= std::exp2(dim * mesh.n_refinements);
+    domain.plan = make_plan(input, domain.size, ranks);
+    if (mesh.shape != Shape::file)
+      coarse = make_shape(input);
+    coarse.rules = mesh.rules;
+    if (mesh.rules == MeshRules::of_format_1 && coarse.simplex && dim == 3 &&
+        coarse.n_refinements > 0)
+      domain.warnings.push_back(
+        input.parameters.get("Mesh/Refinements").origin +
+        ": the run keeps the tetrahedra of its checkpoint, whose refinement "
+        "has flattened them. A new run makes better ones.");
+
+    const auto function_space = (dim == 1 ? make_space<1> :
+                                 dim == 2 ? make_space<2> :
+                                            make_space<3>)(input, coarse, ranks);
+    input.blame(mesh.shape == Shape::file ? "Mesh/File" : "Mesh/Cells",
+                [&] { domain.discretization = std::make_shared<Discretization>(function_space); });
+    return domain;
+  }
+} // namespace lbrfd

@@ -1,0 +1,113 @@
+#include <lbrfd/equations/statement.h>
+#include <lbrfd/model/expression/formula.h>
+
+#include <boost/algorithm/string/join.hpp>
+
+namespace lbrfd
+{
+  namespace
+  {
+    std::string
+    chemical_potential_of(const Model &model, const unsigned int field)
+    {
+      const Unknown     &unknown = model.fields[field];
+      const std::string &w       = unknown.name;
+
+      std::string terms;
+      if (unknown.has_curvature())
+        terms += " + Laplace(lambda Laplace " + w + ')';
+      if (!unknown.stiffness->is_zero())
+        terms += unknown.has_beam_term() ? " - kappa Laplace " + w : " - div(kappa grad " + w + ')';
+      if (model.potential->depends_on(value_of_field(field)))
+        terms += " + dF/d" + w;
+      if (depends_on_gradient(*model.potential, field))
+        terms += " - div(dF/d(grad " + w + "))";
+      return terms.empty() ? "0" : (terms[1] == '-' ? "-" : "") + terms.substr(3);
+    }
+
+    /// What a datum gives.
+    std::string
+    meaning_of(const Datum datum, const Unknown &unknown, const bool slope_is_natural)
+    {
+      const std::string &w = unknown.name;
+      switch (datum)
+        {
+          case Datum::value:
+            return w;
+          case Datum::normal_derivative:
+            return slope_is_natural ? "g" : 'd' + w + "/dn";
+          case Datum::laplacian:
+            return "Laplace " + w;
+          case Datum::flux:
+            return "M dmu/dn";
+          case Datum::traction:
+            return slope_is_natural ? "kappa (d" + w + "/dn - g) + n.dF/d(grad " + w + ')' :
+                                      "n.(dF/d(grad " + w + ") - grad(lambda Laplace " + w + "))";
+          case Datum::chemical_potential:
+            break;
+        }
+      return "mu";
+    }
+
+    std::string
+    state_field(const ModelOnMesh &setting, const unsigned int field)
+    {
+      const Model       &model   = setting.model;
+      const Unknown     &unknown = model.fields[field];
+      const std::string &w       = unknown.name;
+
+      std::string text =
+        "Field " + w + ", " +
+        (unknown.dynamics == Dynamics::conserved ? "conserved: " + w + "_t = div(M grad mu) + f" :
+         unknown.dynamics == Dynamics::nonconserved ? "nonconserved: " + w + "_t = -M mu + f" :
+                                                      "in equilibrium: 0 = -mu + f") +
+        ", with mu = " + chemical_potential_of(model, field) + '\n';
+      const auto equals = [&](const std::string &name, const Field &value) {
+        return name + " = " + formula_of(value, model.names());
+      };
+      const auto add_line = [&](const std::string &line) { text += "  " + line + '\n'; };
+
+      std::vector<std::string> coefficients{equals("kappa", *unknown.stiffness)};
+      if (unknown.has_curvature())
+        coefficients.push_back(equals("lambda", *unknown.curvature_stiffness));
+      if (unknown.dynamics != Dynamics::equilibrium)
+        coefficients.push_back(equals("M", *unknown.mobility));
+      add_line(boost::join(coefficients, ";  "));
+      if (model.potential->depends_on(value_of_field(field)))
+        add_line(equals("dF/d" + w, *model.potential->derivative(value_of_field(field))));
+      add_line(equals("f", *unknown.source));
+      if (unknown.dynamics != Dynamics::equilibrium)
+        add_line(equals("at t = 0: " + w, *unknown.initial_value));
+
+      const std::vector<const BoundaryCondition *> boundaries = setting.conditions_in_force(field);
+      for (const BoundaryCondition *boundary : boundaries)
+        {
+          const bool slope_is_natural = !unknown.has_curvature() && !boundary->holds_value() &&
+                                        depends_on_gradient(*model.potential, field);
+          std::vector<std::string> data;
+          for (const Datum datum : boundary->used)
+            data.push_back(
+              equals(meaning_of(datum, unknown, slope_is_natural), *(*boundary)[datum]));
+          const std::string parts = boost::join(boundary->parts, ", ");
+          add_line("boundary " + (parts == "all" && boundaries.size() > 1 ? "elsewhere" : parts) +
+                   ", " + name_of(boundary->type) + ": " + boost::join(data, ";  "));
+        }
+      if (!setting.discretization->space->boundary.periodic_ids.empty())
+        add_line(boundaries.empty() ? "boundary all, periodic" :
+                                      "the sides of Mesh/Periodic are periodic");
+      return text;
+    }
+  } // namespace
+
+  std::string
+  state_equations(const ModelOnMesh &setting)
+  {
+    const Model &model = setting.model;
+    std::string  text  = model.potential->is_zero() ?
+                           "" :
+                           "Potential F = " + formula_of(*model.potential, model.names()) + '\n';
+    for (unsigned int field = 0; field < model.fields.size(); ++field)
+      text += state_field(setting, field);
+    return text;
+  }
+} // namespace lbrfd

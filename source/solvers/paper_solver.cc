@@ -1,0 +1,118 @@
+#include <lbrfd/model/expression.h>
+#include <lbrfd/solvers/paper_solver.h>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// Up to this spread of kappa / M the preconditioners for constant coefficients are the faster.
+    constexpr double mild_contrast = 2;
+
+    /// A mobility that vanishes counts as this share of the largest, to keep the shifts finite.
+    constexpr double least_mobility = 1e-10;
+  } // namespace
+
+  PaperSolver::PaperSolver(const MixedEquations &equations, const bool iterative)
+    : Solver(equations)
+    , equations(equations)
+    , forms(equations.forms[0])
+    , unknown(forms.unknown)
+    , is_clamped(equations.setting->has_boundary(0, BoundaryType::clamped))
+  {
+    Assert(equations.model.is_of_the_paper(),
+           dealii::ExcMessage("This is not the paper's equation."));
+    if (iterative)
+      vertices = equations.discretization.space->vertex_space();
+  }
+
+  const Laplacian &
+  PaperSolver::laplacian_at(const State &state)
+  {
+    if (!preconditioning_laplacian || evolves(*unknown.mobility))
+      {
+        preconditioning_laplacian =
+          forms.laplacian(Coefficient::geometric_mean(unknown.stiffness, unknown.mobility),
+                          Role::mixed,
+                          &state,
+                          true);
+        preconditioning_laplacian->interior.share_equal_rows();
+      }
+    return *preconditioning_laplacian;
+  }
+
+  ShiftedSolver
+  PaperSolver::iterative_solver(const MixedOperator &A, const State &state)
+  {
+    const OperatorKind kind{equations.traits.is_symmetric_linear, is_clamped};
+    if (depends_on_space(*unknown.stiffness) || depends_on_space(*unknown.mobility))
+      {
+        const Discretization &space   = equations.discretization;
+        const Ranks          &ranks   = space.layout.ranks;
+        const auto            largest = [&](const Array &values) {
+          return ranks.max(values.size() > 0 ? values.maxCoeff() : 0);
+        };
+
+        Contrast contrast{nullptr,
+                          nullptr,
+                          space.cell_means(*unknown.stiffness, state),
+                          space.cell_means(*unknown.mobility, state).abs()};
+        contrast.mobility = contrast.mobility.max(least_mobility * largest(contrast.mobility));
+        if (const Array ratio = contrast.stiffness / contrast.mobility;
+            largest(contrast.mobility) > 0 &&
+            largest(ratio) * largest(ratio.inverse()) > mild_contrast)
+          {
+            const auto laplacian = [&](const FieldPointer &field) {
+              return std::make_shared<Laplacian>(
+                forms.laplacian(Coefficient(field), Role::mixed, &state, true));
+            };
+            contrast.plain = laplacian(constant_field(1));
+            contrast.with_mobility =
+              is_constant(*unknown.mobility) ? nullptr : laplacian(unknown.mobility);
+            return make_iterative_solver(A, contrast, shift, *vertices, kind, counts);
+          }
+      }
+    return make_iterative_solver(A, laplacian_at(state), shift, *vertices, kind, counts);
+  }
+
+  void
+  PaperSolver::setup(const double new_shift, const State &state, const bool exact)
+  {
+    shift                = new_shift;
+    const bool is_linear = equations.traits.is_symmetric_linear;
+    const bool has_only_a_potential =
+      is_constant(*unknown.mobility) && is_constant(*unknown.stiffness) &&
+      !equations.fields[0].reaction && !equations.fields[0].has_extra_term;
+
+    // For Cahn-Hilliard's kind the preconditioner alone serves the nonlinear iteration. It has a
+    // quarter of the entries, knows nothing of u, and bears a shift rounded to a power of 2.
+    const bool split_suffices = !is_linear && !exact && !vertices && has_only_a_potential &&
+                                !is_clamped && !forms.penalties.interior &&
+                                equations.discretization.space->dimension > 1;
+    const double wanted_shift = is_linear      ? shift :
+                                split_suffices ? std::exp2(std::round(std::log2(shift))) :
+                                                 0;
+    if (wanted_shift > 0 && wanted_shift == reusable_shift)
+      return;
+
+    // The old factor goes first, to make room.
+    solver         = nullptr;
+    reusable_shift = 0;
+    if (split_suffices)
+      solver = make_split_preconditioner(
+        equations.discretization.mass, laplacian_at(state), wanted_shift, counts);
+    else if (const MixedOperator A = equations.mixed_operator(state); vertices)
+      solver = iterative_solver(A, state);
+    else
+      solver = (is_linear ? make_symmetric_solver : make_general_solver)(A, shift, counts);
+    reusable_shift = wanted_shift;
+  }
+
+  void
+  PaperSolver::solve(BlockVector &x, const BlockVector &b, const double tolerance) const
+  {
+    Assert(solver != nullptr, dealii::ExcMessage("A solve needs a set-up first."));
+    solver(x.block(0), b.block(0), tolerance);
+    if (equations.traits.fields[0].conserves_mass)
+      restore_mean(x.block(0), b.block(0), shift, equations.discretization);
+  }
+} // namespace lbrfd

@@ -1,0 +1,141 @@
+#include <lbrfd/algebra/state.h>
+#include <lbrfd/time/scaled_system.h>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// The relative change of the fields by which their effect on each other is measured.
+    constexpr double nudge = 1e-7;
+
+    /// A field counts as at least this share of its response to the others. Their round-off then
+    /// lies just at the goal of the nonlinear iteration.
+    constexpr double share_of_response = 1e-4;
+  } // namespace
+
+  ScaledSystem::ScaledSystem(OdeSystem system, FieldStructure given_structure, FieldSizes &sizes)
+    : OdeSystem(std::move(system))
+    , structure(std::move(given_structure))
+    , sizes(sizes)
+  {
+    if (!has_several_fields())
+      return;
+    weights.assign(structure.is_algebraic.size(), 1);
+    sizes.largest.resize(weights.size());
+    sizes.least.resize(weights.size());
+    weigh_for(sizes.largest);
+  }
+
+  void
+  ScaledSystem::apply_inertia(BlockVector &dst, const BlockVector &src) const
+  {
+    apply_mass(dst, src);
+    for (unsigned int field = 0; field < structure.is_algebraic.size(); ++field)
+      if (structure.is_algebraic[field])
+        dst.block(field) = 0;
+  }
+
+  void
+  ScaledSystem::apply_metric(BlockVector &dst, const BlockVector &src) const
+  {
+    apply_mass(dst, src);
+    for (unsigned int field = 0; field < weights.size(); ++field)
+      dst.block(field) *= weights[field] * weights[field];
+  }
+
+  std::vector<double>
+  ScaledSystem::field_norms(const std::vector<const BlockVector *> &values) const
+  {
+    std::vector<double> norms(weights.size());
+    BlockVector         weighted;
+    for (std::size_t v = 0; v < values.size() && has_several_fields(); ++v)
+      {
+        weighted.reinit(*values[v], true);
+        apply_mass(weighted, *values[v]);
+        for (unsigned int field = 0; field < norms.size(); ++field)
+          if (const double norm = std::sqrt(weighted.block(field) * values[v]->block(field));
+              !(norm <= norms[field]) && !std::isnan(norms[field]))
+            norms[field] = norm;
+      }
+    return norms;
+  }
+
+  double
+  ScaledSystem::norm(const BlockVector &y) const
+  {
+    if (!has_several_fields())
+      return OdeSystem::norm(y);
+    const std::vector<double> norms   = field_norms({&y});
+    double                    largest = 0;
+    for (unsigned int field = 0; field < norms.size(); ++field)
+      largest =
+        std::isnan(norms[field]) ? norms[field] : std::max(largest, weights[field] * norms[field]);
+    return largest;
+  }
+
+  double
+  ScaledSystem::dot(const BlockVector &a, const BlockVector &b) const
+  {
+    if (!has_several_fields())
+      return a * b;
+    double sum = 0;
+    for (unsigned int field = 0; field < weights.size(); ++field)
+      sum += weights[field] * (a.block(field) * b.block(field)) * weights[field];
+    return sum;
+  }
+
+  bool
+  ScaledSystem::weigh_for(const std::vector<double> &norms, const double slack) const
+  {
+    // The square of a weight must not overflow.
+    const double tiny =
+      std::sqrt(std::numeric_limits<double>::min()) / std::numeric_limits<double>::epsilon();
+
+    std::vector<double> wanted(weights.size());
+    double              largest = 0;
+    for (unsigned int field = 0; field < weights.size(); ++field)
+      {
+        wanted[field] = std::max({sizes.largest[field],
+                                  sizes.least[field],
+                                  std::isfinite(norms[field]) ? norms[field] : 0});
+        largest       = std::max(largest, wanted[field]);
+      }
+
+    // A field that has been zero so far may have any weight.
+    bool changes = false;
+    for (unsigned int field = 0; field < weights.size(); ++field)
+      {
+        wanted[field] = 1 / (wanted[field] > tiny ? wanted[field] : largest > tiny ? largest : 1);
+        changes |=
+          std::max(wanted[field] / weights[field], weights[field] / wanted[field]) >= slack;
+      }
+    if (changes)
+      structure.use_weights(weights = wanted);
+    return changes;
+  }
+
+  void
+  ScaledSystem::keep_sizes(const std::vector<double> &norms, const double share) const
+  {
+    for (unsigned int field = 0; field < weights.size(); ++field)
+      if (sizes.largest[field] < share * norms[field] && std::isfinite(norms[field]))
+        sizes.largest[field] = norms[field];
+  }
+
+  void
+  ScaledSystem::find_noise(const double t, const BlockVector &y) const
+  {
+    if (!has_several_fields())
+      return;
+    BlockVector change = y, response = y;
+    residual(change, t, nudged(y, nudge));
+    residual(response, t, y);
+    change -= response;
+    solve_with_jacobian(response, change, 0);
+
+    const std::vector<double> norms = field_norms({&response});
+    for (unsigned int field = 0; field < norms.size(); ++field)
+      sizes.least[field] =
+        std::isfinite(norms[field]) ? share_of_response * norms[field] / nudge : 0;
+  }
+} // namespace lbrfd
