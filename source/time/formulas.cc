@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/factorization.h>
 #include <lbrfd/time/formulas.h>
 
 #include <Eigen/LU>
@@ -220,6 +221,28 @@ namespace lbrfd
         values.push_back(y);
       }
     return values;
+  }
+
+  std::optional<History>
+  Formulas::sketch(History history, const unsigned int n_steps)
+  {
+    solver.forget_jacobian();
+    try
+      {
+        system.setup_jacobian(1 / history.step_size, history.time(), history.before(0), false);
+        BlockVector residual = history.before(0), y = residual;
+        for (unsigned int m = 0; m < n_steps; ++m)
+          {
+            system.residual(residual, history.time(1), history.before(0));
+            system.solve_with_jacobian(y, residual, 0);
+            history.push(y += history.before(0), n_steps + 1);
+          }
+      }
+    catch (const SingularMatrix &)
+      {
+        return {};
+      }
+    return history;
   }
 
   Stages

@@ -27,12 +27,18 @@ namespace lbrfd
   }
 
   void
+  ScaledSystem::drop_algebraic(BlockVector &y) const
+  {
+    for (unsigned int field = 0; field < structure.is_algebraic.size(); ++field)
+      if (structure.is_algebraic[field])
+        y.block(field) = 0;
+  }
+
+  void
   ScaledSystem::apply_inertia(BlockVector &dst, const BlockVector &src) const
   {
     apply_mass(dst, src);
-    for (unsigned int field = 0; field < structure.is_algebraic.size(); ++field)
-      if (structure.is_algebraic[field])
-        dst.block(field) = 0;
+    drop_algebraic(dst);
   }
 
   void

@@ -120,6 +120,16 @@ namespace lbrfd
     return error;
   }
 
+  double
+  StepControl::foresee(const History &history) const
+  {
+    BlockVector difference = history.difference(order + 1);
+    system.drop_algebraic(difference);
+    system.weigh_for(system.field_norms({&history.before(0)}));
+    const double size = system.norm(difference);
+    return size == 0 ? 0 : error_constant * size / (local_tolerance * std::max(state.scale, system.norm(history.before(0))));
+  }
+
   void
   StepControl::accept(const double error)
   {

@@ -28,6 +28,11 @@ namespace lbrfd
     /// A history that fails so often in a row has a kink in it, and starts afresh.
     constexpr unsigned int failures_before_restart = 3;
 
+    /// The first step shrinks so often at most on the word of a sketch, and only while that leaves less
+    /// than this share of the error. A solution that starts from zero looks alike at any step.
+    constexpr unsigned int max_sketches      = 6;
+    constexpr double       least_sketch_gain = 0.8;
+
     /// The startup's values enter several estimates, so it is solved this much more closely.
     constexpr double startup_share = 0.1;
 
@@ -148,7 +153,9 @@ namespace lbrfd
       {
         fit_step_to_end();
         fit_step_to_data();
-        const std::size_t old_size = history.values.size();
+ if (history.values.size() == 1 && n_failures == 1 && !system.is_linear)
+ fit_step_to_start();
+ const std::size_t old_size = history.values.size();
         const double      error    = try_step();
         const std::size_t n_new    = history.values.size() - old_size;
 
@@ -212,6 +219,26 @@ namespace lbrfd
     if (wanted < tau ||
         (wanted > least_limited_growth * tau && !unseen_pulse(wanted, n_steps_to_try())))
       change_step(wanted);
+  }
+
+  void
+  Integrator::Stepper::fit_step_to_start()
+  {
+    History trial          = history;
+    double  previous_error = HUGE_VAL;
+    for (unsigned int i = 0; i < max_sketches && trial.step_size > shortest_step(); ++i)
+      {
+        const std::optional<History> sketch = formulas.sketch(trial, order + 1);
+        const double                 error  = sketch ? control.foresee(*sketch) : HUGE_VAL;
+        if (error > least_sketch_gain * previous_error)
+          return;
+        change_step(trial.step_size);
+        if (error <= 1)
+          return;
+        // A sketch that is all error may have been unstable, and says nothing of the next.
+        previous_error = error < 1 / settings.tolerance ? error : HUGE_VAL;
+        trial.resample(control.reduction(error, 1) * trial.step_size, 1, order + 1);
+      }
   }
 
   void

@@ -29,6 +29,11 @@ namespace lbrfd
           double         tolerance,
           unsigned int   max_halvings);
 
+    /// The history after some steps of the linearly implicit Euler method, each at the price of one
+    /// solve. That is too rough to keep, but shows how smooth the solution is.
+    std::optional<History>
+    sketch(History history, unsigned int n_steps);
+
     /// n values of the exact solution.
     Stages
     exact(const History &history) const;

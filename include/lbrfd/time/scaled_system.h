@@ -32,7 +32,11 @@ namespace lbrfd
       return structure.is_algebraic.size() > 1;
     }
 
-    /// dst = M src, but 0 for an algebraic field: the matrix before y'.
+    /// Sets the algebraic fields to 0.
+ void
+ drop_algebraic(BlockVector &y) const;
+
+ /// dst = M src, but 0 for an algebraic field: the matrix before y'.
     void
     apply_inertia(BlockVector &dst, const BlockVector &src) const;
 

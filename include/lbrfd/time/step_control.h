@@ -34,6 +34,10 @@ namespace lbrfd
     double
     estimate(const History &history, std::size_t n_steps);
 
+    /// The same for one step of values that will not be kept, without the algebraic fields.
+    double
+    foresee(const History &history) const;
+
     void
     accept(double error);
 

@@ -45,6 +45,10 @@ namespace lbrfd
     void
     adapt_step();
 
+    /// A nonlinear startup that is rejected wastes the work of many steps, so a sketch goes before it.
+    void
+    fit_step_to_start();
+
     /// The data may not exist beyond the end, so the last step lands on it.
     void
     fit_step_to_end();
