@@ -157,7 +157,8 @@ namespace lbrfd
       {"Boundary",
        "Chemical potential",
        "auto",
-       "mu, where a field of sixth order is simply supported.",
+       "mu, where a conserved field is simply supported, if it is of sixth order or has its "
+       "gradient in the potential. In the second case it replaces Laplacian.",
        Affects::equations},
 
       {"Space", "Degree", "3", "The polynomial degree k, from 1 to 10.", Affects::space},

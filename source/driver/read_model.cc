@@ -146,14 +146,16 @@ namespace lbrfd
              const unsigned int                         dim,
              const std::map<std::string, FieldPointer> &fields)
   {
-    const bool      has_named_fields = !in.parameters.labels("Field").empty();
-    const ModelText text{in.text("Equation/Definitions"),
-                         in.text("Equation/Potential"),
-                         has_named_fields ? read_named_fields(in) :
-                                            std::vector{read_field(in, "u", {"Equation"})},
-                         has_named_fields,
-                         read_boundaries(in)};
-    Model           model = make_model(text, in.constants, dim);
+    const bool has_named_fields = !in.parameters.labels("Field").empty();
+    ModelText  text{in.text("Equation/Definitions"),
+                   in.text("Equation/Potential"),
+                   has_named_fields ? read_named_fields(in) :
+                                       std::vector{read_field(in, "u", {"Equation"})},
+                   has_named_fields,
+                   read_boundaries(in)};
+    if (const auto own = fields.find("Equation/Potential"); own != fields.end() && own->second)
+      text.own_potential = with_listed_variables(own->second, text.fields.size());
+    Model model = make_model(text, in.constants, dim);
     replace_entries(model, fields);
     return model;
   }

@@ -31,12 +31,15 @@ namespace lbrfd
                  is_supported = type == BoundaryType::simply_supported;
       add_if(!is_free, Datum::value);
       add_if(is_clamped || is_free, Datum::normal_derivative);
-      add_if(is_supported, Datum::laplacian);
+      // With its gradient in the potential, Laplace w no longer gives a conserved field its mu.
+      const bool holds_mu =
+        field.order() == 6 || (field.is_of_the_paper() && gradient_is_in_potential);
+      add_if(is_supported && (field.has_curvature() || !holds_mu), Datum::laplacian);
       add_if((is_free && field.dynamics == Dynamics::conserved) ||
                (is_clamped && field.order() == 6),
              Datum::flux);
       add_if(is_free && (field.has_curvature() || gradient_is_in_potential), Datum::traction);
-      add_if(is_supported && field.order() == 6, Datum::chemical_potential);
+      add_if(is_supported && holds_mu, Datum::chemical_potential);
       return data;
     }
 
@@ -212,8 +215,9 @@ namespace lbrfd
       BoundaryCondition
       condition(const unsigned int i, const BoundaryText &boundary, const bool is_inherited)
       {
-        const Unknown &field         = model.fields[i];
-        const bool     uses_gradient = depends_on_gradient(*model.potential, i);
+        const Unknown &field = model.fields[i];
+        const bool     uses_gradient =
+          depends_on_gradient(text.own_potential ? *text.own_potential : *model.potential, i);
 
         BoundaryCondition result;
         result.parts        = boundary.parts;
@@ -237,7 +241,7 @@ namespace lbrfd
             const auto  found = boundary.data.find(datum);
             const Text  automatic{"auto", boundary.origin + '/' + datum_keys[d]};
             const Text &entry   = found == boundary.data.end() ? automatic : found->second;
-            const bool  is_used = std::count(result.used.begin(), result.used.end(), datum) > 0;
+            const bool  is_used = result.uses(datum);
             const auto  derive  = [&](const Manufactured &exact, const ex &) {
               return exact.datum(datum);
             };

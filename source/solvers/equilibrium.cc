@@ -9,6 +9,9 @@ namespace lbrfd
     constexpr double converged_correction = 1e-13;
     constexpr double stalled_correction   = 1e-8;
 
+    /// So near a solution no step needs damping, and the errors of the solves would only confuse it.
+    constexpr double safe_correction = 1e-4;
+
     /// From far away Newton's method gains little more than one unit of an exponent in a step.
     constexpr unsigned int max_newton_steps = 100;
     constexpr unsigned int max_dampings     = 60;
@@ -41,8 +44,11 @@ namespace lbrfd
             const BlockVector correction = correction_at(y);
             weigh_by(y, correction);
             const double size = norm(correction);
+
+            // A field that runs away ends where round-off hides its residual, and its Jacobian too.
+            const bool is_trusted = step == 0 || !is_singular;
             if (size <= converged_correction)
-              return true;
+              return is_trusted;
 
             // Deuflhard's test: the next correction must be smaller.
             BlockVector moved     = y;
@@ -53,12 +59,14 @@ namespace lbrfd
                 (moved = y).add(damping /= 2, correction);
                 remaining = norm(correction_at(moved));
                 if (size <= stalled_correction && remaining > size / 2)
-                  return true;
+                  return is_trusted;
+                if (size <= safe_correction)
+                  break;
               }
-            if (!(remaining < size) && needs_setup)
-              return false;
-            if (remaining < size)
+            if (remaining < size || size <= safe_correction)
               y.swap(moved);
+            else if (needs_setup)
+              return false;
             needs_setup = !(remaining < good_contraction * size);
           }
         return false;
@@ -71,10 +79,12 @@ namespace lbrfd
         try
           {
             solver.setup(0, {t, y}, true);
+            is_singular = false;
           }
         catch (const SingularMatrix &)
           {
             solver.setup(rescuing_shift, {t, y}, true);
+            is_singular = true;
           }
       }
 
@@ -111,6 +121,7 @@ namespace lbrfd
       const double     t;
       const Equations &equations;
       Solver          &solver;
+      bool             is_singular = false;
     };
   } // namespace
 

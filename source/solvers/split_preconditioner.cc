@@ -11,9 +11,6 @@ namespace lbrfd
     /// Up to this spread over the cells, one value serves for all.
     constexpr double mild_spread = 4;
 
-    /// Shifts are rounded to so many values in each octave, so that a factor serves for longer.
-    constexpr double shifts_per_octave = 1;
-
     /// A mobility that vanishes counts as this share of the largest, to keep the shifts finite.
     constexpr double least_relative_mobility = 1e-10;
 
@@ -78,8 +75,7 @@ namespace lbrfd
   SplitPreconditioners::Factor
   SplitPreconditioners::shared_factor(const std::shared_ptr<const Laplacian> &L, const double shift)
   {
-    const std::pair key(
-      L.get(), std::exp2(std::round(shifts_per_octave * std::log2(shift)) / shifts_per_octave));
+    const std::pair key(L.get(), shift);
     in_use.insert(unused.extract(key));
     if (in_use.count(key) == 0)
       in_use.emplace(
@@ -138,7 +134,11 @@ namespace lbrfd
       {
         const Array shifts = full.col(r) / full.col(r + 1);
         const Role  role   = r == 0 && is_conserved ? Role::transport : Role::mixed;
-        const auto  scale  = r == 0 ? representative(inner, ranks) : 1.;
+        // A mean mobility would let the short waves of an error feed the long ones.
+        const auto scale = r > 0 ? 1. :
+                           is_conserved && !is_constant(*unknown.mobility) ?
+                                   std::optional<double>() :
+                                   representative(inner, ranks);
         if (!scale)
           {
             const FieldPointer &c = is_conserved ? unknown.mobility : unknown.stiffness;
@@ -147,10 +147,17 @@ namespace lbrfd
                      shifts * inner));
             continue;
           }
-        const auto L            = equations.unit_laplacians(forms, role, true);
-        const auto common_shift = representative(shifts, ranks);
-        factors.push_back(common_shift ? shared_factor(L, *common_shift) : factor(*L, shifts));
+        const auto L = equations.unit_laplacians(forms, role, true);
         outer *= *scale;
+        if (const auto common = representative(shifts, ranks))
+          {
+            // A power of 2 serves for longer. The long waves stay right, as a startup needs that.
+            const double rounded = std::exp2(std::round(std::log2(*common)));
+            factors.push_back(shared_factor(L, rounded));
+            outer *= *common / rounded;
+          }
+        else
+          factors.push_back(factor(*L, shifts));
       }
 
     // Where the equation has its coefficient: before the last Laplacian, or outside them all.

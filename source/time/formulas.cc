@@ -55,15 +55,12 @@ namespace lbrfd
   }
 
   std::optional<Stages>
-  Formulas::solve(const double          t,
-                  const StageEquations &equations,
-                  const Stages         &guess,
-                  const double          tolerance)
+  Formulas::solve(const StageEquations &equations, const Stages &guess, const double tolerance)
   {
     objection.reset();
     std::optional<Stages> y = solver.solve(equations, guess, tolerance);
     for (std::size_t i = 0; y && i < y->size() && safeguards.objection && !objection; ++i)
-      objection = safeguards.objection(i == 0 ? State{t, equations.base} :
+      objection = safeguards.objection(i == 0 ? State{equations.base_time, equations.base} :
                                                 State{equations.times[i - 1], (*y)[i - 1]},
                                        {equations.times[i], (*y)[i]});
     if (objection)
@@ -105,9 +102,9 @@ namespace lbrfd
     // does not amplify round-off.
     const Stages predictor{system.is_linear ? history.before(0) :
                                               history.interpolate(1, scheme.order())};
-    return solve(history.time(),
-                 {{history.time(1)},
+    return solve({{history.time(1)},
                   Matrix::Constant(1, 1, shift(tau)),
+                  history.time(),
                   history.before(0),
                   &offset,
                   shift(tau)},
@@ -120,7 +117,7 @@ namespace lbrfd
   {
     const unsigned int n = scheme.n_steps();
     StageEquations     equations{
-      {}, Matrix(n, n), history.before(0), nullptr, shift(history.step_size)};
+      {}, Matrix(n, n), history.time(), history.before(0), nullptr, shift(history.step_size)};
     for (unsigned int m = 1; m <= n; ++m)
       {
         equations.times.push_back(history.time(m));
@@ -129,7 +126,7 @@ namespace lbrfd
       }
     if (system.is_linear && n > 2)
       tolerance = std::max(tolerance, share_of_variation * solver.variation_of_data(equations));
-    return solve(history.time(), equations, Stages(n, history.before(0)), tolerance);
+    return solve(equations, Stages(n, history.before(0)), tolerance);
   }
 
   bool
@@ -147,8 +144,7 @@ namespace lbrfd
 
     const Eigen::Array3d times = t + c * step_size;
     const auto           stages =
-      solve(t,
-            {{times.begin(), times.end()}, inverse_A / step_size, y, nullptr, shift(step_size)},
+      solve({{times.begin(), times.end()}, inverse_A / step_size, t, y, nullptr, shift(step_size)},
             Stages(3, y),
             tolerance);
     if (stages)
@@ -169,8 +165,7 @@ namespace lbrfd
     if (objection || !is_tame(y))
       return false;
     const auto stages =
-      solve(t,
-            {{t + step_size}, Matrix::Constant(1, 1, 1 / step_size), y, nullptr, 1 / step_size},
+      solve({{t + step_size}, Matrix::Constant(1, 1, 1 / step_size), t, y, nullptr, 1 / step_size},
             {y},
             tolerance);
     if (!stages || !is_tame(stages->back()))
@@ -230,6 +225,7 @@ namespace lbrfd
     try
       {
         system.setup_jacobian(1 / history.step_size, history.time(), history.before(0), false);
+        system.find_noise(history.time(), history.before(0));
         BlockVector residual = history.before(0), y = residual;
         for (unsigned int m = 0; m < n_steps; ++m)
           {

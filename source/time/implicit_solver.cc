@@ -26,6 +26,9 @@ namespace lbrfd
     constexpr double gain       = 0.7;
     constexpr double divergence = 10;
 
+    /// An iteration that has cut its first correction to this share is near the solution.
+    constexpr double promising_error = 1e-2;
+
     /// The iterates that Anderson's method keeps. A startup's are several vectors each.
     constexpr unsigned int marching_depth = 20;
     constexpr unsigned int startup_depth  = 5;
@@ -136,6 +139,7 @@ namespace lbrfd
     // If the set-up throws, the next solve must not take it for done.
     jacobian.shift     = 0;
     jacobian.n_systems = jacobian.n_iterations = jacobian.n_latest_iterations = 0;
+    system.weigh_for(system.field_norms({&y}));
     system.setup_jacobian(shift, t, y, exact);
     is_set_up      = true;
     jacobian.shift = shift;
@@ -161,7 +165,8 @@ namespace lbrfd
     if (equations.shift != jacobian.shift)
       setup_jacobian(equations.shift, t, equations.base, false);
     else if (setup_would_pay())
-      setup_jacobian(equations.shift, t, equations.base, jacobian.exact);
+      setup_jacobian(
+        equations.shift, jacobian.exact ? equations.base_time : t, equations.base, jacobian.exact);
     else if (!is_set_up)
       system.setup_jacobian(jacobian.shift,
                             jacobian.time,
@@ -195,15 +200,26 @@ namespace lbrfd
     try
       {
         prepare(equations);
+        if (system.has_swamped_field())
+          system.find_noise(equations.base_time, equations.base);
         Outcome outcome = iterate(equations, y, tolerance);
 
-        // No one Jacobian fits all the stages of a hard system: it needs a shorter step instead.
-        const unsigned int n_setups = system.is_linear || y.size() > 1 ? 0 : max_setups;
+        // No one Jacobian fits all the stages of a hard system. Unless it is near, it needs a shorter step.
+        const auto deserves_setup = [&] {
+          return !system.is_linear && outcome != Outcome::converged &&
+                 (y.size() == 1 || !jacobian.exact || outcome == Outcome::slow);
+        };
         if (outcome == Outcome::failed)
-          y[0] = equations.base;
-        for (unsigned int i = 0; i < n_setups && outcome != Outcome::converged; ++i)
+          y.assign(y.size(), equations.base);
+        for (unsigned int i = 0; i < max_setups && deserves_setup(); ++i)
           {
-            setup_jacobian(equations.shift, equations.times[0], y[0], true);
+            // At a later time the base misses the boundary's data, and has a huge chemical potential.
+            const std::size_t middle     = y.size() / 2;
+            const bool        is_at_base = i == 0 && outcome == Outcome::failed && !jacobian.exact;
+            setup_jacobian(equations.shift,
+                           is_at_base ? equations.base_time : equations.times[middle],
+                           y[middle],
+                           true);
             outcome = iterate(equations, y, tolerance);
           }
         if (outcome == Outcome::converged)
@@ -267,7 +283,7 @@ namespace lbrfd
     Anderson           anderson(system, depth);
     Stages             best;
     double least_error = std::numeric_limits<double>::infinity(), error_at_last_gain = least_error;
-    double residual_norm        = 0;
+    double residual_norm = 0, first_error = 0;
     unsigned int n_without_gain = 0;
 
     for (unsigned int iteration = 1; iteration <= max_iterations; ++iteration)
@@ -298,6 +314,8 @@ namespace lbrfd
         if (!latest_was_finite || error > divergence * least_error + largest_round_off * size)
           break;
 
+        if (iteration == 1)
+          first_error = error;
         if (!system.is_linear && error < least_error)
           best = y;
         least_error    = std::min(least_error, error);
@@ -344,6 +362,9 @@ namespace lbrfd
 
     if (!best.empty())
       y = best;
-    return Outcome::failed;
+    return y.size() > 1 && least_error < promising_error * size &&
+               least_error < promising_error * first_error ?
+             Outcome::slow :
+             Outcome::failed;
   }
 } // namespace lbrfd

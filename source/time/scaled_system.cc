@@ -11,6 +11,12 @@ namespace lbrfd
     /// A field counts as at least this share of its response to the others. Their round-off then
     /// lies just at the goal of the nonlinear iteration.
     constexpr double share_of_response = 1e-4;
+
+    /// So small a change only draws the round-off anew. A field within the given factor of that
+    /// round-off is nothing else, and counts as so large that no tolerance sees it.
+    constexpr double least_nudge   = 1e-15;
+    constexpr double mere_noise    = 1e4;
+    constexpr double size_of_noise = 1e16;
   } // namespace
 
   ScaledSystem::ScaledSystem(OdeSystem system, FieldStructure given_structure, FieldSizes &sizes)
@@ -23,6 +29,7 @@ namespace lbrfd
     weights.assign(structure.is_algebraic.size(), 1);
     sizes.largest.resize(weights.size());
     sizes.least.resize(weights.size());
+    sizes.noise.resize(weights.size());
     weigh_for(sizes.largest);
   }
 
@@ -101,10 +108,12 @@ namespace lbrfd
     double              largest = 0;
     for (unsigned int field = 0; field < weights.size(); ++field)
       {
-        wanted[field] = std::max({sizes.largest[field],
-                                  sizes.least[field],
-                                  std::isfinite(norms[field]) ? norms[field] : 0});
-        largest       = std::max(largest, wanted[field]);
+        const double size  = std::max(sizes.largest[field],
+                                     std::isfinite(norms[field]) ? norms[field] : 0),
+                     noise = sizes.noise[field];
+        wanted[field]      = std::max(
+          size > 0 && size < mere_noise * noise ? size_of_noise * noise : size, sizes.least[field]);
+        largest = std::max(largest, wanted[field]);
       }
 
     // A field that has been zero so far may have any weight.
@@ -128,20 +137,31 @@ namespace lbrfd
         sizes.largest[field] = norms[field];
   }
 
+  bool
+  ScaledSystem::has_swamped_field() const
+  {
+    for (unsigned int field = 0; field < weights.size(); ++field)
+      if (sizes.largest[field] < std::max(sizes.least[field], mere_noise * sizes.noise[field]))
+        return true;
+    return false;
+  }
+
   void
   ScaledSystem::find_noise(const double t, const BlockVector &y) const
   {
     if (!has_several_fields())
       return;
-    BlockVector change = y, response = y;
-    residual(change, t, nudged(y, nudge));
-    residual(response, t, y);
-    change -= response;
-    solve_with_jacobian(response, change, 0);
-
-    const std::vector<double> norms = field_norms({&response});
-    for (unsigned int field = 0; field < norms.size(); ++field)
-      sizes.least[field] =
-        std::isfinite(norms[field]) ? share_of_response * norms[field] / nudge : 0;
+    BlockVector at_y = y, change = y, response = y;
+    residual(at_y, t, y);
+    const auto responses_to = [&](const double share, const double factor) {
+      residual(change, t, nudged(y, share));
+      solve_with_jacobian(response, change -= at_y, 0);
+      std::vector<double> norms = field_norms({&response});
+      for (double &norm : norms)
+        norm = std::isfinite(norm) ? factor * norm : 0;
+      return norms;
+    };
+    sizes.least = responses_to(nudge, share_of_response / nudge);
+    sizes.noise = responses_to(least_nudge, 1);
   }
 } // namespace lbrfd

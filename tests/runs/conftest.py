@@ -64,7 +64,7 @@ class Lbrfd:
         output = output or self.folder / f"run-{next(self.counter)}"
         command = self.command(settings, *options, file=file, output=output, ranks=ranks)
         process = subprocess.run(command, capture_output=True, text=True, errors="replace",
-                                 timeout=1500, cwd=self.folder, **how)
+                                 timeout=float(os.environ.get("LBRFD_TIMEOUT", 1500)), cwd=self.folder, **how)
         assert process.returncode == status, process.stdout + process.stderr
         return Result(process, output)
 

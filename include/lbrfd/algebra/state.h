@@ -11,13 +11,19 @@ namespace lbrfd
     const BlockVector &y;
   };
 
-  /// y with each field scaled by about 1 + share, each a little differently so that no two cancel.
+  /// y with each entry scaled by 1 plus 1 to 2 times `share`, irregularly, so that nothing cancels.
   inline BlockVector
   nudged(BlockVector y, const double share)
   {
-    constexpr double golden_ratio = 0.6180339887498949;
+    constexpr double golden_ratio = 0.6180339887498949, root_of_2 = 1.4142135623730951;
     for (unsigned int field = 0; field < y.n_blocks(); ++field)
-      y.block(field) *= 1 + share * (1 + std::fmod(field * golden_ratio, 1.));
+      {
+        Vector      &block = y.block(field);
+        const double first = block.get_partitioner()->local_range().first;
+        for (unsigned int i = 0; i < block.locally_owned_size(); ++i)
+          block.local_element(i) *= 1 + share * (1 + std::fmod(field * golden_ratio, 0.5) +
+                                                 std::fmod((first + i) * root_of_2, 0.5));
+      }
     return y;
   }
 } // namespace lbrfd

@@ -2,6 +2,7 @@
 
 #include <lbrfd/model/variables.h>
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -57,6 +58,12 @@ namespace lbrfd
     operator[](const Datum datum) const
     {
       return data[static_cast<unsigned int>(datum)];
+    }
+
+    bool
+    uses(const Datum datum) const
+    {
+      return std::count(used.begin(), used.end(), datum) > 0;
     }
 
     bool

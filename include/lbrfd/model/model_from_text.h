@@ -49,6 +49,9 @@ namespace lbrfd
 
     /// For all fields. The parts that remain have no flux if the fields are named, and else no type.
     std::vector<BoundaryText> boundaries = {};
+
+    /// What will replace the potential, if anything. Its slopes decide the data of the boundaries.
+    FieldPointer own_potential = nullptr;
   };
 
   /// Parses the model. `auto` stands for what makes the exact solution hold, or else for zero.

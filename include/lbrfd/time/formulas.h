@@ -68,9 +68,9 @@ namespace lbrfd
     double
     shift(double step_size) const;
 
-    /// The solution of equations whose base belongs to the time t, unless the safeguards object.
+    /// The solution of the equations, unless the safeguards object.
     std::optional<Stages>
-    solve(double t, const StageEquations &equations, const Stages &guess, double tolerance);
+    solve(const StageEquations &equations, const Stages &guess, double tolerance);
 
     bool
     radau_step(BlockVector &y, double t, double step_size, double tolerance);

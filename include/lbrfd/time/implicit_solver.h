@@ -13,6 +13,7 @@ namespace lbrfd
   {
     std::vector<double> times;
     Matrix              C;
+    double              base_time;
     const BlockVector  &base;
 
     /// The history's share of the derivative in a marching step, else null.
@@ -57,6 +58,7 @@ namespace lbrfd
     {
       converged,
       failed,
+      slow,     ///< Several stages have come near their solution, and a Jacobian from there may do.
       too_stiff ///< The corrections are small only because the Jacobian is far too large.
     };
 

@@ -40,6 +40,9 @@ namespace lbrfd
 
     /// What keeps round-off from the other fields below the tolerance.
     std::vector<double> least;
+
+    /// The round-off in one solve. A field that is hardly larger has no size to be relative to.
+    std::vector<double> noise;
   };
 
   /// The latest search for growing modes: what it found, and when.
@@ -108,6 +111,7 @@ namespace lbrfd
       visit("growth_step", state.growth.step_number);
       visit("largest_sizes", state.sizes.largest);
       visit("least_sizes", state.sizes.least);
+      visit("noise_sizes", state.sizes.noise);
     }
   };
 } // namespace lbrfd

@@ -33,10 +33,10 @@ namespace lbrfd
     }
 
     /// Sets the algebraic fields to 0.
- void
- drop_algebraic(BlockVector &y) const;
+    void
+    drop_algebraic(BlockVector &y) const;
 
- /// dst = M src, but 0 for an algebraic field: the matrix before y'.
+    /// dst = M src, but 0 for an algebraic field: the matrix before y'.
     void
     apply_inertia(BlockVector &dst, const BlockVector &src) const;
 
@@ -69,6 +69,10 @@ namespace lbrfd
     /// Finds the sizes below which round-off in the other fields would swamp each. It needs a Jacobian.
     void
     find_noise(double t, const BlockVector &y) const;
+
+    /// Whether that has raised the size of a field, so that it must be kept up to date.
+    bool
+    has_swamped_field() const;
 
   private:
     FieldStructure structure;

@@ -197,6 +197,21 @@ namespace lbrfd
       return Finding{high - low, describe_point(middle, 0, dim)};
     }
 
+    void
+    warn_of_clamped_slopes(const Forms &forms, std::vector<std::string> &warnings)
+    {
+      if (!forms.unknown.is_of_the_paper() ||
+          !depends_on_gradient(*forms.setting.model.potential, forms.field))
+        return;
+      for (const BoundaryCondition *boundary : forms.setting.conditions_in_force(forms.field))
+        if (boundary->type == BoundaryType::clamped)
+          warnings.push_back(boundary->origin + ": the potential depends on the gradient of " +
+                             forms.unknown.name +
+                             ", which is conserved and clamped here, so the method loses an order "
+                             "in space. State that part of the energy "
+                             "as Stiffness if you can.");
+    }
+
     /// A misspelt name in a section's title makes a new field.
     void
     warn_of_idle_field(const Forms &forms, std::vector<std::string> &warnings)
@@ -256,6 +271,7 @@ namespace lbrfd
       warn_of_incompatible_data(forms, warnings);
     warn_of_reentrant_corners(forms, warnings);
     warn_of_small_penalties(forms, warnings);
+    warn_of_clamped_slopes(forms, warnings);
     warn_of_jumps_in_cells(forms, warnings);
     return warnings;
   }

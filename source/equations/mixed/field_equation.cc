@@ -68,9 +68,9 @@ namespace lbrfd
     else if (!evolves(*unknown.mobility))
       constant_transport = compacted(forms.laplacian(mobility, Role::transport));
 
-    const Field &potential = *forms.setting.model.potential;
-    if (const FieldPointer slope = potential.derivative(value_of_field(forms.field));
-        needs_only_value(*slope, forms.field) && !depends_on_gradient(potential, forms.field))
+    if (const FieldPointer slope =
+          forms.setting.model.potential->derivative(value_of_field(forms.field));
+        needs_only_value(*slope, forms.field))
       own_slope = slope;
 
     conserves_mass = !reaction && !has_extra_term;
@@ -96,7 +96,7 @@ namespace lbrfd
       return;
 
     if (!needs_only_value(*unknown.mobility, forms.field) ||
-        (unknown.is_of_the_paper() && !own_slope))
+        (!boundary.uses(Datum::chemical_potential) && !own_slope))
       {
         changing_supports.push_back(&boundary);
         return;
@@ -114,7 +114,7 @@ namespace lbrfd
   FieldEquation::held_potential(const FaceValues &face, const double t, const Bulk &bulk) const
   {
     const BoundaryCondition &boundary = forms.condition(face);
-    if (!unknown.is_of_the_paper())
+    if (boundary.uses(Datum::chemical_potential))
       return finite_values(face, *boundary[Datum::chemical_potential], t);
 
     Samples samples(face.arguments(t));
@@ -219,8 +219,9 @@ namespace lbrfd
                                      const State   &state,
                                      const Bulk    &bulk) const
   {
-    const unsigned int w   = forms.field;
-    const bool needs_trace = unknown.is_of_the_paper() && !own_slope && !changing_supports.empty();
+    const unsigned int w           = forms.field;
+    const bool         needs_trace = !own_slope && !changing_supports.empty() &&
+                             !changing_supports[0]->uses(Datum::chemical_potential);
     const unsigned int bulk_stage = needs_trace ? chain.add_stage(w) : 0;
     const auto         add_energy = gradient_energy.linearize(chain);
     const unsigned int mu_stage   = chain.add_stage(w);
