@@ -1,7 +1,7 @@
 """Runs the applications and draws the manual's pictures. Needs python3-matplotlib and python3-meshio.
 
 Usage, from the project's root: /usr/bin/python3 doc/figures/draw.py [NAME...]
-The name `tutorial` draws the output of the tutorial step, from the folder in which that has run.
+The name `tutorial` draws the output of the tutorial's program `springs`, from the folder in which that has run.
 """
 import pathlib
 import subprocess

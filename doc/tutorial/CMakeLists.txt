@@ -8,3 +8,6 @@ find_package(lbrfd 0.1 REQUIRED)
 
 add_executable(step-plate step-plate.cc)
 target_link_libraries(step-plate PRIVATE lbrfd::lbrfd)
+
+add_executable(springs springs/springs.cc)
+target_link_libraries(springs PRIVATE lbrfd::lbrfd)

@@ -41,8 +41,31 @@ def test_the_installed_program(prefix, tmp_path):
     assert_solves_the_square(prefix / "bin" / "lbrfd", prefix / "share" / "lbrfd" / "prm" / "square.prm", tmp_path)
 
 
-def test_the_tutorial_step(prefix, tmp_path):
-    rows = run("build/step-plate", cwd=build("tutorial", prefix, tmp_path)).splitlines()[1:]
+@pytest.fixture(scope="module")
+def tutorial(prefix, tmp_path_factory):
+    return build("tutorial", prefix, tmp_path_factory.mktemp("tutorial"))
+
+
+def l2_errors(table):
+    return [float(error) for error in re.findall(r"^ *\d +\d+ +\d+ (\S+)", table, re.MULTILINE)]
+
+
+def test_the_tutorial_step(prefix, tutorial):
+    """The step checks its own orders. Its errors must be those of its page, and those of lbrfd's own forms."""
+    errors, page = l2_errors(run("build/step-plate", cwd=tutorial)), (tutorial / "README.md").read_text()
+    assert len(errors) == 12
+    assert errors == pytest.approx(l2_errors(page), rel=1e-3)
+
+    (tutorial / "wave.prm").write_text(*re.findall(r"```prm\n(.*?)```", page, re.DOTALL))
+    run(prefix / "bin" / "lbrfd", "wave.prm", "--set", "Mesh/Cells={2|4|8|16}", "--set", "Space/Degree={1|2|3}",
+        cwd=tutorial)
+    runs = json.loads((tutorial / "output" / "wave" / "summary.json").read_text())["runs"]
+    runs.sort(key=lambda each: (each["varied"]["Space/Degree"], each["cells"]))
+    assert errors == pytest.approx([each["errors"]["final_l2"] for each in runs], rel=1e-3)
+
+
+def test_the_ring_of_springs(tutorial):
+    rows = run("build/springs", cwd=tutorial).splitlines()[1:]
     assert len(rows) == 3
 
     # The clamped disc's deflections under a unit force on the ring: at the centre, and on the ring.
@@ -102,7 +125,7 @@ def test_the_debian_package(tmp_path):
 @pytest.mark.full
 def test_fetch_content(tmp_path):
     commit = run("git", "rev-parse", "HEAD", cwd=ROOT).strip()
-    shutil.copy(ROOT / "doc" / "tutorial" / "step-plate.cc", tmp_path)
+    shutil.copytree(ROOT / "doc" / "tutorial", tmp_path, dirs_exist_ok=True)
     (tmp_path / "CMakeLists.txt").write_text((ROOT / "doc" / "tutorial" / "CMakeLists.txt").read_text().replace(
         "find_package(lbrfd 0.1 REQUIRED)",
         f"include(FetchContent)\nFetchContent_Declare(lbrfd GIT_REPOSITORY file://{ROOT} GIT_TAG {commit})\n"
@@ -111,4 +134,5 @@ def test_fetch_content(tmp_path):
     run("cmake", "--build", "build", "--parallel", os.cpu_count(), cwd=tmp_path)
     fetched = tmp_path / "build" / "_deps"
     assert_solves_the_square(fetched / "lbrfd-build" / "lbrfd", fetched / "lbrfd-src" / "prm" / "square.prm", tmp_path)
-    assert "0.015625" in run("build/step-plate", cwd=tmp_path)
+    run("build/step-plate", cwd=tmp_path)
+    assert "0.015625" in run("build/springs", cwd=tmp_path)
