@@ -23,10 +23,11 @@ lbrfd_tests(library lbrfd Eigen3::Eigen)
 # The examples, the client of release 0.1 and the fuzz targets have builds of their own.
 if(LBRFD_LINT)
   file(GLOB examples ../doc/*/*.cc)
+  file(GLOB further_examples ../doc/*/*/*.cc)
   file(GLOB fuzz_targets fuzz/*.cc)
-  add_library(others OBJECT ${examples} ${fuzz_targets})
+  add_library(others OBJECT ${examples} ${further_examples} ${fuzz_targets})
   target_link_libraries(others PRIVATE lbrfd)
-  set_source_files_properties(${fuzz_targets} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  set_source_files_properties(${further_examples} ${fuzz_targets} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   file(GLOB release_client release-0.1/*/*.cc)
   add_library(release_client OBJECT ${release_client})
   target_link_libraries(release_client PRIVATE lbrfd)
@@ -50,7 +51,7 @@ endforeach()
 set_tests_properties(runs.parallel PROPERTIES PROCESSORS 2)
 
 # The long runs: ctest -C full -L full
-foreach(name paper known_answers package manual)
+foreach(name paper known_answers gradient_flows package manual)
   add_test(NAME full.${name} CONFIGURATIONS full
     COMMAND ${pytest} -m full ${CMAKE_CURRENT_SOURCE_DIR}/runs/test_${name}.py)
   set_tests_properties(full.${name} PROPERTIES ENVIRONMENT "${environment}" LABELS full TIMEOUT 3600)

@@ -36,11 +36,12 @@ def draw(name: str, folder: pathlib.Path) -> None:
     times, files = zip(*snapshots(folder))
     last = meshio.read(files[-1])
     x, y = last.points.T[:2]
+    field = next(iter(last.point_data))
     axes.set_xlabel("x")
     if "line" not in last.cells_dict:
-        image = axes.tripcolor(x, y, triangles(last), last.point_data["u"], shading="gouraud")
+        image = axes.tripcolor(x, y, triangles(last), last.point_data[field], shading="gouraud")
         axes.set(aspect="equal", ylabel="y", title=f"t = {times[-1]:g}")
-        figure.colorbar(image, label="u", shrink=0.8)
+        figure.colorbar(image, label=field, shrink=0.8)
     elif len(times) > 20:
         rows = [meshio.read(file).point_data["u"] for file in files]
         figure.colorbar(axes.pcolormesh(x, times, rows, shading="gouraud"), label="u")

@@ -149,7 +149,7 @@ namespace
   TEST(Simulation, RefusesAFieldOfAVariableThatItsEntryLacks)
   {
     for (const auto &[key, variable] : {std::pair("Equation/Stiffness", Variable::t),
-                                        std::pair("Equation/Potential", Variable::x),
+                                        std::pair("Equation/Potential", Variable::nx),
                                         std::pair("Equation/Mobility", Variable::u_x),
                                         std::pair("Boundary all/Value", Variable::u)})
       {
@@ -157,6 +157,72 @@ namespace
         simulation.fields[key] = make_field([](const PointValues &) { return 1.; }, {variable});
         EXPECT_THROW(run(simulation, {}), InputError) << key;
       }
+  }
+
+  /// a' = -a by a term, and b' = a - 2 b by a source and a potential in C++.
+  TEST(Simulation, ReachesEachOfSeveralFields)
+  {
+    struct Feed : Field
+    {
+      void
+      evaluate(const Arguments &arguments, const std::size_t n_points, double *values) const override
+      {
+        for (std::size_t q = 0; q < n_points; ++q)
+          values[q] = arguments[value_of_field(1)][q];
+      }
+      bool
+      depends_on(const Variable variable) const override
+      {
+        return variable == value_of_field(1);
+      }
+      bool
+      is_zero() const override
+      {
+        return false;
+      }
+      FieldPointer
+      derivative(const Variable variable) const override
+      {
+        return make_field([one = depends_on(variable)](const PointValues &) { return one ? 1. : 0.; }, {});
+      }
+      SeparatedField
+      separate() const override
+      {
+        return {{}, std::make_shared<Feed>()};
+      }
+      std::string
+      origin() const override
+      {
+        return "the feed";
+      }
+    };
+
+    Term<1> decay;
+    decay.cell_worker = [](const dealii::FEValues<1> &values, FullMatrix<double> &matrix) {
+      for (const unsigned int q : values.quadrature_point_indices())
+        for (const unsigned int i : values.dof_indices())
+          for (const unsigned int j : values.dof_indices())
+            matrix(i, j) += values.shape_value(i, q) * values.shape_value(j, q) * values.JxW(q);
+    };
+
+    Simulation<1> simulation;
+    simulation.set("Field b, a/Dynamics", "nonconserved");
+    simulation.terms                        = {term_of_field("a", decay)};
+    simulation.fields["Field b/Source"]     = std::make_shared<Feed>();
+    simulation.fields["Equation/Potential"] = make_field(
+      [](const PointValues &at) { return std::pow(at[value_of_field(0)], 2) + std::pow(at[slope_of_field(1, 0)], 2); },
+      {value_of_field(0), slope_of_field(1, 0)});
+    double last_a      = 0;
+    simulation.on_step = [&](const Step<1> &step) {
+      last_a = dealii::VectorTools::compute_mean_value(step.mapping, step.dof_handler, dealii::QGauss<1>(4), *step.fields.at("a"), 0);
+    };
+
+    const auto result = run(simulation, {{"Field a/Initial value", "1"}});
+    EXPECT_NEAR(last_a, std::exp(-1), 1e-7);
+    EXPECT_NEAR(result.at("final/fields/b/mass"), std::exp(-1) - std::exp(-2), 1e-7);
+
+    simulation.terms = {term_of_field("c", decay)};
+    EXPECT_THROW(run(simulation, {}), InputError);
   }
 
   TEST(Simulation, LeavesTheProgramsOpenMpAsItWas)

@@ -2,9 +2,11 @@
 import html
 import math
 import re
+import shutil
 
 import meshio
 import pytest
+from conftest import ROOT
 
 COPOLYMER = """
 set Dimension = 1
@@ -99,13 +101,14 @@ def test_shared_sections_and_inherited_boundaries(lbrfd):
 def test_resuming_and_ranks(lbrfd, copolymer, steps):
     whole = lbrfd(steps, file=copolymer)
     folder = lbrfd({**steps, "Time/End": 5, "Time/Steps": 20}, file=copolymer, ranks=2).folder
-    resumed = lbrfd(steps, "--resume", file=copolymer, output=folder, ranks=3)
+    resumed = lbrfd(steps, "--resume", file=copolymer, output=folder)
     assert "Resuming" in resumed.out and (folder / "field-phi.svg").read_text().count("t = ") > 5
     for name in ("c", "phi"):
         assert resumed.summary["final"]["fields"][name]["probes"] == \
             pytest.approx(whole.summary["final"]["fields"][name]["probes"], abs=1e-4 if steps else 1e-9)
-    for change in ({"Field phi/Stiffness": -1}, {"Field psi/Initial value": 1}, {"Field c/Boundary left/Type": "clamped"}):
-        assert "cannot resume" in lbrfd({**steps, **change}, "--resume", file=copolymer, output=folder, status=2).err
+    for key, value in {"phi/Stiffness": -1, "psi/Initial value": 1, "c/Boundary left/Type": "clamped"}.items():
+        changed = {**steps, f"Field {key}": value}
+        assert "cannot resume" in lbrfd(changed, "--resume", file=copolymer, output=folder, status=2).err
 
 
 def test_a_study_shares_no_equations_between_different_fields(lbrfd):
@@ -191,3 +194,14 @@ def test_a_cause_of_failure_names_its_fields(lbrfd):
     result = lbrfd({**LINE, "Field a, b/Dynamics": "nonconserved", "Field a/Initial value": 1, "Field a/Source": -2,
                     "Field b/Mobility": "a", "Field b/Initial value": "cos(pi*x)"}, status=1)
     assert re.search("Field b/Mobility: the mobility turns negative.*where a = ", result.summary["message"])
+
+
+def test_the_stored_checkpoint_of_two_fields_resumes(lbrfd):
+    data = ROOT / "tests" / "data"
+    folder = shutil.copytree(data / "format-2-fields", lbrfd.folder / "old")
+    resumed = lbrfd({}, "--resume", file=data / "format-2-fields.prm", output=folder)
+    whole = lbrfd(file=data / "format-2-fields.prm")
+    assert "after step 10" in resumed.out and resumed.summary["warnings"] == []
+    assert resumed.column("phi_l2_norm") == pytest.approx(whole.column("phi_l2_norm"), rel=1e-8)
+    errors, expected = (result.summary["errors"]["fields"]["phi"] for result in (resumed, whole))
+    assert errors == pytest.approx(expected, rel=1e-3)
