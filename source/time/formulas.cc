@@ -113,7 +113,7 @@ namespace lbrfd
   }
 
   std::optional<Stages>
-  Formulas::coupled(const History &history, double tolerance)
+  Formulas::coupled(const History &history, double tolerance, const bool must_keep_step)
   {
     const unsigned int n = scheme.n_steps();
     StageEquations     equations{
@@ -126,7 +126,21 @@ namespace lbrfd
       }
     if (system.is_linear && n > 2)
       tolerance = std::max(tolerance, share_of_variation * solver.variation_of_data(equations));
-    return solve(equations, Stages(n, history.before(0)), tolerance);
+    std::optional<Stages> values = solve(equations, Stages(n, history.before(0)), tolerance);
+    if (values || objection || system.is_linear || !must_keep_step)
+      return values;
+
+    // The base misses the boundary's later data, which a varying mobility magnifies. Euler's values meet them.
+    Stages guess;
+    for (unsigned int m = 0; m < n; ++m)
+      if (const auto next = euler(m == 0 ? history.before(0) : guess.back(),
+                                  history.time(m),
+                                  history.step_size,
+                                  tolerance))
+        guess.push_back(next->back());
+      else
+        return {};
+    return solve(equations, guess, tolerance);
   }
 
   bool
@@ -152,6 +166,18 @@ namespace lbrfd
     return stages.has_value();
   }
 
+  std::optional<Stages>
+  Formulas::euler(const BlockVector &y,
+                  const double       t,
+                  const double       step_size,
+                  const double       tolerance)
+  {
+    return solve(
+      {{t + step_size}, Matrix::Constant(1, 1, 1 / step_size), t, y, nullptr, 1 / step_size},
+      {y},
+      tolerance);
+  }
+
   bool
   Formulas::euler_step(BlockVector &y,
                        const double t,
@@ -164,10 +190,7 @@ namespace lbrfd
     };
     if (objection || !is_tame(y))
       return false;
-    const auto stages =
-      solve({{t + step_size}, Matrix::Constant(1, 1, 1 / step_size), t, y, nullptr, 1 / step_size},
-            {y},
-            tolerance);
+    const auto stages = euler(y, t, step_size, tolerance);
     if (!stages || !is_tame(stages->back()))
       return false;
     y = stages->back();

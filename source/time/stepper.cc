@@ -153,9 +153,9 @@ namespace lbrfd
       {
         fit_step_to_end();
         fit_step_to_data();
- if (history.values.size() == 1 && n_failures == 1 && !system.is_linear)
- fit_step_to_start();
- const std::size_t old_size = history.values.size();
+        if (history.values.size() == 1 && n_failures == 1 && !system.is_linear)
+          fit_step_to_start();
+        const std::size_t old_size = history.values.size();
         const double      error    = try_step();
         const std::size_t n_new    = history.values.size() - old_size;
 
@@ -302,7 +302,7 @@ namespace lbrfd
     if (settings.startup == Startup::exact && state.step_number == 0)
       return formulas.exact(history);
     if (settings.startup == Startup::coupled)
-      return formulas.coupled(history, tolerance);
+      return formulas.coupled(history, tolerance, settings.tolerance == 0);
     return formulas.radau(history, n, tolerance, 0);
   }
 

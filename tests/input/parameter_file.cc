@@ -72,18 +72,23 @@ TEST(ParameterFile, GivesValuesWithTheirOrigin)
 
 TEST(ParameterFile, AFieldHoldsItsOwnBoundariesAndPrintsOnlyWhatWasGiven)
 {
-  const std::string text = "subsection Field a, b\n  set Initial value = 1\n  subsection Boundary in/out\n"
-                           "    set Type = fixed\n  end\n  subsection Boundary top\n  end\nend\n";
+  const std::string text =
+    "subsection Field a, b\n  set Initial value = 1\n  subsection Boundary in/out\n"
+    "    set Type = fixed\n  end\n  subsection Boundary top\n  end\nend\n";
   ParameterFile parameters = example(text);
   EXPECT_THAT(parameters.labels("Field a, b/Boundary"), ElementsAre("in/out", "top"));
-  EXPECT_EQ(parameters.get("Field a, b/Boundary in/out/Type").origin, "case.prm:4: Field a, b/Boundary in/out/Type");
-  EXPECT_THAT(parameters.print(false), HasSubstr("subsection Equation\nend\n\n" + text + "\nsubsection Space"));
+  EXPECT_EQ(parameters.get("Field a, b/Boundary in/out/Type").origin,
+            "case.prm:4: Field a, b/Boundary in/out/Type");
+  EXPECT_THAT(parameters.print(false),
+              HasSubstr("subsection Equation\nend\n\n" + text + "\nsubsection Space"));
 
   parameters.set("field c/boundary left/type=fixed");
   EXPECT_THAT(parameters.labels("Field"), ElementsAre("a, b", "c"));
   EXPECT_TRUE(parameters.labels("Boundary").empty());
-  expect_refused("subsection Field a\nsubsection Time\nend", {"case.prm:2", "starts within 'Field a'"});
-  expect_refused("subsection Field a\nsubsection Field b\nend", {"case.prm:2", "starts within 'Field a'"});
+  expect_refused("subsection Field a\nsubsection Time\nend",
+                 {"case.prm:2", "starts within 'Field a'"});
+  expect_refused("subsection Field a\nsubsection Field b\nend",
+                 {"case.prm:2", "starts within 'Field a'"});
 }
 
 TEST(ParameterFile, ReadsAnUntidyFileLikeACleanOne)

@@ -165,7 +165,9 @@ namespace
     struct Feed : Field
     {
       void
-      evaluate(const Arguments &arguments, const std::size_t n_points, double *values) const override
+      evaluate(const Arguments  &arguments,
+               const std::size_t n_points,
+               double           *values) const override
       {
         for (std::size_t q = 0; q < n_points; ++q)
           values[q] = arguments[value_of_field(1)][q];
@@ -183,7 +185,8 @@ namespace
       FieldPointer
       derivative(const Variable variable) const override
       {
-        return make_field([one = depends_on(variable)](const PointValues &) { return one ? 1. : 0.; }, {});
+        return make_field(
+          [one = depends_on(variable)](const PointValues &) { return one ? 1. : 0.; }, {});
       }
       SeparatedField
       separate() const override
@@ -210,11 +213,14 @@ namespace
     simulation.terms                        = {term_of_field("a", decay)};
     simulation.fields["Field b/Source"]     = std::make_shared<Feed>();
     simulation.fields["Equation/Potential"] = make_field(
-      [](const PointValues &at) { return std::pow(at[value_of_field(0)], 2) + std::pow(at[slope_of_field(1, 0)], 2); },
+      [](const PointValues &at) {
+        return std::pow(at[value_of_field(0)], 2) + std::pow(at[slope_of_field(1, 0)], 2);
+      },
       {value_of_field(0), slope_of_field(1, 0)});
     double last_a      = 0;
     simulation.on_step = [&](const Step<1> &step) {
-      last_a = dealii::VectorTools::compute_mean_value(step.mapping, step.dof_handler, dealii::QGauss<1>(4), *step.fields.at("a"), 0);
+      last_a = dealii::VectorTools::compute_mean_value(
+        step.mapping, step.dof_handler, dealii::QGauss<1>(4), *step.fields.at("a"), 0);
     };
 
     const auto result = run(simulation, {{"Field a/Initial value", "1"}});

@@ -57,7 +57,8 @@ def test_the_order_in_the_plane(lbrfd, kind, mesh):
                       "w^2/2 + w^2*p^2/4 + (w_x*p_y - w_y*p_x)/8")
     if "Mesh/Shape" in mesh:
         settings["Field p/Boundary all/Type"] = settings.pop("Field p/Boundary left/Type")
-    assert min(last_orders(lbrfd({**settings, **in_space(2, 2, "{12|24}" if "Mesh/Shape" in mesh else "{6|12}"), **mesh}))) > 2.7
+    cells = "{12|24}" if "Mesh/Shape" in mesh else "{6|12}"
+    assert min(last_orders(lbrfd({**settings, **in_space(2, 2, cells), **mesh}))) > 2.7
 
 
 def three_kinds(scale=1):

@@ -64,20 +64,25 @@ def test_the_iterative_solver_bears_a_contrast(lbrfd, boundary, key, value):
 @pytest.mark.parametrize("centre, radius", [(0, 1), (3e6, 2), (0, 1e-7), (-5e9, 1e6)])
 def test_every_point_of_a_disc_can_be_probed(lbrfd, cell_type, centre, radius):
     generator = random.Random(5)
-    polar = [(generator.choice([1, generator.uniform(0.8, 1), generator.random()]), generator.uniform(0, 7)) for _ in range(60)]
+    polar = [(generator.choice([1, generator.uniform(0.8, 1), generator.random()]), generator.uniform(0, 7))
+             for _ in range(60)]
     points = [(r * math.cos(angle), r * math.sin(angle)) for r, angle in polar]
-    settings = {"Mesh/Shape": "ball", "Mesh/Cells": 4, "Mesh/Cell type": cell_type, "Mesh/Lower corner": centre - radius,
-                "Mesh/Upper corner": centre + radius, "Equation/Source": radius**-4, "Time/End": radius**4, "Space/Degree": 4,
+    settings = {"Mesh/Shape": "ball", "Mesh/Cells": 4, "Mesh/Cell type": cell_type,
+                "Mesh/Lower corner": centre - radius, "Mesh/Upper corner": centre + radius,
+                "Equation/Source": radius**-4, "Time/End": radius**4, "Space/Degree": 4,
                 "Time/Scheme": "bdf1", "Time/Steps": 20, "Output/Snapshots": 0}
-    result = lbrfd({**settings, "Output/Probes": "; ".join(f"{centre + radius * x!r}, {centre + radius * y!r}" for x, y in points)})
+    probes = "; ".join(f"{centre + radius * x!r}, {centre + radius * y!r}" for x, y in points)
+    result = lbrfd({**settings, "Output/Probes": probes})
     assert result.summary["final"]["probes"] == pytest.approx([(1 - r * r)**2 / 64 for r, _ in polar], abs=2e-5)
-    assert "outside the mesh" in lbrfd.refused({**settings, "Output/Probes": f"{centre + 0.72 * radius!r}, {centre + 0.72 * radius!r}"})
+    outside = centre + 0.72 * radius
+    assert "outside the mesh" in lbrfd.refused({**settings, "Output/Probes": f"{outside!r}, {outside!r}"})
 
 
 @pytest.mark.parametrize("cell_type", ["hypercube", "simplex"])
 def test_a_box_far_from_the_origin_is_the_same_box(lbrfd, cell_type):
     def run(origin):
-        return lbrfd({"Mesh/Lower corner": origin, "Mesh/Upper corner": origin + 1, "Mesh/Cells": 7, "Mesh/Periodic": "y",
+        return lbrfd({"Mesh/Lower corner": origin, "Mesh/Upper corner": origin + 1, "Mesh/Cells": 7,
+                      "Mesh/Periodic": "y",
                       "Mesh/Cell type": cell_type, "Equation/Source": 1, "Time/Steps": 10,
                       "Output/Probes": f"{origin + 0.3!r}, {origin + 1!r}"})
     near, far = run(0), run(1e8)

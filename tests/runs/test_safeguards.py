@@ -75,14 +75,16 @@ def test_each_pulse_adds_its_mass_or_is_named(lbrfd, name):
     assert "pulse" in warnings(lbrfd(settings))
 
 
-@pytest.mark.parametrize("source", ["sin(20*t)*x", "if(t < 0.437, 0, 1)", "if(t <= 0.5, 0, 1)", "sqrt(t)", "abs(t - 0.3)",
+@pytest.mark.parametrize("source", ["sin(20*t)*x", "if(t < 0.437, 0, 1)", "if(t <= 0.5, 0, 1)", "sqrt(t)",
+                                    "abs(t - 0.3)",
                                     "exp(-((x - t)/0.2)^2)", "exp(-((t - 0.5)/0.05)^2)", "1 - cos(1e-6*t)"])
 def test_data_that_the_steps_follow_draw_no_warning(lbrfd, source):
     assert not warnings(lbrfd({**CLOSED, "Equation/Source": source}))
 
 
 @pytest.mark.parametrize("steps", [{"Time/Tolerance": 3e-2}, {"Time/Tolerance": 1e-5}, {"Time/Steps": 10}])
-@pytest.mark.parametrize("source, time", [("-1/(1 + u)^2", 1 / 3), ("-1/(u^2 + 2*u + 1)", 1 / 3), ("-1/abs(1 + u)", 1 / 2),
+@pytest.mark.parametrize("source, time", [("-1/(1 + u)^2", 1 / 3), ("-1/(u^2 + 2*u + 1)", 1 / 3),
+                                          ("-1/abs(1 + u)", 1 / 2),
                                           ("1/(t - 0.77)^2", 0.77)])
 def test_a_run_stops_at_a_pole_of_the_source(lbrfd, steps, source, time):
     message = cause(lbrfd({**CLOSED, **steps, "Equation/Source": source, "Time/End": 10}, status=1))
@@ -125,7 +127,8 @@ def test_a_rupture_is_named(lbrfd):
 
 
 def test_leaving_the_domain_of_the_source_is_named(lbrfd):
-    result = lbrfd({**CLOSED, "Equation/Source": "-1 - sqrt(u)", "Equation/Initial value": 1, "Time/Tolerance": 1e-5}, status=1)
+    result = lbrfd({**CLOSED, "Equation/Source": "-1 - sqrt(u)", "Equation/Initial value": 1, "Time/Tolerance": 1e-5},
+                   status=1)
     assert "u leaves the domain of the source at x = " in cause(result)
     assert result.summary["time"] == pytest.approx(2 - 2 * math.log(2), rel=1e-3)
 
@@ -151,7 +154,8 @@ def test_ranks_give_the_same_reasons(lbrfd):
     settings = {"Dimension": 1, "Equation/Source": "-200*(1 + x)/(1 + u)^2", "Time/Tolerance": 1e-2}
     alone, shared = (cause(lbrfd(settings, ranks=ranks, status=1)) for ranks in (1, 2))
     assert "became infinite" in shared
-    assert [number_after(name, shared) for name in "xt"] == pytest.approx([number_after(name, alone) for name in "xt"], rel=1e-3)
+    assert [number_after(name, shared) for name in "xt"] == \
+        pytest.approx([number_after(name, alone) for name in "xt"], rel=1e-3)
 
 
 @pytest.mark.parametrize("length", [1e-3, 1, 1e3])

@@ -18,9 +18,9 @@ namespace lbrfd
     std::optional<Stages>
     march(const History &history, double tolerance);
 
-    /// sum_j D_mj y_j = tau g(t_m, y_m) for m = 1, ..., n at once.
+    /// sum_j D_mj y_j = tau g(t_m, y_m) for m = 1, ..., n at once. It tries harder if the step must stay.
     std::optional<Stages>
-    coupled(const History &history, double tolerance);
+    coupled(const History &history, double tolerance, bool must_keep_step);
 
     /// Steps of three-stage Radau IIA. One that fails is halved, up to `max_halvings` times.
     std::optional<Stages>
@@ -75,6 +75,10 @@ namespace lbrfd
     bool
     radau_step(BlockVector &y, double t, double step_size, double tolerance);
 
+    std::optional<Stages>
+    euler(const BlockVector &y, double t, double step_size, double tolerance);
+
+    /// The same, but only where its equations surely have one solution.
     bool
     euler_step(BlockVector &y, double t, double step_size, double tolerance);
 
