@@ -9,13 +9,13 @@ namespace lbrfd
 {
   namespace
   {
-    constexpr std::array<const char *, 7> field_keys = {"Dynamics",
-                                                        "Stiffness",
-                                                        "Curvature stiffness",
-                                                        "Mobility",
-                                                        "Source",
-                                                        "Initial value",
-                                                        "Exact solution"};
+    constexpr std::array<const char *, 7> keys_of_a_field = {"Dynamics",
+                                                             "Stiffness",
+                                                             "Curvature stiffness",
+                                                             "Mobility",
+                                                             "Source",
+                                                             "Initial value",
+                                                             "Exact solution"};
 
     /// "case.prm:12: Boundary left", from an entry that the user has set there, if possible this one.
     std::string
@@ -113,7 +113,7 @@ namespace lbrfd
     std::vector<FieldText>
     read_named_fields(const Reader &in)
     {
-      for (const std::string key : field_keys)
+      for (const std::string key : keys_of_a_field)
         in.require(in.text("Equation/" + key).text ==
                      in.parameters.declaration("Equation/" + key).default_value,
                    "Equation/" + key,

@@ -62,7 +62,10 @@ namespace lbrfd
         own["final_l2"] = norm(last.t, last.y.block(field)).l2;
         if (field == 0)
           errors = own;
-        errors["fields"][model.fields[field].name] = own;
+
+        // Scripts for the paper's equation may take "errors" for a flat list of numbers.
+        if (model.has_named_fields || !model.is_of_the_paper())
+          errors["fields"][model.fields[field].name] = own;
       }
     return errors;
   }
