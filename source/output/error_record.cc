@@ -63,8 +63,7 @@ namespace lbrfd
         if (field == 0)
           errors = own;
 
-        // Scripts for the paper's equation may take "errors" for a flat list of numbers.
-        if (model.has_named_fields || !model.is_of_the_paper())
+        if (lists_fields(model))
           errors["fields"][model.fields[field].name] = own;
       }
     return errors;

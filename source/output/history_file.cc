@@ -211,6 +211,8 @@ namespace lbrfd
   {
     const State last{integrator.time(), integrator.solution()};
     summary["final"] = measure(last);
+    if (!lists_fields(context.equations.model))
+      summary["final"].erase("fields");
     if (const Json found = errors.conclude(last); !found.is_null())
       summary["errors"] = found;
   }

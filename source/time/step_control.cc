@@ -127,7 +127,9 @@ namespace lbrfd
     system.drop_algebraic(difference);
     system.weigh_for(system.field_norms({&history.before(0)}));
     const double size = system.norm(difference);
-    return size == 0 ? 0 : error_constant * size / (local_tolerance * std::max(state.scale, system.norm(history.before(0))));
+    return size == 0 ? 0 :
+                       error_constant * size /
+                         (local_tolerance * std::max(state.scale, system.norm(history.before(0))));
   }
 
   void

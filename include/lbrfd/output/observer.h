@@ -71,6 +71,14 @@ namespace lbrfd
   std::vector<double>
   evenly_spaced(double end, unsigned int n_intervals);
 
+  /// Whether the summary has its figures for each field too. Scripts for the paper's equation take
+  /// "final" and "errors" for flat lists, so those stay flat.
+  inline bool
+  lists_fields(const Model &model)
+  {
+    return model.has_named_fields || !model.is_of_the_paper();
+  }
+
   /// One thing that is recorded of a run. All ranks call each function together.
   class Observer
   {

@@ -298,7 +298,8 @@ namespace lbrfd
               Vertices vertices(element.type->shape->n_corners);
               for (unsigned int c = 0; c < vertices.size(); ++c)
                 vertices[c] = vertex_of_node[element.nodes[c]];
-              const auto face = faces.find(sorted(vertices));
+              std::sort(vertices.begin(), vertices.end());
+              const auto face = faces.find(vertices);
               if (face == faces.end() || face->second.n_cells == 2)
                 continue;
               face->second.groups.insert(element.physical_tags.begin(),
