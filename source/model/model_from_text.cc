@@ -162,7 +162,7 @@ namespace lbrfd
               Vocabulary         vocabulary,
               const Derive      &derive) const
       {
-        const ex f = parse(entry, vocabulary.allow_auto());
+        ex f = parse(entry, vocabulary.allow_auto());
         if (!f.has(auto_symbol()))
           return f;
         const ex derived =

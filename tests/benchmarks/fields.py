@@ -18,7 +18,8 @@ def ripening(n: int) -> Measurement:
     settings: dict[str, object] = {
         "Equation/Definitions": "; ".join(f"{name} = {formula}" for name, formula in definitions.items()),
         "Mesh/Upper corner": 100, "Mesh/Cells": 24, "Space/Degree": 4, "Output/Snapshots": 0, "Output/Times": "",
-        "Time/Tolerance": 0, "Time/End": STEPS * 0.01, "Time/Steps": STEPS, "Time/Scheme": "bdf2"}
+        "Time/Tolerance": 0, "Time/End": STEPS * 0.01, "Time/Steps": STEPS, "Time/Scheme": "bdf2",
+        "Field c/Initial value": "0.5 + 0.05*cos(3*pi*x/100)*cos(4*pi*y/100)"}
     for i, eta in enumerate(etas, 1):
         settings |= {f"Field {eta}/Dynamics": "nonconserved", f"Field {eta}/Stiffness": 3, f"Field {eta}/Mobility": 5,
                      f"Field {eta}/Initial value": f"0.3*(cos({i + 2}*pi*x/100)*cos({11 - i}*pi*y/100))^2"}

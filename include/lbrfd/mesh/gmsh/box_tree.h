@@ -68,6 +68,7 @@ namespace lbrfd::msh
     {
       assert(!faces.empty());
       std::vector<const Face *> items;
+      items.reserve(faces.size());
       for (const Face &face : faces)
         items.push_back(&face);
       nodes.reserve(2 * faces.size());
