@@ -77,19 +77,10 @@ namespace lbrfd
     coarse.rules = mesh.rules;
     if (mesh.rules == MeshRules::of_format_1 && coarse.simplex && dim == 3 &&
         coarse.n_refinements > 0)
-      {
-        const std::string origin = input.parameters.get("Mesh/Refinements").origin;
-        // The stored vectors would be taken for those of other cells.
-        if (DEAL_II_VERSION_GTE(9, 6, 0))
-          throw InputError(
-            origin +
-            ": the checkpoint has tetrahedra as an older deal.II refines them, which this one does "
-            "not. "
-            "Resume it with an lbrfd that is built on deal.II 9.4, or start anew with --overwrite");
-        domain.warnings.push_back(
-          origin + ": the run keeps the tetrahedra of its checkpoint, whose refinement "
-                   "has flattened them. A new run makes better ones.");
-      }
+      domain.warnings.push_back(
+        input.parameters.get("Mesh/Refinements").origin +
+        ": the run keeps the tetrahedra of its checkpoint, whose refinement "
+        "has flattened them. A new run makes better ones.");
     const auto function_space = (dim == 1 ? make_space<1> :
                                  dim == 2 ? make_space<2> :
                                             make_space<3>)(input, coarse, ranks);

@@ -194,9 +194,13 @@ namespace lbrfd
             const std::set<unsigned int> &periodic_directions,
             const Ranks                  &ranks)
   {
-    if (dim == 3 && coarse.simplex && coarse.n_refinements > 0 &&
-        coarse.rules != MeshRules::of_format_1)
-      return make_mesh<dim>(refine_tetrahedra(coarse), periodic_directions, ranks);
+    if (dim == 3 && coarse.simplex && coarse.n_refinements > 0)
+      {
+        Mesh<dim> mesh = make_mesh<dim>(refine_tetrahedra(coarse), periodic_directions, ranks);
+        if (coarse.rules == MeshRules::of_format_1)
+          mesh.n_hidden_levels = coarse.n_refinements;
+        return mesh;
+      }
 
     const auto triangulation = make_empty_triangulation<dim>(coarse.simplex, ranks);
     create_cells(*triangulation, coarse);

@@ -51,10 +51,22 @@ namespace lbrfd
       return children;
     }
 
+    /// The children that deal.II 9.4 makes, in its order. Later versions make others.
+    constexpr std::array<Child, 8> children_of_format_1{{{{{0, 0}, {0, 1}, {0, 2}, {0, 3}}},
+                                                         {{{0, 1}, {1, 1}, {1, 2}, {1, 3}}},
+                                                         {{{0, 2}, {1, 2}, {2, 2}, {2, 3}}},
+                                                         {{{0, 3}, {1, 3}, {2, 3}, {3, 3}}},
+                                                         {{{0, 1}, {1, 2}, {0, 2}, {1, 3}}},
+                                                         {{{0, 1}, {0, 3}, {1, 3}, {0, 2}}},
+                                                         {{{0, 2}, {2, 3}, {0, 3}, {1, 3}}},
+                                                         {{{1, 2}, {1, 3}, {2, 3}, {0, 2}}}}};
+
     /// With the shortest diagonal the cells keep their quality (S. Zhang, Houston J. Math. 21, 1995).
     const std::array<Child, 8> &
     children_of(const CoarseMesh &mesh, const std::vector<unsigned int> &cell)
     {
+      if (mesh.rules == MeshRules::of_format_1)
+        return children_of_format_1;
       static const std::array choices{children_around(1), children_around(2), children_around(3)};
       const auto              length = [&](const std::array<Child, 8> &choice) {
         // The diagonal joins the first two nodes of an inner child.
@@ -81,6 +93,7 @@ namespace lbrfd
       static const std::vector<Coordinates> unit = unit_vertices(3, true);
       const auto children                        = std::make_shared<std::vector<const Child *>>();
       std::map<std::pair<unsigned int, unsigned int>, unsigned int> midpoints;
+      const bool follows_shape = coarse.shape && coarse.rules != MeshRules::of_format_1;
       for (std::size_t c = 0; c < coarse.cells.size(); ++c)
         {
           const std::vector<unsigned int> &cell   = coarse.cells[c];
@@ -93,9 +106,9 @@ namespace lbrfd
             if (is_new)
               {
                 const Eigen::Vector3d x =
-                  coarse.shape ? position(node, unit) : position({a, b}, coarse.vertices);
+                  follows_shape ? position(node, unit) : position({a, b}, coarse.vertices);
                 const Coordinates point{x[0], x[1], x[2]};
-                fine.vertices.push_back(coarse.shape ? coarse.shape(c, point) : point);
+                fine.vertices.push_back(follows_shape ? coarse.shape(c, point) : point);
               }
             return entry->second;
           };

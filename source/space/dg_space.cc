@@ -171,7 +171,11 @@ namespace lbrfd
           ++child;
         path = (path << dim) + child;
       }
-    return path * mesh.triangulation->n_global_coarse_cells() + ancestor->index();
+    std::uint64_t root = ancestor->index();
+    for (unsigned int level = 0; level < mesh.n_hidden_levels; ++level, root >>= dim)
+      path = (path << dim) + root % (1U << dim);
+    return path * (mesh.triangulation->n_global_coarse_cells() >> (dim * mesh.n_hidden_levels)) +
+           root;
   }
 
   template <int dim>

@@ -14,7 +14,8 @@ namespace lbrfd
 
   /**
    * Checkpoints store these numbers, as their vectors need the cells and elements that they had. In
-   * format 1 deal.II refines tetrahedra, and boxes far from the origin do not count as affine.
+   * format 1 tetrahedra are cut along a fixed diagonal, and boxes far from the origin do not count
+   * as affine.
    */
   enum class MeshRules
   {

@@ -22,6 +22,9 @@ namespace lbrfd
 
     BoundaryParts boundary;
     MeshRules     rules = MeshRules::current;
+
+    /// The refinements that made the triangulation's coarse cells, if the keys of cells count them.
+    unsigned int n_hidden_levels = 0;
   };
 
   /**
