@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <map>
 
 namespace lbrfd
 {
@@ -133,6 +134,18 @@ namespace lbrfd
             cells.insert(cells.end(), row->columns->begin(), row->columns->end());
           }
       }
+
+    std::map<const double *, std::shared_ptr<const SparseRow>> sparse_rows;
+    for (std::vector<Group> &groups : stretches)
+      for (Group &group : groups)
+        if (group.n_rows > SparseRow::rows_at_once / 4)
+          {
+            const auto [known, is_new] = sparse_rows.try_emplace(group.values);
+            if (auto row =
+                  is_new ? SparseRow::of(group.values, block_size, group.n_blocks) : std::nullopt)
+              known->second = std::make_shared<SparseRow>(std::move(*row));
+            group.sparse = known->second;
+          }
   }
 
   void
@@ -140,9 +153,19 @@ namespace lbrfd
   {
     parallel_for(stretches.size(), [&](const std::size_t i) {
       for (const Group &group : stretches[i])
-        add_all_lines(
-          {y, x, factor, block_size, group.n_blocks, group.values, &cells[group.first_cell], 0, 0},
-          group.n_rows);
+        if (group.sparse)
+          group.sparse->add(y, x, factor, &cells[group.first_cell], group.n_rows);
+        else
+          add_all_lines({y,
+                         x,
+                         factor,
+                         block_size,
+                         group.n_blocks,
+                         group.values,
+                         &cells[group.first_cell],
+                         0,
+                         0},
+                        group.n_rows);
     });
   }
 } // namespace lbrfd

@@ -61,6 +61,16 @@ namespace lbrfd
   }
 
   void
+  CellBlockMatrix::share_row(const unsigned int        row,
+                             std::vector<unsigned int> columns,
+                             const unsigned int        other_row)
+  {
+    AssertDimension(columns.size(), rows[other_row].columns.size());
+    arranged.is_current = false;
+    rows[row]           = {std::move(columns), rows[other_row].values};
+  }
+
+  void
   CellBlockMatrix::sort_blocks(const unsigned int row)
   {
     const Array                                  weights = Array::LinSpaced(n * n, 1, 2).sqrt();

@@ -6,6 +6,7 @@
 #include <lbrfd/equations/mixed/global_projection.h>
 #include <lbrfd/equations/statement.h>
 #include <lbrfd/exceptions.h>
+#include <lbrfd/solvers/transforms.h>
 
 namespace lbrfd
 {
@@ -69,6 +70,8 @@ namespace lbrfd
     : input(std::move(given_input))
     , domain(std::move(given_domain))
     , setting(checked_setting(input, domain))
+    , plan(
+        make_plan(input, domain, Transforms::suit(*setting, input.penalties), space().layout.ranks))
     , probes(make_probes(input, space()))
     , projected_initial_value(project_initial_value(input, *setting))
     , warnings(all_warnings(input, domain, *setting))
@@ -97,9 +100,11 @@ namespace lbrfd
       text << "adaptive steps with the tolerance " << time.tolerance;
     else
       text << time.n_steps << " steps";
-    text << " to t = " << time.end
-         << "\nSolver: " << (domain.plan.iterative ? "iterative" : "direct") << " ("
-         << domain.plan.reason << ')' << ", about " << describe_bytes(domain.plan.bytes) << ", "
+    text << " to t = " << time.end << "\nSolver: "
+         << (plan.transforms ? "transforms" :
+             plan.iterative  ? "iterative" :
+                               "direct")
+         << " (" << plan.reason << ')' << ", about " << describe_bytes(plan.bytes) << ", "
          << count(layout.ranks.size(), "rank") << " with " << count(n_threads(), "thread") << '\n';
     return text.str();
   }

@@ -2,6 +2,7 @@
 #include <lbrfd/driver/resources.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/mesh/imported_mesh.h>
+#include <lbrfd/solvers/transforms.h>
 #include <lbrfd/space/dg_space.h>
 
 #include <numeric>
@@ -38,19 +39,21 @@ namespace lbrfd
   make_domain(const Case &input, const Ranks &ranks)
   {
     Domain              domain;
-    const MeshSettings &mesh = input.mesh;
-    const unsigned int  dim  = input.dimension;
+    const MeshSettings &mesh          = input.mesh;
+    const unsigned int  dim           = input.dimension;
+    const bool          may_transform = Transforms::may_suit(input.model, input.penalties);
+    domain.memory                     = available_bytes(ranks);
     if (input.hooks.make_space)
       {
         const auto own_space = input.hooks.make_space(input.degree, ranks);
         domain.size          = {
                    double(own_space->layout.n_global_cells()), own_space->simplex, own_space->affine};
-        domain.plan           = make_plan(input, domain.size, ranks);
+        make_plan(input, domain, own_space->lattice && may_transform, ranks);
         domain.discretization = std::make_shared<Discretization>(own_space);
         return domain;
       }
 
-    // The plan comes before the mesh, so that a problem too large is refused at once.
+    // A hopeful plan comes before the mesh, so that a problem too large is refused at once.
     CoarseMesh coarse;
     if (mesh.shape == Shape::file)
       {
@@ -71,7 +74,8 @@ namespace lbrfd
                      mesh.simplex,
                      mesh.shape == Shape::box};
     domain.size.n_cells *= std::exp2(dim * mesh.n_refinements);
-    domain.plan = make_plan(input, domain.size, ranks);
+    make_plan(
+      input, domain, may_transform && mesh.shape == Shape::box && !mesh.simplex && dim > 1, ranks);
     if (mesh.shape != Shape::file)
       coarse = make_shape(input);
     coarse.rules = mesh.rules;

@@ -1,6 +1,5 @@
 #include <lbrfd/driver/comparison.h>
 #include <lbrfd/driver/job.h>
-#include <lbrfd/driver/resources.h>
 #include <lbrfd/driver/resume.h>
 #include <lbrfd/driver/signals.h>
 #include <lbrfd/exceptions.h>
@@ -82,15 +81,15 @@ namespace lbrfd
 
       std::optional<Domain> domain;
       if (checked && may_share(checked->input, input, Affects::space))
-        {
-          domain       = checked->domain;
-          domain->plan = make_plan(input, domain->size, ranks);
-        }
-      if (!domain || !may_share(checked->input, input, Affects::equations) ||
-          domain->plan.iterative != checked->domain.plan.iterative)
+        domain = checked->domain;
+      if (!domain || !may_share(checked->input, input, Affects::equations))
         operators.reset();
+      const SolverChoice before = checked ? checked->plan : SolverChoice();
       checked.reset();
       checked = std::make_unique<CheckedCase>(input, domain ? *domain : make_domain(input, ranks));
+      if (checked->plan.iterative != before.iterative ||
+          checked->plan.transforms != before.transforms)
+        operators.reset();
     });
   }
 

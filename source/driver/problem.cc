@@ -28,7 +28,7 @@ namespace lbrfd
         return y;
       try
         {
-          solve_equilibrium(y, 0, equations, *make_solver(checked.domain.plan, equations, true));
+          solve_equilibrium(y, 0, equations, *make_solver(checked.plan, equations, true));
         }
       catch (const RunError &error)
         {
@@ -42,7 +42,7 @@ namespace lbrfd
 
   Operators::Operators(const CheckedCase &checked)
     : equations(make_equations(checked))
-    , solver(make_solver(checked.domain.plan, *equations))
+    , solver(make_solver(checked.plan, *equations))
   {
   }
 

@@ -13,16 +13,15 @@ namespace lbrfd
     /// Neither survives a failed allocation.
     constexpr double late_start_bytes = 192 << 20;
 
-    /// The memory of all ranks together, and what bounds it on this one.
-    Limit
-    available_bytes(const Ranks &ranks)
-    {
-      Limit bytes = read_system_limits(ranks.size_on_this_machine()).bytes;
-      bytes.tighten(std::max(free_address_space() - late_start_bytes, 1.), "ulimit");
-      return {ranks.sum(bytes.value), bytes.origin};
-    }
-
   } // namespace
+
+  Limit
+  available_bytes(const Ranks &ranks)
+  {
+    Limit bytes = read_system_limits(ranks.size_on_this_machine()).bytes;
+    bytes.tighten(std::max(free_address_space() - late_start_bytes, 1.), "ulimit");
+    return {ranks.sum(bytes.value), bytes.origin};
+  }
 
   std::string
   describe_bytes(const double bytes)
@@ -41,15 +40,20 @@ namespace lbrfd
   }
 
   SolverChoice
-  make_plan(const Case &input, ProblemSize size, const Ranks &ranks)
+  make_plan(const Case   &input,
+            const Domain &domain,
+            const bool    suits_transforms,
+            const Ranks  &ranks)
   {
-    size.dimension = input.dimension;
-    size.degree    = input.degree;
-    size.n_steps   = input.time.scheme.n_steps();
-    size.n_ranks   = ranks.size();
+    ProblemSize size      = domain.size;
+    size.suits_transforms = suits_transforms;
+    size.dimension        = input.dimension;
+    size.degree           = input.degree;
+    size.n_steps          = input.time.scheme.n_steps();
+    size.n_ranks          = ranks.size();
 
-    const auto [available, limiter] = available_bytes(ranks);
-    SolverChoice plan               = choose_solver(
+    const auto &[available, limiter] = domain.memory;
+    SolverChoice plan                = choose_solver(
       input.solver, input.model, input.hooks.assemble_terms != nullptr, size, available);
 
     const double n_unknowns  = count_unknowns(input.model, size.n_cells * size.unknowns_per_cell());

@@ -215,10 +215,11 @@ namespace lbrfd
       void
       conclude(Json &summary)
       {
-        summary["unknowns"] = std::size_t(checked.n_unknowns());
-        summary["cells"]    = checked.space().layout.n_global_cells();
-        summary["solver"]   = checked.domain.plan.iterative ? "iterative" : "direct";
-        summary["ranks"]    = ranks.size();
+        summary["unknowns"]   = std::size_t(checked.n_unknowns());
+        summary["cells"]      = checked.space().layout.n_global_cells();
+        summary["solver"]     = checked.plan.iterative ? "iterative" : "direct";
+        summary["transforms"] = checked.plan.transforms;
+        summary["ranks"]      = ranks.size();
         RunRecord record{options.title,
                          checked.input.parameters.entries(),
                          {},

@@ -14,7 +14,13 @@ namespace lbrfd
   const BoundaryCondition &
   ModelOnMesh::condition(const unsigned int field, const FaceValues &face) const
   {
-    return model.fields[field].boundary_conditions[condition_of_id[field].at(face.boundary_id)];
+    return condition(field, face.boundary_id);
+  }
+
+  const BoundaryCondition &
+  ModelOnMesh::condition(const unsigned int field, const unsigned int boundary_id) const
+  {
+    return model.fields[field].boundary_conditions[condition_of_id[field].at(boundary_id)];
   }
 
   std::vector<const BoundaryCondition *>

@@ -102,7 +102,18 @@ namespace lbrfd
     else
       decide(false, "as the factors fit in memory");
 
-    choice.bytes       = choice.iterative ? choice.iterative_bytes : direct_bytes;
+    choice.bytes = choice.iterative ? choice.iterative_bytes : direct_bytes;
+    if (wish == SolverType::automatic && size.suits_transforms && !has_extra_terms)
+      {
+        choice.transforms = true;
+        choice.reason     = "as the mesh is a box of equal cells";
+
+        // A mobility that comes to vary much needs the other solver after all.
+        if (std::all_of(model.fields.begin(), model.fields.end(), [](const Unknown &field) {
+              return is_constant(*field.mobility);
+            }))
+          choice.bytes = bytes_per_number * (common - laplacian + n_fields * size.n_cells * n * n);
+      }
     choice.spare_bytes = share_for_direct * available_bytes - bytes_per_number * common;
     choice.bytes_of_scalar_lu =
       bytes_per_number * peak_over_factor * square * lu_over_cholesky * laplacian_over_square;
@@ -113,8 +124,9 @@ namespace lbrfd
   make_solver(const SolverChoice &choice, const Equations &equations, const bool only_algebraic)
   {
     const auto &mixed = dynamic_cast<const MixedEquations &>(equations);
-    if (equations.model.is_of_the_paper())
-      return std::make_unique<PaperSolver>(mixed, choice.iterative);
+    if (equations.model.is_of_the_paper() &&
+        (!choice.transforms || equations.traits.is_symmetric_linear))
+      return std::make_unique<PaperSolver>(mixed, choice);
     return std::make_unique<CoupledSolver>(mixed, choice, only_algebraic);
   }
 } // namespace lbrfd

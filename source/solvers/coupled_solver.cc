@@ -35,6 +35,8 @@ namespace lbrfd
     for (unsigned int field = 0; field < weights.size(); ++field)
       if (!only_algebraic || equations.traits.fields[field].is_algebraic)
         fields.push_back(field);
+    if (choice.transforms)
+      transforms.emplace(equations, counts);
   }
 
   bool
@@ -56,6 +58,19 @@ namespace lbrfd
              return evolves(*equations.model.fields[field].mobility) ||
                     equations.traits.fields[field].is_algebraic;
            });
+  }
+
+  SplitPreconditioners::Inverse
+  CoupledSolver::inverse_of(const unsigned int field, const State &state, const bool is_cautious)
+  {
+    if (const auto inverse =
+          transforms ? transforms->preconditioner(field, safe_shifts[field], state, is_cautious) :
+                       nullptr)
+      return [this, inverse](Vector &x, double) {
+        ++counts.n_solves;
+        inverse->solve(x.begin());
+      };
+    return splits.make(field, safe_shifts[field], state, is_cautious);
   }
 
   bool
@@ -89,11 +104,10 @@ namespace lbrfd
           }
         for (const unsigned int field : fields)
           if (kind < Preconditioner::lu_by_field && !needs_lu(field))
-            inverses[field] = splits.make(field,
-                                          safe_shifts[field],
-                                          state,
-                                          kind == Preconditioner::cautious &&
-                                            !equations.traits.fields[field].is_algebraic);
+            inverses[field] = inverse_of(field,
+                                         state,
+                                         kind == Preconditioner::cautious &&
+                                           !equations.traits.fields[field].is_algebraic);
       }
     catch (const SingularMatrix &)
       {
@@ -235,12 +249,14 @@ namespace lbrfd
   void
   CoupledSolver::solve(BlockVector &x, const BlockVector &b, double) const
   {
-    x = 0;
-    for (const unsigned int field : fields)
-      x.block(field) = b.block(field);
+    for (unsigned int field = 0; field < weights.size(); ++field)
+      if (std::count(fields.begin(), fields.end(), field) > 0)
+        owned(x.block(field)) = owned(b.block(field));
+      else
+        x.block(field) = 0;
     if (jacobian)
       gmres(x, most_iterations);
-    else if (std::isfinite(x.l2_norm()))
+    else if (std::isfinite(dot(x, x)))
       precondition(x);
 
     for (const unsigned int field : fields)

@@ -12,7 +12,7 @@ namespace lbrfd
     constexpr double least_mobility = 1e-10;
   } // namespace
 
-  PaperSolver::PaperSolver(const MixedEquations &equations, const bool iterative)
+  PaperSolver::PaperSolver(const MixedEquations &equations, const SolverChoice &choice)
     : Solver(equations)
     , equations(equations)
     , forms(equations.forms[0])
@@ -21,7 +21,9 @@ namespace lbrfd
   {
     Assert(equations.model.is_of_the_paper(),
            dealii::ExcMessage("This is not the paper's equation."));
-    if (iterative)
+    if (choice.transforms)
+      transforms.emplace(equations, counts);
+    else if (choice.iterative)
       vertices = equations.discretization.space->vertex_space();
   }
 
@@ -100,7 +102,9 @@ namespace lbrfd
     if (split_suffices)
       solver = make_split_preconditioner(
         equations.discretization.mass, laplacian_at(state), wanted_shift, counts);
-    else if (const MixedOperator A = equations.mixed_operator(state); vertices)
+    else if (const MixedOperator A = equations.mixed_operator(state); transforms)
+      solver = transforms->solver(A, shift);
+    else if (vertices)
       solver = iterative_solver(A, state);
     else
       solver = (is_linear ? make_symmetric_solver : make_general_solver)(A, shift, counts);

@@ -44,17 +44,18 @@ namespace lbrfd
                                              SolverCounts         &counts)
     : equations(equations)
     , rates(*equations.setting)
+    , iterative(iterative)
     , counts(counts)
   {
-    if (iterative)
-      vertices = equations.discretization.space->vertex_space();
   }
 
   SplitPreconditioners::Factor
-  SplitPreconditioners::factor(const Laplacian &L, const Array &shifts) const
+  SplitPreconditioners::factor(const Laplacian &L, const Array &shifts)
   {
     const BlockDiagonal &mass   = *equations.discretization.mass;
     const CellLayout    &layout = equations.discretization.layout;
+    if (iterative && !vertices)
+      vertices = equations.discretization.space->vertex_space();
     if (vertices)
       return [H = std::make_shared<MultigridLaplacian>(mass, L, shifts, *vertices)](
                Vector &x, const double reduction, const bool is_last, const bool is_only) {

@@ -23,10 +23,10 @@ namespace lbrfd
 
   Coefficient::Coefficient(const FieldPointer &field)
     : solution_variables(solution_variables_of(*field))
+    , varies_in_space(depends_on_space(*field))
     , function([field](const QuadraturePoints &points, const Arguments &arguments) {
       return points.evaluate(*field, arguments);
     })
-    , varies_in_space(depends_on_space(*field))
   {
   }
 
@@ -50,14 +50,15 @@ namespace lbrfd
   }
 
   Array
-  Coefficient::on_side(const FaceValues &face, const unsigned int side, Arguments arguments) const
+  Coefficient::on_side(const FacePoints &face, const unsigned int side, Arguments arguments) const
   {
-    AssertIndexRange(side, face.sides.size());
+    AssertIndexRange(side, 2);
     if (!varies_in_space)
       return function(face, arguments);
 
-    const auto at_depth = [&](const double depth) {
-      Matrix inside = face.coordinates + (side == 0 ? -depth : depth) * face.normals;
+    const auto at_depth = [&](const Array &depths) {
+      Matrix inside =
+        face.coordinates + ((side == 0 ? -1 : 1) * depths).matrix().asDiagonal() * face.normals;
       for (unsigned int d = 0; d < inside.cols(); ++d)
         {
           inside.col(d).array() += side * face.period[d];
@@ -65,11 +66,11 @@ namespace lbrfd
         }
       return function(face, arguments);
     };
-    const Array on_face = at_depth(0),
-                shallow = at_depth(shallow_depth * face.thickness +
+    const Array on_face = at_depth(0 * face.thicknesses),
+                shallow = at_depth(shallow_depth * face.thicknesses +
                                    round_off_at(face.coordinates.cwiseAbs().maxCoeff())),
-                deep    = at_depth(deep_depth * face.thickness),
-                deeper  = at_depth(2 * deep_depth * face.thickness);
+                deep    = at_depth(deep_depth * face.thicknesses),
+                deeper  = at_depth(2 * deep_depth * face.thicknesses);
 
     const Array limit =
       ((shallow - on_face).abs() <= least_jump * shallow.abs()).select(on_face, shallow);
@@ -80,7 +81,7 @@ namespace lbrfd
   }
 
   std::array<Array, 2>
-  Coefficient::doubled_weights(const FaceValues &face, const Arguments &arguments) const
+  Coefficient::doubled_weights(const FacePoints &face, const Arguments &arguments) const
   {
     Array first = Array::Ones(face.weights.size());
     if (varies_in_space)

@@ -111,6 +111,8 @@ namespace lbrfd
       dofs.distribute_dofs(FE_DGQLegendre<dim>(degree));
     element_name = dofs.get_fe().get_name();
     number_cells(ranks);
+    lattice       = find_lattice(*this);
+    vertex_values = DGSpace::basis_at(unit_vertices(dim, simplex)).values;
   }
 
   template <int dim>

@@ -1,3 +1,5 @@
+#include <lbrfd/algebra/lanes.h>
+#include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/model/expression.h>
 #include <lbrfd/space/discretization.h>
@@ -52,38 +54,69 @@ namespace lbrfd
   }
 
   Array
-  Batch::apply(const Matrix &table, const Vector &u) const
+  Batch::apply(const Vector &u, const TensorBasis::Derivative derivative) const
   {
-    Array values(n_points);
-    Eigen::Map<Matrix>(values.data(), table.rows(), n_cells).noalias() =
-      table * discretization.layout.by_cell(u).middleCols(first_cell, n_cells);
+    Array      values(n_points);
+    const auto unknowns = discretization.layout.by_cell(u).middleCols(first_cell, n_cells);
+    if (const BasisTable &basis = *discretization.basis; discretization.tensor_basis)
+      discretization.tensor_basis->evaluate(values.data(), unknowns.data(), n_cells, derivative);
+    else
+      Eigen::Map<Matrix>(values.data(), basis.values.rows(), n_cells).noalias() =
+        (derivative ? basis.gradients[*derivative] : basis.values) * unknowns;
     return values;
+  }
+
+  void
+  Batch::add_transposed(Vector                       &dst,
+                        const Array                  &weighted,
+                        const TensorBasis::Derivative derivative) const
+  {
+    auto unknowns = discretization.layout.by_cell(dst).middleCols(first_cell, n_cells);
+    if (const BasisTable &basis = *discretization.basis; discretization.tensor_basis)
+      discretization.tensor_basis->add_transposed(
+        unknowns.data(), weighted.data(), n_cells, derivative);
+    else
+      unknowns.noalias() += (derivative ? basis.gradients[*derivative] : basis.values).transpose() *
+                            Eigen::Map<const Matrix>(weighted.data(), basis.values.rows(), n_cells);
+  }
+
+  void
+  Batch::add_mapped(Array             &sum,
+                    const Array       &values,
+                    const unsigned int e,
+                    const unsigned int d) const
+  {
+    const unsigned int n = discretization.points_per_cell;
+    const auto         factors =
+      discretization.inverse_jacobians.col(discretization.space->dimension * e + d).array();
+    if (discretization.space->affine)
+      for (unsigned int c = 0; c < n_cells; ++c)
+        sum.segment(c * n, n) += factors[first_cell + c] * values.segment(c * n, n);
+    else
+      sum += factors.segment(first_point, n_points) * values;
   }
 
   Array
   Batch::values(const Vector &u) const
   {
-    return apply(discretization.basis->values, u);
+    return apply(u, {});
   }
 
   std::vector<Array>
   Batch::gradient(const Vector &u) const
   {
-    const unsigned int dim = discretization.space->dimension, n = discretization.points_per_cell;
-    std::vector<Array> gradient(dim, Array::Zero(n_points));
-    for (unsigned int e = 0; e < dim; ++e)
+    const FunctionSpace &space = *discretization.space;
+    std::vector<Array>   gradient(space.dimension);
+    for (unsigned int d = 0; d < gradient.size(); ++d)
+      if (space.lattice)
+        (gradient[d] = apply(u, d)) *= 1 / space.lattice->spacing[d];
+      else
+        gradient[d].setZero(n_points);
+    for (unsigned int e = 0; e < gradient.size() && !space.lattice; ++e)
       {
-        const Array unit_derivative = apply(discretization.basis->gradients[e], u);
-        for (unsigned int d = 0; d < dim; ++d)
-          {
-            const auto factors = discretization.inverse_jacobians.col(dim * e + d).array();
-            if (discretization.space->affine)
-              for (unsigned int c = 0; c < n_cells; ++c)
-                gradient[d].segment(c * n, n) +=
-                  factors[first_cell + c] * unit_derivative.segment(c * n, n);
-            else
-              gradient[d] += factors.segment(first_point, n_points) * unit_derivative;
-          }
+        const Array unit_derivative = apply(u, e);
+        for (unsigned int d = 0; d < gradient.size(); ++d)
+          add_mapped(gradient[d], unit_derivative, e, d);
       }
     return gradient;
   }
@@ -107,10 +140,24 @@ namespace lbrfd
   void
   Batch::add_integrals(Vector &dst, const Array &values) const
   {
-    const Array   weighted = values * weights();
-    const Matrix &table    = discretization.basis->values;
-    discretization.layout.by_cell(dst).middleCols(first_cell, n_cells).noalias() +=
-      table.transpose() * Eigen::Map<const Matrix>(weighted.data(), table.rows(), n_cells);
+    add_transposed(dst, values * weights(), {});
+  }
+
+  void
+  Batch::add_gradient_integrals(Vector &dst, const std::vector<Array> &flux) const
+  {
+    const FunctionSpace &space = *discretization.space;
+    AssertDimension(flux.size(), space.dimension);
+    for (unsigned int e = 0; e < flux.size(); ++e)
+      if (space.lattice)
+        add_transposed(dst, flux[e] * weights() * (1 / space.lattice->spacing[e]), e);
+      else
+        {
+          Array unit_flux = Array::Zero(n_points);
+          for (unsigned int d = 0; d < flux.size(); ++d)
+            add_mapped(unit_flux, flux[d], e, d);
+          add_transposed(dst, unit_flux *= weights(), e);
+        }
   }
 
   Discretization::Discretization(std::shared_ptr<const FunctionSpace> function_space)
@@ -123,6 +170,9 @@ namespace lbrfd
     weights.resize(std::size_t(layout.n_owned_cells()) * points_per_cell);
     coordinates.resize(weights.size(), dim);
     inverse_jacobians.resize(std::size_t(layout.n_owned_cells()) * n_jacobians, dim * dim);
+
+    if (TensorBasis::suits(*space))
+      tensor_basis.emplace(*space);
 
     Workers workers;
     workers.cell = [&](const CellValues &cell, Results &) {
@@ -156,7 +206,7 @@ namespace lbrfd
                          describe_point(batch.arguments, q, dim));
     });
 
-    mass            = std::make_shared<BlockDiagonal>(weighted_mass(*constant_field(1)));
+    mass            = std::make_shared<BlockDiagonal>(make_mass());
     inverse_mass    = mass->inverse();
     one             = project(*constant_field(1), 0);
     basis_integrals = one;
@@ -164,12 +214,29 @@ namespace lbrfd
     volume = one * basis_integrals;
   }
 
+  BlockDiagonal
+  Discretization::make_mass() const
+  {
+    if (!space->affine)
+      return weighted_mass(Array::Ones(weights.size()));
+
+    // The basis is orthonormal on the unit cell.
+    Array multiples(layout.n_owned_cells());
+    for (unsigned int cell = 0; cell < multiples.size(); ++cell)
+      multiples[cell] = space->lattice ?
+                          space->lattice->cell_volume() :
+                          (weights.segment(std::size_t(cell) * points_per_cell, points_per_cell) *
+                           basis->values.col(0).array().square())
+                            .sum();
+    return BlockDiagonal::of_multiples(layout, multiples);
+  }
+
   unsigned int
   Discretization::cells_per_batch() const
   {
     // Some arrays of so many points fit the first cache. Fewer cells would starve the products.
-    constexpr unsigned int points_per_batch = 1536, least_cells = 4;
-    return std::max(least_cells, points_per_batch / points_per_cell);
+    constexpr unsigned int points_per_batch = 1536;
+    return std::max(1U, points_per_batch / points_per_cell / cells_per_lanes) * cells_per_lanes;
   }
 
   void
@@ -223,6 +290,8 @@ namespace lbrfd
   BlockDiagonal
   Discretization::weighted_mass(const Field &field) const
   {
+    if (is_constant(field))
+      return *mass * field.value();
     const Matrix weight = tabulate(0, 1, [&](const Batch &batch, Eigen::Ref<Matrix> results) {
       results = sample(field, batch.arguments, results.rows());
     });
@@ -268,7 +337,7 @@ namespace lbrfd
   double
   Discretization::mean(const Vector &u) const
   {
-    return (basis_integrals * u) / volume;
+    return dot(basis_integrals, u) / volume;
   }
 
   Vector

@@ -85,7 +85,9 @@ namespace lbrfd
         face_values.thickness   = measure(cell) / face_values.weights.sum();
         face_values.boundary_id = cell->face(face)->boundary_id();
         face_values.period      = {};
-        face_values.sides.assign(1, side(cell, rule));
+        face_values.thicknesses.setConstant(face_values.weights.size(), face_values.thickness);
+        face_values.sides.clear();
+        add_side(cell, rule);
         return face_values;
       }
 
@@ -102,12 +104,13 @@ namespace lbrfd
         on_boundary(cell, face);
         const Rule &rule =
           reinit(neighbor, seen_from_neighbor(cell, face, neighbor, neighbor_face));
-        face_values.sides.push_back(side(neighbor, rule));
+        add_side(neighbor, rule);
         for (unsigned int d = 0; d < dim && cell->at_boundary(face); ++d)
           face_values.period[d] =
             rule.geometry->quadrature_point(0)[d] - face_values.coordinates(0, d);
         face_values.thickness =
           std::min(face_values.thickness, measure(neighbor) / face_values.weights.sum());
+        face_values.thicknesses.setConstant(face_values.thickness);
         if (dim == 1)
           face_values.h = (face_values.h + neighbor->diameter()) / 2;
         return face_values;
@@ -118,6 +121,7 @@ namespace lbrfd
       {
         std::unique_ptr<FEValues<dim>>    geometry;
         std::shared_ptr<const BasisTable> basis;
+        std::uint64_t                     key = 0;
       };
 
       /// cell->measure() cancels in the vertices' coordinates, so equal cells would differ by 1e-11.
@@ -232,6 +236,7 @@ namespace lbrfd
               space.dof_handler().get_fe(),
               quadrature,
               update_quadrature_points | update_JxW_values | update_inverse_jacobians);
+            rule.key   = key;
             rule.basis = std::make_shared<BasisTable>(space.basis_at(quadrature.get_points()));
           }
         rule.geometry->reinit(cell);
@@ -251,10 +256,12 @@ namespace lbrfd
           }
       }
 
-      FaceValues::Side
-      side(const Cell &cell, const Rule &rule) const
+      void
+      add_side(const Cell &cell, const Rule &rule)
       {
-        Matrix unit_normals = Matrix::Zero(face_values.weights.size(), dim);
+        face_values.placements[face_values.sides.size()] = rule.key;
+        Matrix &unit_normals = face_values.unit_normals[face_values.sides.size()];
+        unit_normals.setZero(face_values.weights.size(), dim);
         for (const unsigned int q : rule.geometry->quadrature_point_indices())
           for (unsigned int e = 0; e < dim; ++e)
             for (unsigned int d = 0; d < dim; ++d)
@@ -264,7 +271,8 @@ namespace lbrfd
         Matrix normal_derivatives = unit_normals.col(0).asDiagonal() * rule.basis->gradients[0];
         for (unsigned int e = 1; e < dim; ++e)
           normal_derivatives += unit_normals.col(e).asDiagonal() * rule.basis->gradients[e];
-        return {space.local_number(cell), rule.basis, std::move(normal_derivatives)};
+        face_values.sides.push_back(
+          {space.local_number(cell), rule.basis, std::move(normal_derivatives)});
       }
 
       const DGSpace<dim>           &space;

@@ -3,21 +3,14 @@
 
 namespace lbrfd
 {
-  Matrix
-  vertex_values(const FunctionSpace &space)
-  {
-    return space.basis_at(unit_vertices(space.dimension, space.simplex)).values;
-  }
-
   std::pair<double, double>
   value_range(const Discretization &discretization, const Vector &u)
   {
-    const FunctionSpace &space       = *discretization.space;
-    const Matrix         at_vertices = vertex_values(space);
+    const FunctionSpace &space = *discretization.space;
     const Matrix ranges = discretization.collect(0, 2, [&](const Batch &batch, double *range) {
       const Array  inside = batch.values(u);
       const Matrix corners =
-        at_vertices * space.layout.by_cell(u).middleCols(batch.first_cell, batch.n_cells);
+        space.vertex_values * space.layout.by_cell(u).middleCols(batch.first_cell, batch.n_cells);
       range[0] = std::min(inside.minCoeff(), corners.minCoeff());
       range[1] = std::max(inside.maxCoeff(), corners.maxCoeff());
     });

@@ -1,11 +1,10 @@
-#include <lbrfd/space/norms.h>
 #include <lbrfd/space/vertices.h>
 
 namespace lbrfd
 {
   Vertices::Vertices(const FunctionSpace &space)
     : space(space)
-    , basis(vertex_values(space))
+    , basis(space.vertex_values)
     , coordinates(space.map_points(unit_vertices(space.dimension, space.simplex)))
   {
   }

@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/time/anderson.h>
 
 #include <Eigen/Cholesky>
@@ -9,13 +10,6 @@ namespace lbrfd
     /// Added to the unit diagonal of the Gram matrix, since late differences are nearly dependent.
     constexpr double regularization = 1e-10;
 
-    /// a = s a + t b
-    void
-    combine(const double s, Stages &a, const double t, const Stages &b)
-    {
-      for (std::size_t i = 0; i < a.size(); ++i)
-        a[i].sadd(s, t, b[i]);
-    }
   } // namespace
 
   Anderson::Anderson(const ScaledSystem &system, const unsigned int depth)
@@ -35,20 +29,28 @@ namespace lbrfd
   }
 
   void
-  Anderson::update(Stages &y, const Stages &correction)
+  Anderson::update(Stages &y, Stages correction)
   {
     AssertDimension(y.size(), correction.size());
-    combine(1, y, 1, correction);
+    const auto combine_stages = [](Stages                                               &dst,
+                                   const std::vector<std::pair<double, const Stages *>> &terms) {
+      for (std::size_t i = 0; i < dst.size(); ++i)
+        {
+          std::vector<std::pair<double, const BlockVector *>> of_stage;
+          of_stage.reserve(terms.size());
+          for (const auto &[factor, stages] : terms)
+            of_stage.emplace_back(factor, &(*stages)[i]);
+          combine(dst[i], of_stage);
+        }
+    };
+    combine_stages(y, {{1, &y}, {1, &correction}});
 
     if (!last_correction.empty())
       {
-        combine(-1, last_correction, 1, correction);
-        const double length = std::sqrt(dot(last_correction, last_correction));
-        if (length > 0)
+        combine_stages(last_correction, {{-1, &last_correction}, {1, &correction}});
+        if (dot(last_correction, last_correction) > 0)
           {
-            for (BlockVector &change : last_correction)
-              change /= length;
-            combine(-1 / length, last_corrected, 1 / length, y);
+            combine_stages(last_corrected, {{-1, &last_corrected}, {1, &y}});
             if (correction_changes.size() == depth)
               {
                 correction_changes.pop_front();
@@ -65,7 +67,7 @@ namespace lbrfd
                 dot(correction_changes[j], correction_changes.back());
           }
       }
-    last_correction = correction;
+    last_correction = std::move(correction);
     last_corrected  = y;
 
     const unsigned int m = correction_changes.size();
@@ -73,10 +75,16 @@ namespace lbrfd
       return;
     Eigen::VectorXd rhs(m);
     for (unsigned int j = 0; j < m; ++j)
-      rhs[j] = dot(correction_changes[j], correction);
+      rhs[j] = dot(correction_changes[j], last_correction);
+    const Eigen::VectorXd scales = gram.diagonal().cwiseSqrt().cwiseInverse();
     const Eigen::VectorXd weights =
-      Matrix(gram + regularization * Matrix::Identity(m, m)).llt().solve(rhs);
+      scales.cwiseProduct(Matrix(scales.asDiagonal() * gram * scales.asDiagonal() +
+                                 regularization * Matrix::Identity(m, m))
+                            .llt()
+                            .solve(scales.cwiseProduct(rhs)));
+    std::vector<std::pair<double, const Stages *>> terms{{1, &y}};
     for (unsigned int j = 0; j < m; ++j)
-      combine(1, y, -weights[j], corrected_changes[j]);
+      terms.emplace_back(-weights[j], &corrected_changes[j]);
+    combine_stages(y, terms);
   }
 } // namespace lbrfd

@@ -1,4 +1,5 @@
 #include <lbrfd/algebra/factorization.h>
+#include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/time/anderson.h>
 #include <lbrfd/time/implicit_solver.h>
 
@@ -108,24 +109,27 @@ namespace lbrfd
   Stages
   ImplicitSolver::residuals(const StageEquations &equations, const Stages &y) const
   {
-    Stages increments = y, result(y.size());
-    for (BlockVector &increment : increments)
-      increment -= equations.base;
-
+    Stages increments(y.size()), result(y.size());
     for (std::size_t i = 0; i < y.size(); ++i)
       {
-        BlockVector derivative;
-        derivative.reinit(equations.base, true);
-        derivative.equ(equations.C(i, 0), increments[0]);
-        for (std::size_t j = 1; j < y.size(); ++j)
-          derivative.add(equations.C(i, j), increments[j]);
+        increments[i].reinit(equations.base, true);
+        combine(increments[i], {{1, &y[i]}, {-1, &equations.base}});
+      }
+
+    BlockVector derivative = alike(equations.base);
+    for (std::size_t i = 0; i < y.size(); ++i)
+      {
+        std::vector<std::pair<double, const BlockVector *>> terms;
+        for (std::size_t j = 0; j < y.size(); ++j)
+          terms.emplace_back(equations.C(i, j), &increments[j]);
         if (equations.offset != nullptr)
-          derivative += *equations.offset;
+          terms.emplace_back(1, equations.offset);
+        combine(derivative, terms);
         result[i].reinit(equations.base, true);
         system.apply_inertia(result[i], derivative);
 
         system.residual(derivative, equations.times[i], y[i]);
-        result[i].sadd(-1, derivative);
+        combine(result[i], {{-1, &result[i]}, {1, &derivative}});
       }
     return result;
   }
@@ -292,12 +296,12 @@ namespace lbrfd
         Stages       residual = residuals(equations, y);
         const double previous_residual_norm =
           std::exchange(residual_norm, system.is_linear ? 0 : euclidean_norm(system, residual));
-        const Stages correction = solve_stages(system,
-                                               equations.shift,
-                                               equations.C,
-                                               std::move(residual),
-                                               system.is_linear ? goal : inner_share * goal,
-                                               system.is_linear ? round_off : inner_reduction);
+        Stages correction = solve_stages(system,
+                                         equations.shift,
+                                         equations.C,
+                                         std::move(residual),
+                                         system.is_linear ? goal : inner_share * goal,
+                                         system.is_linear ? round_off : inner_reduction);
 
         // A field that was zero gets its size only now, and what was measured before is void.
         if (n_reweighings > 0 && system.weigh_for(field_norms(system, y, correction), weight_slack))
@@ -338,9 +342,9 @@ namespace lbrfd
 
         if (system.is_linear)
           for (std::size_t i = 0; i < y.size(); ++i)
-            y[i] += correction[i];
+            combine(y[i], {{1, &y[i]}, {1, &correction[i]}});
         else
-          anderson.update(y, correction);
+          anderson.update(y, std::move(correction));
         if (system.is_linear && y.size() == 1)
           return Outcome::converged;
 

@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/time/ode_system.h>
 
 namespace lbrfd
@@ -5,9 +6,8 @@ namespace lbrfd
   double
   OdeSystem::norm(const BlockVector &y) const
   {
-    BlockVector weighted;
-    weighted.reinit(y, true);
+    BlockVector weighted = alike(y);
     apply_mass(weighted, y);
-    return std::sqrt(weighted * y);
+    return std::sqrt(dot(weighted, y));
   }
 } // namespace lbrfd

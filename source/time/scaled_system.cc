@@ -1,4 +1,5 @@
 #include <lbrfd/algebra/state.h>
+#include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/time/scaled_system.h>
 
 namespace lbrfd
@@ -66,7 +67,8 @@ namespace lbrfd
         weighted.reinit(*values[v], true);
         apply_mass(weighted, *values[v]);
         for (unsigned int field = 0; field < norms.size(); ++field)
-          if (const double norm = std::sqrt(weighted.block(field) * values[v]->block(field));
+          if (const double norm =
+                std::sqrt(lbrfd::dot(weighted.block(field), values[v]->block(field)));
               !(norm <= norms[field]) && !std::isnan(norms[field]))
             norms[field] = norm;
       }
@@ -90,10 +92,10 @@ namespace lbrfd
   ScaledSystem::dot(const BlockVector &a, const BlockVector &b) const
   {
     if (!has_several_fields())
-      return a * b;
+      return lbrfd::dot(a, b);
     double sum = 0;
     for (unsigned int field = 0; field < weights.size(); ++field)
-      sum += weights[field] * (a.block(field) * b.block(field)) * weights[field];
+      sum += weights[field] * lbrfd::dot(a.block(field), b.block(field)) * weights[field];
     return sum;
   }
 

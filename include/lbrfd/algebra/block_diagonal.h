@@ -16,8 +16,18 @@ namespace lbrfd
     BlockDiagonal(const CellLayout                               &layout,
                   const std::function<Matrix(unsigned int cell)> &block_of);
 
+    /// A multiple of the identity on each cell.
+    static BlockDiagonal
+    of_multiples(const CellLayout &layout, const Array &multiple_of_cell);
+
     Matrix
     block(unsigned int cell) const;
+
+    BlockDiagonal
+    operator*(const BlockDiagonal &other) const;
+
+    BlockDiagonal
+    operator*(double factor) const;
 
     BlockDiagonal
     inverse() const;
@@ -31,7 +41,12 @@ namespace lbrfd
     norm(const Vector &x) const;
 
   private:
-    CellLayout          layout;
+    double
+    multiple(unsigned int cell) const;
+
+    CellLayout layout;
+
+    /// One for each entry, or a single one for all. A block that is not empty takes their place.
     Eigen::VectorXd     multiples;
     std::vector<Matrix> blocks;
   };

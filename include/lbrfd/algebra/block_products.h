@@ -1,6 +1,9 @@
 #pragma once
 
+#include <lbrfd/algebra/sparse_row.h>
+
 #include <cstddef>
+#include <memory>
 #include <vector>
 
 namespace lbrfd
@@ -38,6 +41,9 @@ namespace lbrfd
 
       /// From here `cells` holds, for each row, its own cell and then those of its blocks.
       std::size_t first_cell;
+
+      /// Null unless most values are zero, and the rows are enough to make use of that.
+      std::shared_ptr<const SparseRow> sparse = nullptr;
     };
 
     unsigned int              block_size;

@@ -67,6 +67,10 @@ namespace lbrfd
     void
     add(double factor, const BlockDiagonal &other);
 
+    /// Gives `row` the blocks of another row, without a copy, but in these columns.
+    void
+    share_row(unsigned int row, std::vector<unsigned int> columns, unsigned int other_row);
+
     /// Stores rows that agree to round-off once. On a regular mesh the matrix then fits in cache.
     void
     share_equal_rows();

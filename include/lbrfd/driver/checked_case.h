@@ -26,6 +26,7 @@ namespace lbrfd
     const Case                               input;
     const Domain                             domain;
     const std::shared_ptr<const ModelOnMesh> setting;
+    const SolverChoice                       plan;
     const Probes                             probes;
 
     /// A field in equilibrium has only its first guess here.

@@ -1,14 +1,15 @@
 #pragma once
 
 #include <lbrfd/driver/case.h>
+#include <lbrfd/driver/system_limits.h>
 
 namespace lbrfd
 {
-  /// A case's mesh with its function space, and the solver that suits their size.
+  /// A case's mesh with its function space, and the memory that was free before it was built.
   struct Domain
   {
     ProblemSize                           size;
-    SolverChoice                          plan;
+    Limit                                 memory;
     std::shared_ptr<const Discretization> discretization;
     std::vector<std::string>              warnings;
   };

@@ -1,12 +1,16 @@
 #pragma once
 
-#include <lbrfd/driver/case.h>
+#include <lbrfd/driver/domain.h>
 
 namespace lbrfd
 {
+  /// The memory of all ranks together, and what bounds it on this one.
+  Limit
+  available_bytes(const Ranks &ranks);
+
   /// Chooses the solver for the memory that there is. Throws InputError if the run would not fit.
   SolverChoice
-  make_plan(const Case &input, ProblemSize size, const Ranks &ranks);
+  make_plan(const Case &input, const Domain &domain, bool suits_transforms, const Ranks &ranks);
 
   /// Counts v and mu too, where the mixed form has them.
   double

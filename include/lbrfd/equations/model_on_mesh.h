@@ -15,6 +15,9 @@ namespace lbrfd
     const BoundaryCondition &
     condition(unsigned int field, const FaceValues &face) const;
 
+    const BoundaryCondition &
+    condition(unsigned int field, unsigned int boundary_id) const;
+
     /// Those of a field's conditions that have faces, on any rank.
     std::vector<const BoundaryCondition *>
     conditions_in_force(unsigned int field) const;

@@ -24,6 +24,9 @@ namespace lbrfd
     unsigned int n_steps = 0;
     unsigned int n_ranks = 1;
 
+    /// Whether Transforms suit the problem or, before its mesh is built, may suit it.
+    bool suits_transforms = false;
+
     double
     unknowns_per_cell() const;
   };
@@ -31,7 +34,9 @@ namespace lbrfd
   /// Memory is that of all ranks together.
   struct SolverChoice
   {
-    bool        iterative = false;
+    /// Where transforms fail a hard system, `iterative` tells what takes over.
+    bool        transforms = false;
+    bool        iterative  = false;
     std::string reason;
 
     /// What the run will need, and what it would need with the iterative solver.

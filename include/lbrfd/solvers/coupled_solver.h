@@ -3,6 +3,7 @@
 #include <lbrfd/solvers/chain_lu.h>
 #include <lbrfd/solvers/choice.h>
 #include <lbrfd/solvers/split_preconditioner.h>
+#include <lbrfd/solvers/transforms.h>
 
 namespace lbrfd
 {
@@ -46,6 +47,10 @@ namespace lbrfd
     bool
     needs_lu(unsigned int field) const;
 
+    /// By transforms where they serve, else by shifted Laplacians.
+    SplitPreconditioners::Inverse
+    inverse_of(unsigned int field, const State &state, bool is_cautious);
+
     /// False if it does not fit in memory, or is singular.
     bool
     make_preconditioner(Preconditioner kind, const State &state);
@@ -68,6 +73,7 @@ namespace lbrfd
     const bool                only_algebraic;
     std::vector<unsigned int> fields;
     SplitPreconditioners      splits;
+    std::optional<Transforms> transforms;
 
     /// For each field: the shift, and that of the preconditioner, which is regular without one.
     std::vector<double> shifts, safe_shifts;

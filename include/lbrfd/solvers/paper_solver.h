@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lbrfd/equations/mixed/mixed_equations.h>
-#include <lbrfd/solvers/solver.h>
+#include <lbrfd/solvers/choice.h>
+#include <lbrfd/solvers/transforms.h>
 
 namespace lbrfd
 {
@@ -10,7 +10,7 @@ namespace lbrfd
   {
   public:
     /// The equations must outlive this.
-    PaperSolver(const MixedEquations &equations, bool iterative);
+    PaperSolver(const MixedEquations &equations, const SolverChoice &choice);
 
     void
     setup(double shift, const State &state, bool exact) override;
@@ -36,7 +36,8 @@ namespace lbrfd
     const Unknown        &unknown;
     const bool            is_clamped;
 
-    /// Present on the iterative path.
+    /// Present on their paths.
+    std::optional<Transforms>  transforms;
     std::optional<VertexSpace> vertices;
 
     std::optional<Laplacian> preconditioning_laplacian;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/equations/equations.h>
 #include <lbrfd/solvers/shifted_solvers.h>
 
@@ -40,8 +41,8 @@ namespace lbrfd
     static void
     restore_mean(Vector &x, const Vector &b, const double shift, const Discretization &space)
     {
-      owned(x) +=
-        ((space.one * b) / shift - space.basis_integrals * x) / space.volume * owned(space.one);
+      owned(x) += (dot(space.one, b) / shift - dot(space.basis_integrals, x)) / space.volume *
+                  owned(space.one);
     }
   };
 } // namespace lbrfd

@@ -35,7 +35,7 @@ namespace lbrfd
     using Factor = std::function<void(Vector &x, double reduction, bool is_last, bool is_only)>;
 
     Factor
-    factor(const Laplacian &L, const Array &shifts) const;
+    factor(const Laplacian &L, const Array &shifts);
 
     /// The factor of a Laplacian with the coefficient 1, which fields and steps share.
     Factor
@@ -43,6 +43,7 @@ namespace lbrfd
 
     const MixedEquations      &equations;
     const LocalRates           rates;
+    const bool                 iterative;
     std::optional<VertexSpace> vertices;
     SolverCounts              &counts;
 

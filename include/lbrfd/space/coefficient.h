@@ -22,7 +22,7 @@ namespace lbrfd
 
     /// The limit from within the cell on one side, whatever the formula gives on the face itself.
     Array
-    on_side(const FaceValues &face, unsigned int side, Arguments arguments) const;
+    on_side(const FacePoints &face, unsigned int side, Arguments arguments) const;
 
     /**
      * Twice the weight w of each side in the averages of a face: w_0 = c_1 / (c_0 + c_1), which makes
@@ -30,13 +30,14 @@ namespace lbrfd
      * so that a jump of u alone leaves the weights at 1/2.
      */
     std::array<Array, 2>
-    doubled_weights(const FaceValues &face, const Arguments &arguments) const;
+    doubled_weights(const FacePoints &face, const Arguments &arguments) const;
 
     /// The values of the model's fields that it depends on.
     Variables solution_variables;
 
+    bool varies_in_space;
+
   private:
     std::function<Array(const QuadraturePoints &, const Arguments &)> function;
-    bool                                                              varies_in_space;
   };
 } // namespace lbrfd

@@ -3,7 +3,7 @@
 #include <lbrfd/algebra/block_diagonal.h>
 #include <lbrfd/algebra/state.h>
 #include <lbrfd/model/variables.h>
-#include <lbrfd/space/function_space.h>
+#include <lbrfd/space/tensor_basis.h>
 
 namespace lbrfd
 {
@@ -47,12 +47,23 @@ namespace lbrfd
     void
     add_integrals(Vector &dst, const Array &values) const;
 
+    /// dst_i += integral of flux . grad phi_i
+    void
+    add_gradient_integrals(Vector &dst, const std::vector<Array> &flux) const;
+
     const unsigned int first_cell;
     const unsigned int n_cells;
 
   private:
     Array
-    apply(const Matrix &table, const Vector &u) const;
+    apply(const Vector &u, TensorBasis::Derivative derivative) const;
+
+    void
+    add_transposed(Vector &dst, const Array &weighted, TensorBasis::Derivative derivative) const;
+
+    /// sum += values times the derivative of the unit coordinate e by x_d
+    void
+    add_mapped(Array &sum, const Array &values, unsigned int e, unsigned int d) const;
 
     const Discretization &discretization;
     std::size_t           first_point;
@@ -137,8 +148,12 @@ namespace lbrfd
     unsigned int
     cells_per_batch() const;
 
+    BlockDiagonal
+    make_mass() const;
+
     /// The points of all cells one after another. An affine cell has one inverse Jacobian.
     std::shared_ptr<const BasisTable> basis;
+    std::optional<TensorBasis>        tensor_basis;
     unsigned int                      points_per_cell = 0;
     Matrix                            coordinates;
     Array                             weights;

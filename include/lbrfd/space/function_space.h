@@ -4,6 +4,7 @@
 #include <lbrfd/algebra/vertex_space.h>
 #include <lbrfd/mesh/boundary_parts.h>
 #include <lbrfd/mesh/coarse_mesh.h>
+#include <lbrfd/space/lattice.h>
 #include <lbrfd/space/local_values.h>
 
 #include <cstdint>
@@ -59,6 +60,12 @@ namespace lbrfd
     std::string   element_name;
     CellLayout    layout;
     BoundaryParts boundary;
+
+    /// Present if the mesh is one, whoever has made it.
+    std::optional<Lattice> lattice;
+
+    /// The basis at the vertices of the unit cell.
+    Matrix vertex_values;
 
     /// Runs the workers on this rank's cells and their faces.
     virtual void

@@ -3,6 +3,7 @@
 #include <lbrfd/algebra/dense.h>
 #include <lbrfd/model/field.h>
 
+#include <cstdint>
 #include <vector>
 
 namespace lbrfd
@@ -70,8 +71,18 @@ namespace lbrfd
     derivatives(unsigned int d) const;
   };
 
-  /// What a worker knows of a face. The normals point away from the first side.
-  struct FaceValues : QuadraturePoints
+  /// Points on one face or on several. The normals point away from the first side.
+  struct FacePoints : QuadraturePoints
+  {
+    /// At each point, the smaller measure of the cells over that of the face.
+    Array thicknesses;
+
+    /// What leads from the points to those of the second side, across a periodic face.
+    std::array<double, 3> period{};
+  };
+
+  /// What a worker knows of a face.
+  struct FaceValues : FacePoints
   {
     struct Side
     {
@@ -89,11 +100,13 @@ namespace lbrfd
     /// The user's h: the cell's length in 1D, the edge's in 2D, the face's diameter in 3D.
     double h = 0;
 
-    /// The smaller measure of the cells, over that of the face.
+    /// The common value of `thicknesses`.
     double thickness = 0;
 
-    /// What leads from the points to those of the second side, across a periodic face.
-    std::array<double, 3> period{};
+    /// For each side: the normals in unit coordinates, and a number for where the points lie on the
+    /// unit cell. Sides with the same number have the same basis.
+    std::array<Matrix, 2>        unit_normals;
+    std::array<std::uint64_t, 2> placements{};
 
     /// At t = 0, of the field that has this gradient.
     Array

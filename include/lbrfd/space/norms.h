@@ -8,10 +8,6 @@ namespace lbrfd
   std::pair<double, double>
   value_range(const Discretization &discretization, const Vector &u);
 
-  /// The basis at the vertices of the unit cell.
-  Matrix
-  vertex_values(const FunctionSpace &space);
-
   enum class MaximumNorm
   {
     true_maximum,

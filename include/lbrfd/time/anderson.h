@@ -14,7 +14,7 @@ namespace lbrfd
 
     /// Replaces y by the combination of the corrected iterates whose correction is least.
     void
-    update(Stages &y, const Stages &correction);
+    update(Stages &y, Stages correction);
 
   private:
     double
@@ -26,7 +26,7 @@ namespace lbrfd
     Stages last_correction;
     Stages last_corrected;
 
-    /// Differences between consecutive iterations, scaled so that the former have length 1.
+    /// Differences between consecutive iterations.
     std::deque<Stages> correction_changes;
     std::deque<Stages> corrected_changes;
     Matrix             gram;

@@ -35,14 +35,21 @@ namespace lbrfd
   LocalRates::symbol(const unsigned int field,
                      const double       sign,
                      Batch             &batch,
-                     const BlockVector &y) const
+                     const BlockVector &y,
+                     const bool         keeps_signs) const
   {
-    const auto positive_mean = [&](const Field &function, const double factor) -> Array {
+    const auto mean = [&](const Field &function, const double factor, const double least) -> Array {
       if (is_constant(function))
-        return Array::Constant(batch.n_cells, std::max(factor * function.value(), 0.));
-      const Array values = factor * batch.evaluate(function, y);
-      return batch.cell_means((values > 0 && values.isFinite()).select(values, 0));
+        return Array::Constant(batch.n_cells, std::max(factor * function.value(), least));
+      Array values = factor * batch.evaluate(function, y);
+      if (!std::isfinite(values.sum()))
+        values = values.isFinite().select(values, 0);
+      return batch.cell_means(values.max(least));
     };
+    const auto positive_mean = [&](const Field &function, const double factor) {
+      return mean(function, factor, 0);
+    };
+    const double least = keeps_signs ? -HUGE_VAL : 0;
 
     const Unknown     &unknown = model.fields[field];
     const unsigned int lowest  = unknown.dynamics == Dynamics::conserved ? 1 : 0;
@@ -57,11 +64,12 @@ namespace lbrfd
     result.bare.col(unknown.order() / 2) = result.mobility * result.leading;
 
     result.full = result.bare;
-    result.full.col(0) += positive_mean(*reaction_rates[field], -sign);
-    result.full.col(lowest) += result.mobility * positive_mean(*curvatures[field], sign);
+    result.full.col(0) += mean(*reaction_rates[field], -sign, least);
+    result.full.col(lowest) += result.mobility * mean(*curvatures[field], sign, least);
+    result.full.col(lowest + 1) = result.mobility * mean(*unknown.stiffness, sign, least);
     for (const FieldPointer &added : added_stiffnesses[field])
       result.full.col(lowest + 1) +=
-        result.mobility * positive_mean(*added, sign) / discretization.space->dimension;
+        result.mobility * mean(*added, sign, least) / discretization.space->dimension;
     return result;
   }
 
@@ -83,6 +91,25 @@ namespace lbrfd
       all.leading.segment(batch.first_cell, batch.n_cells)  = some.leading;
     });
     return all;
+  }
+
+  LocalRates::Mean
+  LocalRates::mean_symbol(const unsigned int field, const double sign, const State &state) const
+  {
+    // The sums of both polynomials, and the extremes of the mobility.
+    const Eigen::Index n = model.fields[field].order() / 2 + 1;
+    const Matrix       parts =
+      discretization.collect(state.t, 2 * n + 2, [&](Batch &batch, double *part) {
+        const Symbol some = symbol(field, sign, batch, state.y, true);
+        Eigen::Map<Eigen::RowVectorXd>(part, 2 * n + 2) << some.bare.colwise().sum(),
+          some.full.colwise().sum(), some.mobility.maxCoeff(), 1 / some.mobility.minCoeff();
+      });
+    const CellLayout &layout = discretization.layout;
+    Array             means  = parts.topRows(2 * n).rowwise().sum() / layout.n_global_cells(),
+          extremes           = parts.bottomRows(2).rowwise().maxCoeff();
+    layout.ranks.sum(means.data(), means.size());
+    layout.ranks.max(extremes.data(), extremes.size());
+    return {means.head(n), means.tail(n), extremes[0] > 0 ? extremes.prod() : 1};
   }
 
   double

@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/equations/mixed/field_equation.h>
 #include <lbrfd/exceptions.h>
 
@@ -67,6 +68,8 @@ namespace lbrfd
       constant_transport = unit_laplacians(forms, Role::transport);
     else if (!evolves(*unknown.mobility))
       constant_transport = compacted(forms.laplacian(mobility, Role::transport));
+    else
+      changing_transport.emplace(forms);
 
     if (const FieldPointer slope =
           forms.setting.model.potential->derivative(value_of_field(forms.field));
@@ -170,12 +173,17 @@ namespace lbrfd
   {
     const Vector mu = chemical_potential(state, bulk);
     dst             = 0;
-    if (unknown.dynamics == Dynamics::conserved)
-      transport_at(state)->vmult_add(dst, mu, -mobility_factor);
+    if (constant_transport)
+      constant_transport->vmult_add(dst, mu, -mobility_factor);
+    else if (changing_transport)
+      {
+        changing_transport->add(dst, state, mu);
+        owned(dst) *= -1;
+      }
     else if (is_constant(*unknown.mobility))
       {
         discretization.mass->vmult(dst, mu);
-        dst *= -mobility_factor;
+        owned(dst) *= -mobility_factor;
       }
     else
       discretization.for_each_batch(state.t, [&](Batch &batch) {
@@ -184,9 +192,10 @@ namespace lbrfd
     lower_order->vmult_add(dst, state.y.block(forms.field), -1);
 
     // The fluxes between cells are known to cancel, but for round-off that long runs would add up.
-    if (conserves_mass)
-      owned(dst) -=
-        (discretization.one * dst) / discretization.volume * owned(discretization.basis_integrals);
+    // At the quadrature points one number serves both cells.
+    if (conserves_mass && !changing_transport)
+      owned(dst) -= dot(discretization.one, dst) / discretization.volume *
+                    owned(discretization.basis_integrals);
 
     load.add_to(dst, state.t);
     for (const BoundaryCondition *boundary : changing_supports)

@@ -1,4 +1,5 @@
 #include <lbrfd/equations/mixed/forms.h>
+#include <lbrfd/equations/mixed/lattice_laplacian.h>
 #include <lbrfd/model/expression.h>
 
 #include <optional>
@@ -66,11 +67,6 @@ namespace lbrfd
       return values;
     }
 
-    double
-    automatic_interior_penalty(const unsigned int degree, const double thickness)
-    {
-      return 4. * degree * degree / thickness;
-    }
   } // namespace
 
   Forms::Forms(const ModelOnMesh &setting, const unsigned int field, Penalties penalties)
@@ -167,20 +163,23 @@ namespace lbrfd
                                 automatic_interior_penalty(discretization.space->degree, thickness);
   }
 
+  double
+  Forms::interior_penalty(const FaceValues &face, const bool for_preconditioning) const
+  {
+    return for_preconditioning ?
+             automatic_interior_penalty(discretization.space->degree, face.thickness) :
+             interior_penalty(face.h, face.thickness);
+  }
+
   Laplacian
   Forms::laplacian(const Coefficient &coefficient,
                    const Role         role,
                    const State       *state,
                    const bool         for_preconditioning) const
   {
-    const CellLayout &layout  = discretization.layout;
-    const auto        sigma_I = [&](const FaceValues &face) {
-      return for_preconditioning ?
-                      automatic_interior_penalty(discretization.space->degree, face.thickness) :
-                      interior_penalty(face.h, face.thickness);
-    };
-    Laplacian B(layout);
-    Workers   workers;
+    const CellLayout &layout = discretization.layout;
+    Laplacian         B(layout);
+    Workers           workers;
 
     // c grad w . grad q
     workers.cell = [&](const CellValues &cell, Results &results) {
@@ -198,36 +197,63 @@ namespace lbrfd
     workers.face = [&](const FaceValues &face, Results &results) {
       const std::array<Array, 2> c = weighted_sides(coefficient, coefficient, face, layout, state);
       const Matrix               jumps = face.jumps();
-      const Matrix               half =
-        face.integrate(jumps,
-                       Array::Ones(c[0].size()),
-                       (sigma_I(face) * (c[0] + c[1]) / 4).matrix().asDiagonal() * jumps -
-                         face.mean_normal_derivatives(c[0], c[1]));
+      const Matrix               half  = face.integrate(
+        jumps,
+        Array::Ones(c[0].size()),
+        (interior_penalty(face, for_preconditioning) * (c[0] + c[1]) / 4).matrix().asDiagonal() *
+            jumps -
+          face.mean_normal_derivatives(c[0], c[1]));
       results.add(B.interior, {face.sides[0].cell, face.sides[1].cell}, half + half.transpose());
-    };
-
-    workers.boundary = [&](const FaceValues &face, Results &results) {
-      const BoundaryPart part = boundary_part(condition(face).type, role);
-      if (part == BoundaryPart::none)
-        return;
-      const auto &[cell, basis, normal_derivatives] = face.sides[0];
-      const Array c     = state != nullptr ? on_held_face(coefficient, face, state->t, &state->y) :
-                                             on_held_face(coefficient, face, 0, nullptr);
-      Matrix      local = -face.integrate(basis->values, c, normal_derivatives);
-
-      // Squared, the preconditioner's penalty on a clamped edge should not dwarf sigma_0.
-      const double sigma_D = (part == BoundaryPart::one_sided ? 1 : 2) * sigma_I(face);
-      if (part == BoundaryPart::nitsche || for_preconditioning)
-        local +=
-          Matrix(local.transpose()) + face.integrate(basis->values, sigma_D * c, basis->values);
-      results.add(B.transposed_boundary, {cell}, local.transpose());
-      results.add(B.boundary, {cell}, std::move(local));
     };
 
     std::optional<GhostAccess<BlockVector>> ghosts;
     if (state != nullptr)
       ghosts.emplace(state->y);
     discretization.space->loop(workers);
+    add_boundary_part(B, coefficient, role, state, for_preconditioning);
+    return B;
+  }
+
+  void
+  Forms::add_boundary_part(Laplacian         &B,
+                           const Coefficient &coefficient,
+                           const Role         role,
+                           const State       *state,
+                           const bool         for_preconditioning) const
+  {
+    for (const FaceValues &face : discretization.boundary_faces)
+      {
+        const BoundaryPart part = boundary_part(condition(face).type, role);
+        if (part == BoundaryPart::none)
+          continue;
+        const auto &[cell, basis, normal_derivatives] = face.sides[0];
+        const Array c = state != nullptr ? on_held_face(coefficient, face, state->t, &state->y) :
+                                           on_held_face(coefficient, face, 0, nullptr);
+        Matrix      local = -face.integrate(basis->values, c, normal_derivatives);
+
+        // Squared, the preconditioner's penalty on a clamped edge should not dwarf sigma_0.
+        const double sigma_D =
+          (part == BoundaryPart::one_sided ? 1 : 2) * interior_penalty(face, for_preconditioning);
+        if (part == BoundaryPart::nitsche || for_preconditioning)
+          local +=
+            Matrix(local.transpose()) + face.integrate(basis->values, sigma_D * c, basis->values);
+        B.transposed_boundary.block(cell, cell) += local.transpose();
+        B.boundary.block(cell, cell) += local;
+      }
+  }
+
+  std::shared_ptr<const Laplacian>
+  Forms::unit_laplacian(const Role role, const bool for_preconditioning) const
+  {
+    const Coefficient one(constant_field(1));
+    if (!discretization.space->lattice || (penalties.interior && !for_preconditioning))
+      return compacted(laplacian(one, role, nullptr, for_preconditioning));
+
+    const auto B = std::make_shared<Laplacian>(discretization.layout);
+    B->interior  = lattice_laplacian(*discretization.space);
+    add_boundary_part(*B, one, role, nullptr, for_preconditioning);
+    B->boundary.share_equal_rows();
+    B->transposed_boundary.share_equal_rows();
     return B;
   }
 
@@ -361,7 +387,7 @@ namespace lbrfd
                               std::count(parts.begin(), parts.end(), BoundaryPart::one_sided) > 0);
     std::shared_ptr<const Laplacian> &B = known[{parts, differs}];
     if (B == nullptr)
-      B = compacted(forms.laplacian(Coefficient(constant_field(1)), role, nullptr, differs));
+      B = forms.unit_laplacian(role, differs);
     return B;
   }
 

@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/equations/mixed/gradient_energy.h>
 
 namespace lbrfd
@@ -8,12 +9,9 @@ namespace lbrfd
     std::shared_ptr<const BlockDiagonal>
     weight_of(const Field &c, const Discretization &discretization)
     {
-      const BlockDiagonal weighted = discretization.weighted_mass(c);
+      const BlockDiagonal &inverse = discretization.inverse_mass;
       return std::make_shared<BlockDiagonal>(
-        discretization.layout, [&](const unsigned int cell) -> Matrix {
-          const Matrix inverse = discretization.inverse_mass.block(cell);
-          return inverse * weighted.block(cell) * inverse;
-        });
+        is_constant(c) ? inverse * c.value() : inverse * discretization.weighted_mass(c) * inverse);
     }
 
     /// factor times a coefficient of x times a test function.
@@ -144,10 +142,7 @@ namespace lbrfd
   GradientEnergy::linearize(OperatorChain &chain) const
   {
     const auto times_mass = [this](const BlockDiagonal &weight) {
-      return std::make_shared<BlockDiagonal>(
-        discretization.layout, [&](const unsigned int cell) -> Matrix {
-          return discretization.mass->block(cell) * weight.block(cell);
-        });
+      return std::make_shared<BlockDiagonal>(*discretization.mass * weight);
     };
 
     const unsigned int w = forms.field, moment = bending_weight ? chain.add_stage(w) : 0;
@@ -173,7 +168,7 @@ namespace lbrfd
     Vector variation = w, image = discretization.layout.make_vector();
     owned(variation) -= discretization.mean(w) * owned(discretization.one);
     gradient_form->interior.vmult_add(image, variation, gradient_factor);
-    double energy = (image * variation) / 2;
+    double energy = dot(image, variation) / 2;
 
     if (bending_weight)
       {
@@ -181,7 +176,7 @@ namespace lbrfd
         bending_weight->vmult(image, tested);
         energy += (image * tested) / 2;
         jump_penalty->vmult_add(image = 0, variation);
-        energy += (image * variation) / 2;
+        energy += dot(image, variation) / 2;
       }
     return unknown.is_of_the_paper() ? energy : energy + boundary_energy(t, w);
   }

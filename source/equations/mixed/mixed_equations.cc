@@ -128,10 +128,8 @@ namespace lbrfd
           sum->add(-1, *coupling.matrix);
         }
       else
-        A.curvature = std::make_shared<BlockDiagonal>(
-          discretization.layout, [&](const unsigned int cell) -> Matrix {
-            return discretization.inverse_mass.block(cell) * coupling.matrix->block(cell);
-          });
+        A.curvature =
+          std::make_shared<BlockDiagonal>(discretization.inverse_mass * *coupling.matrix);
     return A;
   }
 

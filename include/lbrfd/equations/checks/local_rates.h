@@ -29,13 +29,29 @@ namespace lbrfd
     Symbol
     symbol(unsigned int field, double sign, const State &state) const;
 
+    /// The same for the whole domain, where `full` keeps its negative coefficients.
+    struct Mean
+    {
+      Array bare, full;
+
+      /// The greatest of the cells' mobilities over the least.
+      double mobility_spread;
+    };
+
+    Mean
+    mean_symbol(unsigned int field, double sign, const State &state) const;
+
     /// The largest factor by which the shift plus the rate of a wave has shrunk in any cell.
     double
     softening(double shift, const Traits &traits, const State &then, const State &now) const;
 
   private:
     Symbol
-    symbol(unsigned int field, double sign, Batch &batch, const BlockVector &y) const;
+    symbol(unsigned int       field,
+           double             sign,
+           Batch             &batch,
+           const BlockVector &y,
+           bool               keeps_signs = false) const;
 
     const Discretization &discretization;
     const Model          &model;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lbrfd/equations/mixed/gradient_energy.h>
+#include <lbrfd/equations/mixed/transport.h>
 
 namespace lbrfd
 {
@@ -58,7 +59,7 @@ namespace lbrfd
     Vector
     chemical_potential(const State &state, const Bulk &bulk) const;
 
-    /// B_M without `mobility_factor`. It is assembled for the state if it varies.
+    /// B_M without `mobility_factor`, for a Jacobian. It is assembled for the state if it changes.
     std::shared_ptr<const Laplacian>
     transport_at(const State &state) const;
 
@@ -93,7 +94,9 @@ namespace lbrfd
     /// A constant mobility, or else 1.
     double mobility_factor = 1;
 
+    /// A conserved field has one of these.
     std::shared_ptr<const Laplacian> constant_transport;
+    std::optional<Transport>         changing_transport;
 
     /// J of the paper's equation, and the user's extra term.
     std::shared_ptr<const CellBlockMatrix> lower_order;

@@ -15,6 +15,12 @@ namespace lbrfd
     FieldPointer interior_jump; ///< sigma_J, by default 0
   };
 
+  inline double
+  automatic_interior_penalty(const unsigned int degree, const double thickness)
+  {
+    return 4. * degree * degree / thickness;
+  }
+
   /// What a Laplacian is for, which decides its terms on each type of boundary.
   enum class Role
   {
@@ -47,6 +53,10 @@ namespace lbrfd
               Role               role,
               const State       *state               = nullptr,
               bool               for_preconditioning = false) const;
+
+    /// The same for the coefficient 1, with equal rows stored once. A lattice needs no assembly.
+    std::shared_ptr<const Laplacian>
+    unit_laplacian(Role role, bool for_preconditioning) const;
 
     /// J
     CellBlockMatrix
@@ -115,6 +125,17 @@ namespace lbrfd
     const unsigned int    field;
     const Unknown        &unknown;
     const Penalties       penalties;
+
+  private:
+    double
+    interior_penalty(const FaceValues &face, bool for_preconditioning) const;
+
+    void
+    add_boundary_part(Laplacian         &B,
+                      const Coefficient &coefficient,
+                      Role               role,
+                      const State       *state,
+                      bool               for_preconditioning) const;
   };
 
   /// The Laplacians with the coefficient 1. Fields whose boundaries are alike share them.

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <lbrfd/equations/checks/local_rates.h>
+#include <lbrfd/equations/mixed/mixed_equations.h>
+#include <lbrfd/solvers/shifted_solvers.h>
+#include <lbrfd/solvers/transform/lattice_waves.h>
+
+namespace lbrfd
+{
+  /// Inverts each field's equation with its mean coefficients, by transforms over a lattice.
+  class Transforms
+  {
+  public:
+    /// What is known before the mesh: each field must have constant stiffnesses, and the penalties
+    /// between cells must be the automatic ones.
+    static bool
+    may_suit(const Model &model, const Penalties &penalties);
+
+    /// The mesh must also be a lattice, whose sides each have one type of boundary, and none clamped.
+    static bool
+    suit(const ModelOnMesh &setting, const Penalties &penalties);
+
+    /// The equations and the counts must outlive this.
+    Transforms(const MixedEquations &equations, SolverCounts &counts);
+
+    /// For a symmetric linear problem, where the inverse is exact.
+    ShiftedSolver
+    solver(const MixedOperator &A, double shift);
+
+    /// About the inverse of shift M - dR/dw. Null if the mobility varies too much for that.
+    std::shared_ptr<const Factorization>
+    preconditioner(unsigned int field, double shift, const State &state, bool is_cautious);
+
+  private:
+    std::shared_ptr<const LatticeWaves>
+    waves_of(unsigned int field);
+
+    const MixedEquations &equations;
+    const LocalRates      rates;
+    SolverCounts         &counts;
+
+    std::map<Ends, std::shared_ptr<const LatticeWaves>> known_waves;
+  };
+} // namespace lbrfd

@@ -1,0 +1,152 @@
+#include <lbrfd/algebra/vector_operations.h>
+#include <lbrfd/solvers/transform/spectral_inverse.h>
+#include <lbrfd/solvers/transforms.h>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// A transform costs 4 n operations for each unknown, which beyond this loses to multigrid.
+    constexpr unsigned int most_cells_across = 2048;
+
+    /// A preconditioner stays within this factor of the one without potential and source: above it if
+    /// it is cautious, and always below, so that it is regular where a mode grows.
+    constexpr double reach_of_local_terms = 4;
+
+    /// Up to this spread of the cells' mobilities, their mean preconditions well enough.
+    constexpr double mild_mobility_spread = 8;
+
+    /// Single precision spoils a solve by up to its round-off times the condition.
+    constexpr double largest_reduced_condition = 1e7;
+
+    /// Nothing unless each side has one type of boundary.
+    std::optional<Ends>
+    ends_of(const ModelOnMesh &setting, const unsigned int field)
+    {
+      const FunctionSpace &space = *setting.discretization->space;
+      Ends                 ends(space.dimension);
+      for (unsigned int side = 0; side < 2 * space.dimension; ++side)
+        {
+          std::set<BoundaryType> types;
+          for (const unsigned int id : space.lattice.value().boundary_ids[side])
+            types.insert(setting.condition(field, id).type);
+          if (types.size() > 1 || types.count(BoundaryType::clamped) > 0)
+            return {};
+          ends[side / 2][side % 2] = types.empty()                           ? End::periodic :
+                                     *types.begin() == BoundaryType::no_flux ? End::free :
+                                                                               End::held;
+        }
+      return ends;
+    }
+
+    Array
+    polynomial(const Array &coefficients, const Array &s)
+    {
+      Array sum = Array::Zero(s.size());
+      for (Eigen::Index power = coefficients.size(); power-- > 0;)
+        sum = sum * s + coefficients[power];
+      return sum;
+    }
+  } // namespace
+
+  bool
+  Transforms::may_suit(const Model &model, const Penalties &penalties)
+  {
+    return !penalties.interior &&
+           (!penalties.interior_jump || penalties.interior_jump->is_zero()) &&
+           std::all_of(model.fields.begin(), model.fields.end(), [](const Unknown &field) {
+             return is_constant(*field.stiffness) && is_constant(*field.curvature_stiffness);
+           });
+  }
+
+  bool
+  Transforms::suit(const ModelOnMesh &setting, const Penalties &penalties)
+  {
+    const std::optional<Lattice> &lattice = setting.discretization->space->lattice;
+    if (!lattice || !may_suit(setting.model, penalties) ||
+        *std::max_element(lattice->n_cells.begin(), lattice->n_cells.end()) > most_cells_across ||
+        (setting.model.is_symmetric_linear() && !is_constant(*setting.model.fields[0].mobility)))
+      return false;
+    for (unsigned int field = 0; field < setting.model.fields.size(); ++field)
+      if (!ends_of(setting, field))
+        return false;
+    return true;
+  }
+
+  Transforms::Transforms(const MixedEquations &equations, SolverCounts &counts)
+    : equations(equations)
+    , rates(*equations.setting)
+    , counts(counts)
+  {
+    Assert(suit(*equations.setting, equations.forms[0].penalties),
+           dealii::ExcMessage("Transforms do not split this problem."));
+  }
+
+  std::shared_ptr<const LatticeWaves>
+  Transforms::waves_of(const unsigned int field)
+  {
+    const Ends                           ends  = ends_of(*equations.setting, field).value();
+    std::shared_ptr<const LatticeWaves> &waves = known_waves[ends];
+    if (waves == nullptr)
+      waves = std::make_shared<LatticeWaves>(*equations.discretization.space, ends);
+    return waves;
+  }
+
+  ShiftedSolver
+  Transforms::solver(const MixedOperator &A, const double shift)
+  {
+    Assert(equations.traits.is_symmetric_linear,
+           dealii::ExcMessage("The inverse would not be exact."));
+    const Unknown &u                                   = equations.model.fields[0];
+    const double   rigidity                            = u.stiffness->value() * u.mobility->value();
+    const auto     waves                               = waves_of(0);
+    const std::shared_ptr<const Factorization> inverse = make_spectral_inverse(
+      waves,
+      [&](const Array &s) -> Array { return shift + rigidity * s.square(); },
+      Precision::full);
+
+    // The blocks' round-off is that of the largest eigenvalue. In a right-hand side full of short
+    // waves, theirs also reaches the long ones.
+    const double epsilon     = std::numeric_limits<double>::epsilon();
+    const double of_solution = epsilon * waves->largest_eigenvalue * std::sqrt(rigidity / shift),
+                 of_rhs = epsilon / (shift * std::sqrt(waves->space.lattice.value().cell_volume()));
+    return [A, shift, inverse, of_solution, of_rhs, &counts = counts](
+             Vector &x, const Vector &b, const double tolerance) {
+      ++counts.n_solves;
+      inverse->solve((x = b).begin());
+      if (of_solution * A.mass->norm(x) + of_rhs * std::sqrt(dot(b, b)) > tolerance)
+        {
+          Vector residual = b;
+          A.vmult(residual, x, shift);
+          owned(residual) = owned(b) - owned(residual);
+          ++counts.n_solves;
+          inverse->solve(residual.begin());
+          owned(x) += owned(residual);
+        }
+    };
+  }
+
+  std::shared_ptr<const Factorization>
+  Transforms::preconditioner(const unsigned int field,
+                             const double       shift,
+                             const State       &state,
+                             const bool         is_cautious)
+  {
+    Assert(shift != 0, dealii::ExcMessage("The shift keeps the polynomial from vanishing."));
+    const double           sign  = shift < 0 ? -1 : 1;
+    const LocalRates::Mean means = rates.mean_symbol(field, sign, state);
+    if (means.mobility_spread > mild_mobility_spread)
+      return nullptr;
+
+    const auto p = [&](const Array &s) -> Array {
+      const Array bare = std::abs(shift) + polynomial(means.bare, s),
+                  full =
+                    (std::abs(shift) + polynomial(means.full, s)).max(bare / reach_of_local_terms);
+      return sign * (is_cautious ? full.min(reach_of_local_terms * bare) : full);
+    };
+    const auto   waves     = waves_of(field);
+    const double condition = p(Array::Constant(1, waves->largest_eigenvalue))[0] / shift;
+    return make_spectral_inverse(
+      waves, p, condition < largest_reduced_condition ? Precision::reduced : Precision::full);
+  }
+} // namespace lbrfd
