@@ -138,14 +138,14 @@ namespace lbrfd
     std::map<const double *, std::shared_ptr<const SparseRow>> sparse_rows;
     for (std::vector<Group> &groups : stretches)
       for (Group &group : groups)
-        if (group.n_rows > SparseRow::rows_at_once / 4)
-          {
-            const auto [known, is_new] = sparse_rows.try_emplace(group.values);
-            if (auto row =
-                  is_new ? SparseRow::of(group.values, block_size, group.n_blocks) : std::nullopt)
-              known->second = std::make_shared<SparseRow>(std::move(*row));
+        {
+          const auto [known, is_new] = sparse_rows.try_emplace(group.values);
+          if (auto row =
+                is_new ? SparseRow::of(group.values, block_size, group.n_blocks) : std::nullopt)
+            known->second = std::make_shared<SparseRow>(std::move(*row));
+          if (known->second && known->second->pays_for(group.n_rows))
             group.sparse = known->second;
-          }
+        }
   }
 
   void

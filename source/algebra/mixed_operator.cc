@@ -89,7 +89,7 @@ namespace lbrfd
       {
         Vector bulk = layout().make_vector();
         curvature->vmult(bulk, u);
-        mu += bulk;
+        owned(mu) += owned(bulk);
       }
   }
 
@@ -100,7 +100,7 @@ namespace lbrfd
     mu.reinit(src, true);
     potential(mu, src);
     mass->vmult(dst, src);
-    dst *= shift;
+    owned(dst) *= shift;
     transport->vmult_add(dst, mu, transport_factor);
     lower_order->vmult_add(dst, src);
   }

@@ -37,6 +37,14 @@ namespace lbrfd
     return row;
   }
 
+  bool
+  SparseRow::pays_for(const unsigned int n_rows) const
+  {
+    // A dense product of few rows waits for the memory, and takes as long as one of four.
+    return entries.size() * rows_at_once <=
+           largest_density * block_size * block_size * n_blocks * std::max(n_rows, 4U);
+  }
+
   void
   SparseRow::add(double             *y,
                  const double       *x,

@@ -97,6 +97,7 @@ namespace lbrfd
     structure.use_weights = [this](const std::vector<double> &weights) {
       solver.weights = weights;
     };
+    structure.norm = [this](const Vector &u) { return equations.discretization.mass->norm(u); };
     return structure;
   }
 } // namespace lbrfd

@@ -1,10 +1,10 @@
 #include <lbrfd/exceptions.h>
 #include <lbrfd/output/checkpoint.h>
+#include <lbrfd/output/key_order.h>
 
 #include <zlib.h>
 
 #include <fstream>
-#include <numeric>
 
 namespace lbrfd
 {
@@ -52,24 +52,43 @@ namespace lbrfd
                crc32_z(checksum, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
     }
 
-    /// Whether the file ends with the CRC-32 of all that comes before.
+    /// On the first rank, extends a checksum by one piece of each rank in turn, given by its own and its size.
+    std::uint32_t
+    extend_checksum(std::uint32_t       checksum,
+                    const std::uint32_t of_piece,
+                    const std::size_t   size,
+                    const Ranks        &ranks)
+    {
+      const std::vector<double> pieces = ranks.gather({double(of_piece), double(size)});
+      for (std::size_t i = 0; i < pieces.size(); i += 2)
+        checksum = crc32_combine(
+          checksum, static_cast<uLong>(pieces[i]), static_cast<z_off_t>(pieces[i + 1]));
+      return checksum;
+    }
+
+    /// Whether the file ends with the CRC-32 of all that comes before. Each rank reads a share.
     bool
-    is_sound(const fs::path &path)
+    is_sound(const fs::path &path, const Ranks &ranks)
     {
       std::error_code   error;
       const std::size_t size = fs::file_size(path, error);
-      if (error || size < sizeof(Preamble) + 4)
+      if (ranks.any(error || size < sizeof(Preamble) + 4))
         return false;
+      const std::size_t begin = (size - 4) * ranks.index() / ranks.size(),
+                        end   = (size - 4) * (ranks.index() + 1) / ranks.size();
+
       std::ifstream     file(path, std::ios::binary);
       std::vector<char> buffer(buffer_size);
       std::uint32_t     checksum = 0, stored = 0;
-      for (std::size_t left = size - 4; left > 0 && file; left -= file.gcount())
+      file.seekg(begin);
+      for (std::size_t left = end - begin; left > 0 && file; left -= file.gcount())
         {
           read_into(file, buffer.data(), std::min(left, buffer.size()));
           checksum = extend_checksum(checksum, bytes_of(buffer.data(), file.gcount()));
         }
-      read_into(file, &stored, 1);
-      return file && checksum == stored;
+      read_into(file.seekg(size - 4), &stored, 1);
+      checksum = extend_checksum(0, checksum, end - begin, ranks);
+      return !ranks.any(!file || (ranks.is_root() && checksum != stored));
     }
 
     Preamble
@@ -87,71 +106,37 @@ namespace lbrfd
                     const Json                        &header,
                     const std::vector<const Vector *> &vectors)
   {
-    // The first rank gathers one vector at a time, and stores its cells in the order of their keys.
-    const Ranks                     &ranks    = directory.ranks;
-    const std::size_t                n        = space.layout.block_size;
-    const std::vector<std::uint64_t> own_keys = space.cell_keys();
-    const std::vector<double>        keys     = ranks.gather({own_keys.begin(), own_keys.end()});
-    std::vector<std::size_t>         order(keys.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(), [&](const std::size_t a, const std::size_t b) {
-      return keys[a] < keys[b];
-    });
+    const Ranks      &ranks = directory.ranks;
+    const std::size_t n = space.layout.block_size, n_cells = space.layout.n_global_cells();
+    const KeyOrder    order(ranks, space.cell_keys());
 
-    std::size_t n_gathered  = 0;
-    const auto  gather_next = [&] {
-      const auto values = owned(*vectors[n_gathered++]);
-      return ranks.gather({values.begin(), values.end()});
-    };
-    const auto gather_the_rest = [&] {
-      while (n_gathered < vectors.size())
-        gather_next();
-    };
-
-    const auto fill = [&](const std::function<void(std::string_view)> &append) {
-      std::uint32_t checksum = 0;
-      const auto    put      = [&](const std::string_view bytes) {
-        checksum = extend_checksum(checksum, bytes);
-        append(bytes);
-      };
-
-      const std::vector<std::uint8_t> packed_header = Json::to_cbor(header);
-      Preamble                        preamble{
-        {}, format, std::uint32_t(vectors.size()), keys.size(), n, packed_header.size()};
-      magic.copy(preamble.name.data(), magic.size());
-      put(bytes_of(&preamble, 1));
-      put(bytes_of(packed_header.data(), packed_header.size()));
-      std::vector<std::uint64_t> sorted_keys(keys.size());
-      std::transform(order.begin(), order.end(), sorted_keys.begin(), [&](const std::size_t cell) {
-        return keys[cell];
-      });
-      put(bytes_of(sorted_keys.data(), sorted_keys.size()));
-
-      std::vector<double> sorted(keys.size() * n);
-      while (n_gathered < vectors.size())
-        {
-          const std::vector<double> values = gather_next();
-          for (std::size_t i = 0; i < order.size(); ++i)
-            std::copy_n(&values[order[i] * n], n, &sorted[i * n]);
-          put(bytes_of(sorted.data(), sorted.size()));
-        }
-      append(bytes_of(&checksum, 1));
-    };
+    const std::vector<std::uint8_t> packed_header = Json::to_cbor(header);
+    Preamble preamble{{}, format, std::uint32_t(vectors.size()), n_cells, n, packed_header.size()};
+    magic.copy(preamble.name.data(), magic.size());
+    const std::string head =
+      ranks.broadcast(std::string(bytes_of(&preamble, 1))
+                        .append(bytes_of(packed_header.data(), packed_header.size())));
 
     directory.claim({checkpoint_name, previous_checkpoint_name});
-    ranks.together([&] {
-      try
+    directory.rotate(checkpoint_name, previous_checkpoint_name, [&](File &file) {
+      ranks.on_root([&] { file.write_at(0, head); });
+      std::uint32_t checksum = extend_checksum(0, head);
+      std::size_t   offset   = head.size();
+
+      // Each rank writes its stretch of the keys, and then of each vector.
+      const auto put = [&](const std::string_view stretch, const std::size_t bytes_per_cell) {
+        ranks.together([&] { file.write_at(offset + order.first * bytes_per_cell, stretch); });
+        checksum = extend_checksum(checksum, extend_checksum(0, stretch), stretch.size(), ranks);
+        offset += n_cells * bytes_per_cell;
+      };
+      put(bytes_of(order.keys.data(), order.keys.size()), sizeof(std::uint64_t));
+      std::vector<double> stretch(order.keys.size() * n);
+      for (const Vector *vector : vectors)
         {
-          if (ranks.is_root())
-            directory.rotate(checkpoint_name, previous_checkpoint_name, fill);
+          order.to_stretches.forward(stretch.data(), vector->begin(), n * sizeof(double));
+          put(bytes_of(stretch.data(), stretch.size()), n * sizeof(double));
         }
-      catch (...)
-        {
-          // The other ranks are still sending.
-          gather_the_rest();
-          throw;
-        }
-      gather_the_rest();
+      ranks.on_root([&] { file.write_at(offset, bytes_of(&checksum, 1)); });
     });
   }
 
@@ -159,17 +144,16 @@ namespace lbrfd
   Checkpoint::find(const fs::path &folder, const Ranks &ranks)
   {
     std::string name;
+    for (const std::string &candidate : {checkpoint_name, previous_checkpoint_name})
+      if (name.empty() && is_sound(folder / candidate, ranks))
+        name = candidate;
     ranks.on_root([&] {
-      for (const std::string &candidate : {checkpoint_name, previous_checkpoint_name})
-        if (name.empty() && is_sound(folder / candidate))
-          name = candidate;
       if (name.empty() &&
           (fs::exists(folder / checkpoint_name) || fs::exists(folder / previous_checkpoint_name)))
         throw InputError((folder / checkpoint_name).string() +
                          ": the checkpoint is damaged, and there is no sound one before it; start "
                          "anew with --overwrite");
     });
-    name = ranks.broadcast(name);
     if (name.empty())
       return {};
 
@@ -201,31 +185,32 @@ namespace lbrfd
     const Preamble      preamble = read_preamble(file);
     std::vector<Vector> vectors(preamble.n_vectors, layout.make_vector());
 
-    layout.ranks.together([&] {
-      const auto require = [&](const bool fits) {
-        if (!fits)
-          throw InputError(path.string() + ": the checkpoint belongs to another mesh or degree");
-      };
-      require(preamble.n_cells == layout.n_global_cells() &&
-              preamble.block_size == layout.block_size);
-      std::vector<std::uint64_t> keys(preamble.n_cells);
-      read_into(file.seekg(data_offset), keys.data(), keys.size());
+    const auto require = [&](const bool fits) {
+      if (layout.ranks.any(!fits))
+        throw InputError(path.string() + ": the checkpoint belongs to another mesh or degree");
+    };
+    require(preamble.n_cells == layout.n_global_cells() &&
+            preamble.block_size == layout.block_size);
 
-      std::vector<std::size_t> positions;
-      for (const std::uint64_t key : space.cell_keys())
-        {
-          positions.push_back(std::lower_bound(keys.begin(), keys.end(), key) - keys.begin());
-          require(positions.back() < keys.size() && keys[positions.back()] == key);
-        }
+    // Each rank reads its stretch of the keys, and then of each vector.
+    const KeyOrder order(layout.ranks, space.cell_keys());
+    std::size_t    offset = data_offset;
+    const auto     get    = [&](auto &stretch, const std::size_t bytes_per_cell) {
+      read_into(file.seekg(offset + order.first * bytes_per_cell), stretch.data(), stretch.size());
+      require(file.good());
+      offset += preamble.n_cells * bytes_per_cell;
+    };
+    std::vector<std::uint64_t> keys(order.keys.size());
+    get(keys, sizeof(std::uint64_t));
+    require(keys == order.keys);
 
-      Matrix stored(layout.block_size, keys.size());
-      for (Vector &vector : vectors)
-        {
-          read_into(file, stored.data(), stored.size());
-          require(file.good());
-          layout.by_cell(vector).leftCols(positions.size()) = stored(Eigen::all, positions);
-        }
-    });
+    std::vector<double> stretch(keys.size() * layout.block_size);
+    for (Vector &vector : vectors)
+      {
+        get(stretch, layout.block_size * sizeof(double));
+        order.to_stretches.backward(
+          vector.begin(), stretch.data(), layout.block_size * sizeof(double));
+      }
     return vectors;
   }
 } // namespace lbrfd

@@ -7,6 +7,7 @@
 
 #include <cstring>
 #include <fstream>
+#include <optional>
 #include <regex>
 #include <sstream>
 
@@ -219,17 +220,38 @@ namespace lbrfd
   }
 
   void
-  OutputDirectory::rotate(
-    const std::string                                                        &name,
-    const std::string                                                        &previous,
-    const std::function<void(const std::function<void(std::string_view)> &)> &fill) const
+  OutputDirectory::rotate(const std::string                 &name,
+                          const std::string                 &previous,
+                          const std::function<void(File &)> &fill) const
   {
-    write_partial(path / name, [&](File &file) {
-      fill([&](const std::string_view bytes) { file.write(bytes); });
-      file.sync();
+    const fs::path unfinished = partial(path / name);
+    try
+      {
+        std::optional<File> file;
+        ranks.on_root([&] {
+          fs::remove(unfinished);
+          file.emplace(unfinished, O_WRONLY | O_CREAT | O_EXCL);
+        });
+        ranks.together([&] {
+          if (!file)
+            file.emplace(unfinished, O_WRONLY | O_NOFOLLOW);
+        });
+        fill(file.value());
+        ranks.together([&] {
+          file.value().sync();
+          file.value().close();
+        });
+      }
+    catch (const RunError &)
+      {
+        std::error_code ignored;
+        fs::remove(unfinished, ignored);
+        throw;
+      }
+    ranks.on_root([&] {
+      if (is_present(path / name))
+        fs::rename(path / name, path / previous);
+      fs::rename(unfinished, path / name);
     });
-    if (is_present(path / name))
-      fs::rename(path / name, path / previous);
-    fs::rename(partial(path / name), path / name);
   }
 } // namespace lbrfd

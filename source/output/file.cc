@@ -53,6 +53,19 @@ namespace lbrfd
   }
 
   void
+  File::write_at(std::size_t offset, std::string_view bytes)
+  {
+    while (!bytes.empty())
+      {
+        const ssize_t n_written =
+          pwrite(descriptor, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+        check(n_written >= 0 || errno == EINTR);
+        bytes.remove_prefix(std::max<ssize_t>(n_written, 0));
+        offset += std::max<ssize_t>(n_written, 0);
+      }
+  }
+
+  void
   File::truncate(const std::size_t size)
   {
     check(ftruncate(descriptor, static_cast<off_t>(size)) == 0);

@@ -100,10 +100,18 @@ namespace lbrfd
   {
     const Matrix    values = basis * space.layout.by_cell(u).leftCols(space.layout.n_owned_cells());
     Eigen::Array2Xd sums   = Eigen::Array2Xd::Zero(2, frame.nx * frame.ny);
+    const unsigned int n_corners = space.dimension + 1;
     for (const Pixel &pixel : pixels)
-      for (unsigned int v = 0; v <= space.dimension; ++v)
-        sums.col(pixel.index) +=
-          pixel.weights[v] * Eigen::Array2d(values(pixel.points[v], pixel.cell), 1);
+      {
+        double value = 0, weight = 0;
+        for (unsigned int v = 0; v < n_corners; ++v)
+          {
+            value += pixel.weights[v] * values(pixel.points[v], pixel.cell);
+            weight += pixel.weights[v];
+          }
+        sums(0, pixel.index) += value;
+        sums(1, pixel.index) += weight;
+      }
     space.layout.ranks.sum(sums.data(), sums.size());
 
     // Outside the domain this is 0 / 0.

@@ -1,7 +1,6 @@
+#include <lbrfd/output/report/base64.h>
 #include <lbrfd/output/report/compress.h>
 #include <lbrfd/output/snapshots.h>
-
-#include <deal.II/base/utilities.h>
 
 #include <boost/algorithm/string/join.hpp>
 #include <boost/format.hpp>
@@ -31,11 +30,9 @@ namespace lbrfd
       const std::string packed  = compressed(data, n_bytes, compression);
 
       const std::array<std::uint64_t, 4> header{1, n_bytes, n_bytes, packed.size()};
-      const auto *header_bytes = reinterpret_cast<const unsigned char *>(header.data());
-      using dealii::Utilities::encode_base64;
       return "<DataArray " + attributes + " format=\"binary\">" +
-             encode_base64({header_bytes, header_bytes + sizeof(header)}) +
-             encode_base64({packed.begin(), packed.end()}) + "</DataArray>\n";
+             base64({reinterpret_cast<const char *>(header.data()), sizeof(header)}) +
+             base64(packed) + "</DataArray>\n";
     }
 
     std::string

@@ -54,23 +54,10 @@ namespace lbrfd
   CoupledSolver::can_go_stale() const
   {
     // A cautious preconditioner knows the state mainly through the mobilities.
-    return jacobian || std::any_of(fields.begin(), fields.end(), [&](const unsigned int field) {
+    return is_exact() || std::any_of(fields.begin(), fields.end(), [&](const unsigned int field) {
              return evolves(*equations.model.fields[field].mobility) ||
                     equations.traits.fields[field].is_algebraic;
            });
-  }
-
-  SplitPreconditioners::Inverse
-  CoupledSolver::inverse_of(const unsigned int field, const State &state, const bool is_cautious)
-  {
-    if (const auto inverse =
-          transforms ? transforms->preconditioner(field, safe_shifts[field], state, is_cautious) :
-                       nullptr)
-      return [this, inverse](Vector &x, double) {
-        ++counts.n_solves;
-        inverse->solve(x.begin());
-      };
-    return splits.make(field, safe_shifts[field], state, is_cautious);
   }
 
   bool
@@ -102,12 +89,22 @@ namespace lbrfd
             ++counts.n_factorizations;
             factorizations.emplace_back(jacobian.value(), nodes, safe_shifts, sizes);
           }
+        std::map<unsigned int, double> of_others;
         for (const unsigned int field : fields)
           if (kind < Preconditioner::lu_by_field && !needs_lu(field))
-            inverses[field] = inverse_of(field,
-                                         state,
-                                         kind == Preconditioner::cautious &&
-                                           !equations.traits.fields[field].is_algebraic);
+            of_others[field] = safe_shifts[field];
+        const bool is_cautious = kind == Preconditioner::cautious;
+        if (transforms)
+          for (const auto &[field, inverse] :
+               transforms->preconditioners(of_others, state, is_cautious))
+            inverses[field] = [this, inverse = inverse](Vector &x, double) {
+              ++counts.n_solves;
+              inverse->solve(x.begin());
+            };
+        for (const auto &[field, shift] : of_others)
+          if (inverses.count(field) == 0)
+            inverses[field] = splits.make(
+              field, shift, state, is_cautious && !equations.traits.fields[field].is_algebraic);
       }
     catch (const SingularMatrix &)
       {
@@ -130,16 +127,23 @@ namespace lbrfd
       }
 
     jacobian.reset();
+    differences.reset();
     reduction = reductions[0];
-    if (!exact &&
-        std::none_of(fields.begin(),
-                     fields.end(),
-                     [&](const unsigned int field) {
-                       return needs_lu(field) ||
-                              equations.setting->has_boundary(field, BoundaryType::clamped);
-                     }) &&
-        make_preconditioner(Preconditioner::cautious, state))
+    const bool laplacians_suffice =
+      std::none_of(fields.begin(), fields.end(), [&](const unsigned int field) {
+        return needs_lu(field) || equations.setting->has_boundary(field, BoundaryType::clamped);
+      });
+    if (!exact && laplacians_suffice && make_preconditioner(Preconditioner::cautious, state))
       return;
+
+    // Where the residual needs no matrix, one for the Jacobian would cost more than all else.
+    if (transforms && laplacians_suffice && make_preconditioner(Preconditioner::split, state))
+      {
+        differences.emplace(equations, state);
+        if (recovers_a_solution(state, trial_iterations))
+          return;
+        differences.reset();
+      }
 
     jacobian = equations.jacobian(state);
     for (const Preconditioner kind :
@@ -200,15 +204,19 @@ namespace lbrfd
   void
   CoupledSolver::apply(BlockVector &dst, const BlockVector &src) const
   {
-    equations.apply_jacobian(dst, jacobian.value(), src);
-    Vector weighted = src.block(0);
+    if (differences)
+      differences->vmult(dst, src, weights);
+    else
+      equations.apply_jacobian(dst, jacobian.value(), src);
+    Vector weighted;
+    weighted.reinit(src.block(0), true);
     for (unsigned int field = 0; field < weights.size(); ++field)
       if (std::count(fields.begin(), fields.end(), field) == 0)
         dst.block(field) = 0;
       else
         {
           equations.discretization.mass->vmult(weighted, src.block(field));
-          dst.block(field).add(shifts[field], weighted);
+          owned(dst.block(field)) += shifts[field] * owned(weighted);
         }
   }
 
@@ -218,7 +226,7 @@ namespace lbrfd
     // The weighted, preconditioned residual is near the relative error of each field.
     const auto weigh = [&](BlockVector &vector, const double power) {
       for (const unsigned int field : fields)
-        vector.block(field) *= std::pow(weights[field], power);
+        owned(vector.block(field)) *= std::pow(weights[field], power);
     };
     BlockVector unweighted = x;
     const auto  matrix     = [&](BlockVector &dst, const BlockVector &src) {
@@ -254,7 +262,7 @@ namespace lbrfd
         owned(x.block(field)) = owned(b.block(field));
       else
         x.block(field) = 0;
-    if (jacobian)
+    if (is_exact())
       gmres(x, most_iterations);
     else if (std::isfinite(dot(x, x)))
       precondition(x);

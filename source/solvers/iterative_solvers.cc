@@ -1,3 +1,5 @@
+#include <lbrfd/algebra/vector_operations.h>
+#include <lbrfd/solvers/clamped_edges.h>
 #include <lbrfd/solvers/krylov.h>
 #include <lbrfd/solvers/multigrid_laplacian.h>
 #include <lbrfd/solvers/recycling_solver.h>
@@ -16,7 +18,10 @@ namespace lbrfd
 
     /// GMRES keeps so many vectors: about what it needs with the one preconditioner and the other.
     constexpr unsigned int two_field_basis = 40;
-    constexpr unsigned int split_basis     = 150;
+    constexpr unsigned int split_basis     = 60;
+
+    /// A direction of conjugate gradients is made conjugate to so many before it.
+    constexpr std::size_t kept_directions = 20;
 
     /// The least round-off of a solve, and its size times `least_reduction` for a large condition.
     constexpr double least_round_off  = 1e-13;
@@ -27,6 +32,7 @@ namespace lbrfd
     {
       std::shared_ptr<const MultigridLaplacian> H_1, H_2;
       std::shared_ptr<const BlockDiagonal>      middle;
+      std::shared_ptr<const ClampedEdges>       clamped_edges;
     };
 
     /// Solves with K = shift M + A.
@@ -105,33 +111,44 @@ namespace lbrfd
 
       /**
        * deal.II's SolverCG judges the plain residual, which h^-4 fills with harmless short waves.
-       * The preconditioned residual in the mass norm, judged here, is close to the error.
+       * The preconditioned residual in the mass norm, judged here, is close to the error. Directions
+       * are made conjugate one by one, so the preconditioner need not be symmetric or exact.
        */
       void
       conjugate_gradients(Vector &x, const double reduction) const
       {
-        Vector residual = x, z = x, direction = x, image = x;
-        x                                = 0;
-        double          previous_product = 0;
+        struct Direction
+        {
+          Vector vector, image;
+          double energy;
+        };
+        std::deque<Direction> directions;
+        Vector                residual = x, z = x, image = x;
+        x = 0;
         ProgressControl control(std::clamp(reduction, finest_reduction, roughest_reduction),
                                 A.layout().ranks);
         for (unsigned int iteration = 0;; ++iteration)
           {
-            split(z, residual);
-            const double product = z * residual;
-            const auto   state   = control.check(iteration, A.mass->norm(z));
-            if (state == ProgressControl::success || product == 0)
+            precondition(z, residual);
+            const auto state = control.check(iteration, A.mass->norm(z));
+            if (state == ProgressControl::success)
               return;
-            if (state == ProgressControl::failure || !(product > 0))
-              fail_to_converge();
 
             ++counts.n_iterations;
-            direction.sadd(iteration == 0 ? 0 : product / previous_product, z);
-            A.vmult(image, direction, shift);
-            const double length = product / (direction * image);
-            x.add(length, direction);
-            residual.add(-length, image);
-            previous_product = product;
+            for (const Direction &earlier : directions)
+              owned(z) -= dot(z, earlier.image) / earlier.energy * owned(earlier.vector);
+            A.vmult(image, z, shift);
+            const double energy = dot(z, image);
+            if (energy == 0)
+              return;
+            if (state == ProgressControl::failure || !(energy > 0))
+              fail_to_converge();
+            const double length = dot(z, residual) / energy;
+            owned(x) += length * owned(z);
+            owned(residual) -= length * owned(image);
+            directions.push_back({z, image, energy});
+            if (directions.size() > kept_directions)
+              directions.pop_front();
           }
       }
 
@@ -140,7 +157,7 @@ namespace lbrfd
       {
         counts.n_iterations += krylov<dealii::SolverGMRES, Vector>(
           {[&](Vector &dst, const Vector &src) { A.vmult(dst, src, shift); }},
-          {[&](Vector &dst, const Vector &src) { split(dst, src); }},
+          {[&](Vector &dst, const Vector &src) { precondition(dst, src); }},
           x,
           {reduction, A.layout().ranks},
           dealii::SolverGMRES<Vector>::AdditionalData(split_basis));
@@ -155,6 +172,16 @@ namespace lbrfd
       }
 
     private:
+      void
+      precondition(Vector &dst, const Vector &src) const
+      {
+        if (splitting.clamped_edges)
+          splitting.clamped_edges->precondition(
+            dst, src, [this](Vector &x, const Vector &b) { split(x, b); });
+        else
+          split(dst, src);
+      }
+
       /// dst = H_1^-1 middle H_2^-1 src. The second solve magnifies the error of the first.
       void
       split(Vector &dst, const Vector &src) const
@@ -216,7 +243,8 @@ namespace lbrfd
       *A.mass, L, Array::Constant(A.layout().n_owned_cells(), std::sqrt(shift)), vertices);
 
     // On a clamped edge mu has no boundary condition, and only K itself is near a square of H.
-    return make_solver(A, {H, H, A.mass}, shift, kind.is_symmetric, !kind.is_clamped, counts);
+    return make_solver(
+      A, {H, H, A.mass, kind.clamped_edges}, shift, kind.is_symmetric, !kind.clamped_edges, counts);
   }
 
   ShiftedSolver
@@ -232,17 +260,15 @@ namespace lbrfd
     const Array shifts = (shift / (contrast.stiffness * contrast.mobility)).sqrt();
 
     // A constant mobility goes into the middle, so that one factor serves twice.
-    const BlockDiagonal compliance = A.stiffness->inverse();
-    Splitting           splitting;
-    splitting.H_1 = splitting.H_2 =
+    Splitting splitting;
+    splitting.clamped_edges = kind.clamped_edges;
+    splitting.H_1           = splitting.H_2 =
       std::make_shared<MultigridLaplacian>(*A.mass, *contrast.plain, shifts, vertices);
     if (contrast.with_mobility)
       splitting.H_2 = std::make_shared<MultigridLaplacian>(
         *A.mass, *contrast.with_mobility, shifts * contrast.mobility, vertices);
     splitting.middle =
-      std::make_shared<BlockDiagonal>(A.layout(), [&](const unsigned int cell) -> Matrix {
-        return compliance.block(cell) / A.transport_factor;
-      });
+      std::make_shared<BlockDiagonal>(A.stiffness->inverse() * (1 / A.transport_factor));
     return make_solver(A, splitting, shift, kind.is_symmetric, false, counts);
   }
 } // namespace lbrfd

@@ -1,4 +1,5 @@
 #include <lbrfd/model/expression.h>
+#include <lbrfd/solvers/clamped_edges.h>
 #include <lbrfd/solvers/paper_solver.h>
 
 namespace lbrfd
@@ -45,33 +46,39 @@ namespace lbrfd
   ShiftedSolver
   PaperSolver::iterative_solver(const MixedOperator &A, const State &state)
   {
-    const OperatorKind kind{equations.traits.is_symmetric_linear, is_clamped};
-    if (depends_on_space(*unknown.stiffness) || depends_on_space(*unknown.mobility))
-      {
-        const Discretization &space   = equations.discretization;
-        const Ranks          &ranks   = space.layout.ranks;
-        const auto            largest = [&](const Array &values) {
-          return ranks.max(values.size() > 0 ? values.maxCoeff() : 0);
-        };
+    const Discretization &space   = equations.discretization;
+    const auto            largest = [&](const Array &values) {
+      return space.layout.ranks.max(values.size() > 0 ? values.maxCoeff() : 0);
+    };
+    const auto plain = [&] { return equations.unit_laplacians(forms, Role::mixed, true); };
 
-        Contrast contrast{nullptr,
-                          nullptr,
-                          space.cell_means(*unknown.stiffness, state),
-                          space.cell_means(*unknown.mobility, state).abs()};
-        contrast.mobility = contrast.mobility.max(least_mobility * largest(contrast.mobility));
-        if (const Array ratio = contrast.stiffness / contrast.mobility;
-            largest(contrast.mobility) > 0 &&
-            largest(ratio) * largest(ratio.inverse()) > mild_contrast)
-          {
-            const auto laplacian = [&](const FieldPointer &field) {
-              return std::make_shared<Laplacian>(
-                forms.laplacian(Coefficient(field), Role::mixed, &state, true));
-            };
-            contrast.plain = laplacian(constant_field(1));
-            contrast.with_mobility =
-              is_constant(*unknown.mobility) ? nullptr : laplacian(unknown.mobility);
-            return make_iterative_solver(A, contrast, shift, *vertices, kind, counts);
-          }
+    Contrast     contrast{nullptr,
+                      nullptr,
+                      space.cell_means(*unknown.stiffness, state),
+                      space.cell_means(*unknown.mobility, state).abs()};
+    const double largest_mobility = largest(contrast.mobility);
+    contrast.mobility             = contrast.mobility.max(least_mobility * largest_mobility);
+
+    OperatorKind kind{equations.traits.is_symmetric_linear, nullptr};
+    if (is_clamped && largest_mobility > 0)
+      kind.clamped_edges =
+        std::make_shared<ClampedEdges>(forms,
+                                       A,
+                                       shift,
+                                       kind.is_symmetric,
+                                       *plain(),
+                                       (shift / (contrast.stiffness * contrast.mobility)).sqrt(),
+                                       *vertices);
+
+    if (const Array ratio = contrast.stiffness / contrast.mobility;
+        (depends_on_space(*unknown.stiffness) || depends_on_space(*unknown.mobility)) &&
+        largest_mobility > 0 && largest(ratio) * largest(ratio.inverse()) > mild_contrast)
+      {
+        contrast.plain = plain();
+        if (!is_constant(*unknown.mobility))
+          contrast.with_mobility = std::make_shared<Laplacian>(
+            forms.laplacian(Coefficient(unknown.mobility), Role::mixed, &state, true));
+        return make_iterative_solver(A, contrast, shift, *vertices, kind, counts);
       }
     return make_iterative_solver(A, laplacian_at(state), shift, *vertices, kind, counts);
   }

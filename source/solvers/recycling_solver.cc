@@ -1,4 +1,5 @@
 #include <lbrfd/algebra/tall_matrix.h>
+#include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/solvers/recycling_solver.h>
 
@@ -145,13 +146,12 @@ namespace lbrfd
                           const double     reduction)
   {
     A.vmult(residual, x, shift);
-    residual.sadd(-1, b);
-    direction = residual;
+    owned(direction) = owned(b) - owned(residual);
     inverse(direction, reduction);
-    x += direction;
+    owned(x) += owned(direction);
 
     A.vmult(image, direction, shift);
-    const double energy = direction * image;
+    const double energy = dot(direction, image);
     if (!(energy > std::numeric_limits<double>::min()))
       return;
 

@@ -16,6 +16,9 @@ namespace lbrfd
     /// Up to this spread of the cells' mobilities, their mean preconditions well enough.
     constexpr double mild_mobility_spread = 8;
 
+    /// Fields whose polynomials differ by less than this share use one inverse, which stays in the cache.
+    constexpr double negligible_difference = 0.1;
+
     /// Single precision spoils a solve by up to its round-off times the condition.
     constexpr double largest_reduced_condition = 1e7;
 
@@ -126,27 +129,50 @@ namespace lbrfd
     };
   }
 
-  std::shared_ptr<const Factorization>
-  Transforms::preconditioner(const unsigned int field,
-                             const double       shift,
-                             const State       &state,
-                             const bool         is_cautious)
+  std::map<unsigned int, std::shared_ptr<const Factorization>>
+  Transforms::preconditioners(const std::map<unsigned int, double> &shifts,
+                              const State                          &state,
+                              const bool                            is_cautious)
   {
-    Assert(shift != 0, dealii::ExcMessage("The shift keeps the polynomial from vanishing."));
-    const double           sign  = shift < 0 ? -1 : 1;
-    const LocalRates::Mean means = rates.mean_symbol(field, sign, state);
-    if (means.mobility_spread > mild_mobility_spread)
-      return nullptr;
+    std::map<unsigned int, std::shared_ptr<const Factorization>> inverses;
+    std::map<unsigned int, Array>                                samples;
+    for (const auto &entry : shifts)
+      {
+        const unsigned int field = entry.first;
+        const double       shift = entry.second, sign = shift < 0 ? -1 : 1;
+        Assert(shift != 0, dealii::ExcMessage("The shift keeps the polynomial from vanishing."));
+        const LocalRates::Mean means = rates.mean_symbol(field, sign, state);
+        if (means.mobility_spread > mild_mobility_spread)
+          continue;
 
-    const auto p = [&](const Array &s) -> Array {
-      const Array bare = std::abs(shift) + polynomial(means.bare, s),
-                  full =
-                    (std::abs(shift) + polynomial(means.full, s)).max(bare / reach_of_local_terms);
-      return sign * (is_cautious ? full.min(reach_of_local_terms * bare) : full);
-    };
-    const auto   waves     = waves_of(field);
-    const double condition = p(Array::Constant(1, waves->largest_eigenvalue))[0] / shift;
-    return make_spectral_inverse(
-      waves, p, condition < largest_reduced_condition ? Precision::reduced : Precision::full);
+        const bool is_capped = is_cautious && !equations.traits.fields[field].is_algebraic;
+        const auto p         = [&](const Array &s) -> Array {
+          const Array bare = std::abs(shift) + polynomial(means.bare, s),
+                      full = (std::abs(shift) + polynomial(means.full, s))
+                               .max(bare / reach_of_local_terms);
+          return sign * (is_capped ? full.min(reach_of_local_terms * bare) : full);
+        };
+
+        // From the shortest wave down to 1e-19 of its eigenvalue.
+        const auto  waves = waves_of(field);
+        const Array values =
+          p(waves->largest_eigenvalue * Eigen::pow(0.5, Array::LinSpaced(64, 0, 63)));
+        const auto like = std::find_if(samples.begin(), samples.end(), [&](const auto &other) {
+          return waves_of(other.first) == waves && shifts.at(other.first) == shift &&
+                 !equations.traits.fields[field].is_algebraic &&
+                 ((other.second / values - 1).abs() < negligible_difference).all();
+        });
+        if (like != samples.end())
+          {
+            inverses[field] = inverses.at(like->first);
+            continue;
+          }
+        samples[field]  = values;
+        inverses[field] = make_spectral_inverse(
+          waves,
+          p,
+          values[0] / shift < largest_reduced_condition ? Precision::reduced : Precision::full);
+      }
+    return inverses;
   }
 } // namespace lbrfd

@@ -25,7 +25,9 @@ namespace lbrfd
   Eigen::Map<const Array>
   Batch::weights() const
   {
-    return {&discretization.weights[first_point], Eigen::Index(n_points)};
+    // On a lattice the first batch's serve for all, and stay in the cache.
+    return {&discretization.weights[discretization.space->lattice ? 0 : first_point],
+            Eigen::Index(n_points)};
   }
 
   Array
@@ -167,8 +169,9 @@ namespace lbrfd
     const unsigned int dim         = space->dimension;
     points_per_cell                = std::lround(std::pow(n_gauss_points(space->degree), dim));
     const unsigned int n_jacobians = space->affine ? 1 : points_per_cell;
-    weights.resize(std::size_t(layout.n_owned_cells()) * points_per_cell);
-    coordinates.resize(weights.size(), dim);
+    coordinates.resize(std::size_t(layout.n_owned_cells()) * points_per_cell, dim);
+    weights.resize(space->lattice ? std::size_t(cells_per_batch()) * points_per_cell :
+                                    coordinates.rows());
     inverse_jacobians.resize(std::size_t(layout.n_owned_cells()) * n_jacobians, dim * dim);
 
     if (TensorBasis::suits(*space))
@@ -176,8 +179,12 @@ namespace lbrfd
 
     Workers workers;
     workers.cell = [&](const CellValues &cell, Results &) {
-      const std::size_t first                        = std::size_t(cell.cell) * points_per_cell;
-      weights.segment(first, points_per_cell)        = cell.weights;
+      const std::size_t first = std::size_t(cell.cell) * points_per_cell;
+      if (!space->lattice)
+        weights.segment(first, points_per_cell) = cell.weights;
+      else if (cell.cell == 0)
+        weights = (cell.weights * (space->lattice->cell_volume() / cell.weights.sum()))
+                    .replicate(cells_per_batch(), 1);
       coordinates.middleRows(first, points_per_cell) = cell.coordinates;
       inverse_jacobians.middleRows(std::size_t(cell.cell) * n_jacobians, n_jacobians) =
         cell.inverse_jacobians.topRows(n_jacobians);
@@ -272,7 +279,7 @@ namespace lbrfd
                            const unsigned int                                      n_results,
                            const std::function<void(Batch &, Eigen::Ref<Matrix>)> &work) const
   {
-    Matrix results(weights.size(), n_results);
+    Matrix results(coordinates.rows(), n_results);
     for_each_batch(t, [&](Batch &batch) {
       work(batch,
            results.middleRows(std::size_t(batch.first_cell) * points_per_cell,
@@ -302,12 +309,12 @@ namespace lbrfd
   Discretization::weighted_mass(const Eigen::Ref<const Array>    &weight,
                                 const std::optional<unsigned int> d) const
   {
-    AssertDimension(weight.size(), weights.size());
+    AssertDimension(weight.size(), coordinates.rows());
     return {
       layout, [&](const unsigned int cell) -> Matrix {
-        const std::size_t first = std::size_t(cell) * points_per_cell;
-        const Array       factor =
-          weight.segment(first, points_per_cell) * weights.segment(first, points_per_cell);
+        const std::size_t first  = std::size_t(cell) * points_per_cell;
+        const Array       factor = weight.segment(first, points_per_cell) *
+                             weights.segment(space->lattice ? 0 : first, points_per_cell);
         if (!d)
           return basis->values.transpose() * Matrix(factor.matrix().asDiagonal() * basis->values);
 

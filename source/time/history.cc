@@ -1,4 +1,5 @@
 #include <lbrfd/algebra/cell_layout.h>
+#include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/time/history.h>
 
 #include <algorithm>
@@ -33,8 +34,7 @@ namespace lbrfd
     Assert(age + weights.size() <= values.size(), dealii::ExcMessage("The history is too short."));
 
     // Differences keep a constant solution exact, however the weights were rounded.
-    BlockVector sum;
-    sum.reinit(values.back());
+    BlockVector sum = alike(values.back());
     for (unsigned int b = 0; b < sum.n_blocks(); ++b)
       parallel_for_pieces(
         sum.block(b).locally_owned_size(),
@@ -43,9 +43,16 @@ namespace lbrfd
           const auto piece = [&](const BlockVector &y) {
             return Eigen::Map<const Eigen::VectorXd>(y.block(b).begin() + begin, size);
           };
-          for (std::size_t j = 0; j < weights.size(); ++j)
-            owned(sum.block(b)).segment(begin, size) +=
-              weights[j] * (piece(before(age + weights.size() - 1 - j)) - piece(values.back()));
+          const auto term = [&](const std::size_t j) {
+            return weights[j] *
+                   (piece(before(age + weights.size() - 1 - j)) - piece(values.back()));
+          };
+          auto        total = owned(sum.block(b)).segment(begin, size).setZero();
+          std::size_t j     = 0;
+          for (; j + 3 <= weights.size(); j += 3)
+            total += term(j) + term(j + 1) + term(j + 2);
+          for (; j < weights.size(); ++j)
+            total += term(j);
         });
     return sum;
   }
@@ -66,7 +73,7 @@ namespace lbrfd
           weights[j] *= (x - i) / (double(j) - i);
 
     BlockVector y = combine_differences(weights, static_cast<std::size_t>(age));
-    y += values.back();
+    combine(y, {{1, &y}, {1, &values.back()}});
     return y;
   }
 

@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/time/stepper.h>
 
@@ -129,12 +130,12 @@ namespace lbrfd
       return history.before(state().n_ahead + n - 1 - i);
     };
     double      sum      = 0;
-    BlockVector weighted = value(0);
+    BlockVector weighted = alike(value(0));
     for (std::size_t i = 0; i < n; ++i)
       {
         stepper->system.apply_mass(weighted, value(i));
         for (std::size_t j = 0; j <= i; ++j)
-          sum += (i == j ? 1 : 2) * stability->G[i][j] * (weighted * value(j));
+          sum += (i == j ? 1 : 2) * stability->G[i][j] * dot(weighted, value(j));
       }
     return sum;
   }

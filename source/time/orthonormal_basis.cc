@@ -1,4 +1,5 @@
 #include <lbrfd/algebra/tall_matrix.h>
+#include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/time/orthonormal_basis.h>
 
 namespace lbrfd
@@ -38,7 +39,7 @@ namespace lbrfd
   {
     Eigen::VectorXd coordinates = Eigen::VectorXd::Zero(n_vectors);
     system.apply_metric(weighted, x);
-    double length = std::sqrt(weighted * x);
+    double length = std::sqrt(dot(weighted, x));
 
     for (unsigned int pass = 0; pass < max_passes && length != 0; ++pass)
       {
@@ -49,7 +50,7 @@ namespace lbrfd
         coordinates += overlap;
 
         system.apply_metric(weighted, x);
-        const double before = std::exchange(length, std::sqrt(weighted * x));
+        const double before = std::exchange(length, std::sqrt(dot(weighted, x)));
         if (length < negligible_rest * coordinates.norm())
           break;
         if (!(length < heavy_cancellation * before))

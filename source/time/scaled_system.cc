@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/cell_layout.h>
 #include <lbrfd/algebra/state.h>
 #include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/time/scaled_system.h>
@@ -27,6 +28,7 @@ namespace lbrfd
   {
     if (!has_several_fields())
       return;
+    Assert(structure.norm && structure.use_weights, dealii::ExcNotInitialized());
     weights.assign(structure.is_algebraic.size(), 1);
     sizes.largest.resize(weights.size());
     sizes.least.resize(weights.size());
@@ -54,24 +56,18 @@ namespace lbrfd
   {
     apply_mass(dst, src);
     for (unsigned int field = 0; field < weights.size(); ++field)
-      dst.block(field) *= weights[field] * weights[field];
+      owned(dst.block(field)) *= weights[field] * weights[field];
   }
 
   std::vector<double>
   ScaledSystem::field_norms(const std::vector<const BlockVector *> &values) const
   {
     std::vector<double> norms(weights.size());
-    BlockVector         weighted;
-    for (std::size_t v = 0; v < values.size() && has_several_fields(); ++v)
-      {
-        weighted.reinit(*values[v], true);
-        apply_mass(weighted, *values[v]);
-        for (unsigned int field = 0; field < norms.size(); ++field)
-          if (const double norm =
-                std::sqrt(lbrfd::dot(weighted.block(field), values[v]->block(field)));
-              !(norm <= norms[field]) && !std::isnan(norms[field]))
-            norms[field] = norm;
-      }
+    for (const BlockVector *value : values)
+      for (unsigned int field = 0; field < norms.size(); ++field)
+        if (const double norm = structure.norm(value->block(field));
+            !(norm <= norms[field]) && !std::isnan(norms[field]))
+          norms[field] = norm;
     return norms;
   }
 
@@ -79,7 +75,7 @@ namespace lbrfd
   ScaledSystem::norm(const BlockVector &y) const
   {
     if (!has_several_fields())
-      return OdeSystem::norm(y);
+      return structure.norm ? structure.norm(y.block(0)) : OdeSystem::norm(y);
     const std::vector<double> norms   = field_norms({&y});
     double                    largest = 0;
     for (unsigned int field = 0; field < norms.size(); ++field)

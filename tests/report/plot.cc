@@ -1,3 +1,4 @@
+#include <lbrfd/output/report/base64.h>
 #include <lbrfd/output/report/field_image.h>
 #include <lbrfd/output/report/line_plot.h>
 #include <lbrfd/output/report/png.h>
@@ -113,9 +114,9 @@ namespace lbrfd::report
   // The examples of RFC 4648.
   TEST(Png, Base64)
   {
-    EXPECT_EQ(encode_base64("foob"), "Zm9vYg==");
-    EXPECT_EQ(encode_base64("fooba"), "Zm9vYmE=");
-    EXPECT_EQ(encode_base64("foobar"), "Zm9vYmFy");
+    EXPECT_EQ(base64("foob"), "Zm9vYg==");
+    EXPECT_EQ(base64("fooba"), "Zm9vYmE=");
+    EXPECT_EQ(base64("foobar"), "Zm9vYmFy");
   }
 
   TEST(FieldPicture, HasYUpwardsAndIsClearOutsideTheDomain)

@@ -22,13 +22,6 @@ namespace lbrfd
     void
     backward(void *dst, const void *src, std::size_t item_bytes) const;
 
-    /// The number of items that come to this rank.
-    std::size_t
-    n_arrivals() const
-    {
-      return arriving.staying.size() + arriving.moving.size();
-    }
-
   private:
     /// The indices of the items in one arrangement. Those that move are ordered by the other rank.
     struct Side

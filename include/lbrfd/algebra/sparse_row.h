@@ -19,10 +19,14 @@ namespace lbrfd
     add(double *y, const double *x, double factor, const unsigned int *cells, unsigned int n_rows)
       const;
 
+    /// Whether this is faster than a dense product for so many rows.
+    bool
+    pays_for(unsigned int n_rows) const;
+
+  private:
     /// A product costs the same for any number of rows up to this.
     static constexpr unsigned int rows_at_once = 8;
 
-  private:
     unsigned int block_size = 0, n_blocks = 0;
 
     /// Compressed lines, each of even length.

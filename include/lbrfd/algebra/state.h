@@ -16,13 +16,14 @@ namespace lbrfd
   nudged(BlockVector y, const double share)
   {
     constexpr double golden_ratio = 0.6180339887498949, root_of_2 = 1.4142135623730951;
+    const auto       up_to_a_half = [](const double x) { return x - std::floor(2 * x) / 2; };
     for (unsigned int field = 0; field < y.n_blocks(); ++field)
       {
         Vector      &block = y.block(field);
         const double first = block.get_partitioner()->local_range().first;
         for (unsigned int i = 0; i < block.locally_owned_size(); ++i)
-          block.local_element(i) *= 1 + share * (1 + std::fmod(field * golden_ratio, 0.5) +
-                                                 std::fmod((first + i) * root_of_2, 0.5));
+          block.local_element(i) *= 1 + share * (1 + up_to_a_half(field * golden_ratio) +
+                                                 up_to_a_half((first + i) * root_of_2));
       }
     return y;
   }

@@ -57,12 +57,11 @@ namespace lbrfd
     void
     write_pieces(const std::string &name, std::string_view content) const;
 
-    /// For one rank alone: fills and syncs a claimed file. The one it replaces becomes `previous`.
+    /// All ranks fill one claimed file, and fail together. The one it replaces becomes `previous`.
     void
-    rotate(
-      const std::string                                                              &name,
-      const std::string                                                              &previous,
-      const std::function<void(const std::function<void(std::string_view)> &append)> &fill) const;
+    rotate(const std::string                 &name,
+           const std::string                 &previous,
+           const std::function<void(File &)> &fill) const;
 
     const std::filesystem::path path;
     const Ranks                 ranks;

@@ -19,6 +19,10 @@ namespace lbrfd
     void
     write(std::string_view bytes);
 
+    /// Leaves the position for write() where it is.
+    void
+    write_at(std::size_t offset, std::string_view bytes);
+
     void
     truncate(std::size_t size);
 

@@ -3,6 +3,8 @@
 #include <lbrfd/output/report/field_image.h>
 #include <lbrfd/space/function_space.h>
 
+#include <deque>
+
 namespace lbrfd
 {
   /// Samples fields at the pixels of a picture: a line in 1D, and the plane of mid height in 3D.
@@ -24,16 +26,16 @@ namespace lbrfd
     /// A pixel's value is linear in the values at a few points of a cell.
     struct Pixel
     {
-      unsigned int                index;
-      unsigned int                cell;
-      std::array<unsigned int, 4> points;
-      std::array<float, 4>        weights;
+      unsigned int                 index;
+      unsigned int                 cell;
+      std::array<std::uint16_t, 4> points;
+      std::array<float, 4>         weights;
     };
 
     const FunctionSpace &space;
     FieldImage           frame;
     double               height = 0;
     Matrix               basis;
-    std::vector<Pixel>   pixels;
+    std::deque<Pixel>    pixels;
   };
 } // namespace lbrfd

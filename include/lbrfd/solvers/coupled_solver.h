@@ -2,6 +2,7 @@
 
 #include <lbrfd/solvers/chain_lu.h>
 #include <lbrfd/solvers/choice.h>
+#include <lbrfd/solvers/difference_jacobian.h>
 #include <lbrfd/solvers/split_preconditioner.h>
 #include <lbrfd/solvers/transforms.h>
 
@@ -47,9 +48,11 @@ namespace lbrfd
     bool
     needs_lu(unsigned int field) const;
 
-    /// By transforms where they serve, else by shifted Laplacians.
-    SplitPreconditioners::Inverse
-    inverse_of(unsigned int field, const State &state, bool is_cautious);
+    bool
+    is_exact() const
+    {
+      return jacobian || differences;
+    }
 
     /// False if it does not fit in memory, or is singular.
     bool
@@ -78,9 +81,10 @@ namespace lbrfd
     /// For each field: the shift, and that of the preconditioner, which is regular without one.
     std::vector<double> shifts, safe_shifts;
 
-    /// Empty for a rough solve.
-    std::optional<OperatorChain> jacobian;
-    double                       reduction = 0;
+    /// An exact solve has one of these, and a rough one none.
+    std::optional<OperatorChain>      jacobian;
+    std::optional<DifferenceJacobian> differences;
+    double                            reduction = 0;
 
     std::map<unsigned int, SplitPreconditioners::Inverse> inverses;
     std::vector<ChainLU>                                  factorizations;

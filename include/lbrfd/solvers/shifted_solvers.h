@@ -43,10 +43,14 @@ namespace lbrfd
                             double                                      shift,
                             SolverCounts                               &counts);
 
+  class ClampedEdges;
+
   struct OperatorKind
   {
     bool is_symmetric;
-    bool is_clamped;
+
+    /// Null if there are none.
+    std::shared_ptr<const ClampedEdges> clamped_edges;
   };
 
   /**

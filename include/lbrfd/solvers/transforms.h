@@ -27,9 +27,14 @@ namespace lbrfd
     ShiftedSolver
     solver(const MixedOperator &A, double shift);
 
-    /// About the inverse of shift M - dR/dw. Null if the mobility varies too much for that.
-    std::shared_ptr<const Factorization>
-    preconditioner(unsigned int field, double shift, const State &state, bool is_cautious);
+    /**
+     * For some fields about the inverse of shift M - dR/dw, by their shifts. A field whose mobility
+     * varies too much is left out. For `is_cautious` see SplitPreconditioners::make().
+     */
+    std::map<unsigned int, std::shared_ptr<const Factorization>>
+    preconditioners(const std::map<unsigned int, double> &shifts,
+                    const State                          &state,
+                    bool                                  is_cautious);
 
   private:
     std::shared_ptr<const LatticeWaves>

@@ -151,7 +151,8 @@ namespace lbrfd
     BlockDiagonal
     make_mass() const;
 
-    /// The points of all cells one after another. An affine cell has one inverse Jacobian.
+    /// The points of all cells one after another. An affine cell has one inverse Jacobian, and a lattice
+    /// the weights of one batch.
     std::shared_ptr<const BasisTable> basis;
     std::optional<TensorBasis>        tensor_basis;
     unsigned int                      points_per_cell = 0;

@@ -13,6 +13,9 @@ namespace lbrfd
 
     /// Tells the solves what the norm weighs each field with.
     std::function<void(const std::vector<double> &weights)> use_weights;
+
+    /// The norm of M on one block, which is quicker than a product with M.
+    std::function<double(const Vector &)> norm;
   };
 
   /**

@@ -66,7 +66,8 @@ namespace lbrfd
             rates += b * largest;
           }
       // A derivative may lack a value where the field has one, and that is no error.
-      *bound = rates.isFinite().select(rates, 0).maxCoeff();
+      *bound = std::isfinite(rates.sum()) ? rates.maxCoeff() :
+                                            rates.isFinite().select(rates, 0).maxCoeff();
     });
     return discretization.layout.ranks.max(bounds.maxCoeff());
   }

@@ -327,8 +327,8 @@ namespace lbrfd
     Vector weighted_v = gradient_energy.minus_laplacian(t, u), image = weighted_v;
     discretization.mass->vmult(weighted_v, weighted_v);
     gradient_energy.beam_weight->vmult(image, weighted_v);
-    const double bending = mobility_factor * (image * weighted_v);
+    const double bending = mobility_factor * dot(image, weighted_v);
     lower_order->vmult_add(image = 0, u);
-    return bending + image * u;
+    return bending + dot(image, u);
   }
 } // namespace lbrfd

@@ -110,18 +110,27 @@ namespace lbrfd::symbolic
         const std::size_t n_padded = (n + n_lanes - 1) / n_lanes * n_lanes;
         for (const unsigned int s : varying_steps)
           {
-            const Step &step      = steps[s];
-            const auto &[a, b, c] = step.operands;
-            double *const target  = registers[register_of_step[s]].values.data();
-            if (step.operation == Operation::variable)
-              {
-                std::copy_n(arguments[step.variable].values + start, n, target);
-                std::fill(target + n, target + n_padded, target[0]);
-              }
-            else
+            const Step &step       = steps[s];
+            const auto &[a, b, c]  = step.operands;
+            const bool    is_whole = n == n_padded;
+            double *const target =
+              is_whole && s + 1 == steps.size() && step.operation != Operation::variable ?
+                values + start :
+                registers[register_of_step[s]].values.data();
+            if (step.operation != Operation::variable)
               compute(step.operation, {results[a], results[b], results[c]}, n_padded, target);
+            else if (!is_whole)
+              std::fill(std::copy_n(arguments[step.variable].values + start, n, target),
+                        target + n_padded,
+                        arguments[step.variable].values[start]);
+
+            // A whole block of a variable is read where it is.
+            results[s].values = step.operation == Operation::variable && is_whole ?
+                                  arguments[step.variable].values + start :
+                                  target;
           }
-        std::copy_n(result.values, n, values + start);
+        if (const double *found = results[steps.size() - 1].values; found != values + start)
+          std::copy_n(found, n, values + start);
       }
   }
 

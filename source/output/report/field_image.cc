@@ -1,3 +1,4 @@
+#include <lbrfd/output/report/base64.h>
 #include <lbrfd/output/report/field_image.h>
 #include <lbrfd/output/report/line_plot.h>
 #include <lbrfd/output/report/png.h>
@@ -44,7 +45,7 @@ namespace lbrfd::report
                  const std::vector<std::uint8_t> &pixels)
     {
       return "<image " + box + " preserveAspectRatio='none' xlink:href='data:image/png;base64," +
-             encode_base64(encode_png(nx, pixels, palette())) + "'/>\n";
+             base64(encode_png(nx, pixels, palette())) + "'/>\n";
     }
 
     std::string

@@ -1,8 +1,6 @@
 #include <lbrfd/output/report/compress.h>
 #include <lbrfd/output/report/png.h>
 
-#include <boost/archive/iterators/base64_from_binary.hpp>
-#include <boost/archive/iterators/transform_width.hpp>
 #include <zlib.h>
 
 #include <new>
@@ -57,12 +55,4 @@ namespace lbrfd::report
            chunk("IEND", "");
   }
 
-  std::string
-  encode_base64(const std::string &bytes)
-  {
-    using namespace boost::archive::iterators;
-    using Encoder = base64_from_binary<transform_width<std::string::const_iterator, 6, 8>>;
-    std::string text(Encoder(bytes.begin()), Encoder(bytes.end()));
-    return text.append((3 - bytes.size() % 3) % 3, '=');
-  }
 } // namespace lbrfd::report

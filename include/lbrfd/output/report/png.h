@@ -16,7 +16,4 @@ namespace lbrfd::report
              const std::vector<std::uint8_t> &pixels,
              const std::vector<Colour>       &palette);
 
-  /// Base64 with padding, as a data URL needs it.
-  std::string
-  encode_base64(const std::string &bytes);
 } // namespace lbrfd::report

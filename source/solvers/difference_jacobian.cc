@@ -1,0 +1,42 @@
+#include <lbrfd/algebra/vector_operations.h>
+#include <lbrfd/solvers/difference_jacobian.h>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// The step over the size of y. The residual magnifies round-off, so this is well above the root
+    /// of the machine's precision.
+    constexpr double relative_difference = 1e-6;
+  } // namespace
+
+  DifferenceJacobian::DifferenceJacobian(const Equations &equations, const State &state)
+    : equations(equations)
+    , t(state.t)
+    , y(state.y)
+    , residual(alike(y))
+  {
+    equations.residual(residual, state);
+  }
+
+  void
+  DifferenceJacobian::vmult(BlockVector               &dst,
+                            const BlockVector         &src,
+                            const std::vector<double> &weights) const
+  {
+    const auto size_of = [&](const BlockVector &x) {
+      double largest = 0;
+      for (unsigned int field = 0; field < x.n_blocks(); ++field)
+        largest =
+          std::max(largest, weights[field] * equations.discretization.mass->norm(x.block(field)));
+      return largest;
+    };
+    const double of_y = size_of(y), of_src = size_of(src);
+    const double step = relative_difference * (of_y > 0 && of_src > 0 ? of_y / of_src : 1);
+
+    BlockVector moved = alike(y);
+    combine(moved, {{1, &y}, {step, &src}});
+    equations.residual(dst, {t, moved});
+    combine(dst, {{-1 / step, &dst}, {1 / step, &residual}});
+  }
+} // namespace lbrfd
