@@ -34,6 +34,14 @@ if(LBRFD_LINT)
   set_target_properties(test_scheme test_model test_input test_report test_gmsh PROPERTIES UNITY_BUILD OFF)
 endif()
 
+# For tests/benchmarks/run. In the first, the factorisation by CHOLMOD comes before ours, and wins.
+get_target_property(folders lbrfd LINK_LIBRARIES)
+add_executable(lbrfd_with_cholmod EXCLUDE_FROM_ALL benchmarks/cholmod.cc ../source/main.cc)
+target_link_libraries(lbrfd_with_cholmod PRIVATE ${folders})
+target_link_options(lbrfd_with_cholmod PRIVATE LINKER:--allow-multiple-definition)
+add_executable(kernels EXCLUDE_FROM_ALL benchmarks/kernels.cc)
+target_link_libraries(kernels PRIVATE lbrfd Eigen3::Eigen)
+
 add_library(faults MODULE runs/faults.cc)
 target_link_libraries(faults PRIVATE ${CMAKE_DL_LIBS})
 

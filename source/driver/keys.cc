@@ -216,7 +216,8 @@ namespace lbrfd
       {"Solver",
        "Type",
        "auto",
-       "direct, iterative, or auto to choose by size, dimension and memory.",
+       "direct, iterative, or auto, which takes transforms on a box where it can, and else chooses "
+       "by size, dimension and memory.",
        Affects::course},
 
       {"Output",

@@ -51,6 +51,8 @@ namespace lbrfd
     size.degree           = input.degree;
     size.n_steps          = input.time.scheme.n_steps();
     size.n_ranks          = ranks.size();
+    size.is_cubic         = std::equal(
+      input.mesh.n_cells.begin() + 1, input.mesh.n_cells.end(), input.mesh.n_cells.begin());
 
     const auto &[available, limiter] = domain.memory;
     SolverChoice plan                = choose_solver(
@@ -69,10 +71,33 @@ namespace lbrfd
                         describe_bytes(available) %
                         (plan.iterative_bytes <= available ? ", or Solver/Type = iterative" : ""))
                          .str());
-    if (n_unknowns > std::numeric_limits<int>::max())
-      throw InputError(
-        (boost::format("%s: %.3g unknowns are beyond the limit of 2.1e9") % origin % n_unknowns)
-          .str());
+    const auto require =
+      [&](const double count, const char *things, const double limit, const char *whose) {
+        if (count > limit)
+          throw InputError((boost::format("%s: %.3g %s are beyond the limit of %.2g that %s") %
+                            origin % count % things % limit % whose)
+                             .str());
+      };
+    constexpr double largest_int  = std::numeric_limits<int>::max();
+    const double     per_function = size.n_cells * size.unknowns_per_cell();
+    require(per_function,
+            "unknowns of a field",
+            double(std::numeric_limits<dealii::types::global_dof_index>::max()),
+            "this deal.II's indices set. Build it with DEAL_II_WITH_64BIT_INDICES");
+    require(per_function / ranks.size(),
+            "unknowns of a field on each rank",
+            largest_int,
+            "local indices set. Use more ranks");
+    if (!plan.transforms && plan.iterative)
+      require(size.n_cells,
+              "cells",
+              largest_int,
+              "the indices of Trilinos ML set. Use fewer cells of a higher degree");
+    else if (!plan.transforms)
+      require(n_unknowns,
+              "unknowns",
+              largest_int,
+              "the indices of MUMPS set. Use Solver/Type = iterative");
     return plan;
   }
 

@@ -53,12 +53,16 @@ namespace lbrfd
   void
   write_pictures(OutputDirectory &directory, const std::vector<FieldImage> &pictures)
   {
-    Json list = Json::array();
+    // A list in CBOR is its start and then its items, of which a null takes one byte. Packing one
+    // picture at a time spares a copy of them all.
+    std::string content;
+    Json::to_cbor(Json(pictures.size(), nullptr), content);
+    content.resize(content.size() - pictures.size());
     for (const FieldImage &picture : pictures)
-      list.push_back(pack(picture));
-    const std::vector<std::uint8_t> packed = Json::to_cbor(list);
-    const std::string               content(packed.begin(), packed.end());
-    directory.write(Files{{pictures_name, first_line(content) + content}});
+      Json::to_cbor(pack(picture), content);
+    Files files(1);
+    files[0] = {pictures_name, std::move(content.insert(0, first_line(content)))};
+    directory.write(files);
   }
 
   std::vector<FieldImage>

@@ -56,6 +56,6 @@ namespace lbrfd
   {
     if (!integrator.finished() && integrator.step_number() > 0)
       take({integrator.time(), integrator.solution()});
-    record.fields = pictures;
+    record.fields = std::move(pictures);
   }
 } // namespace lbrfd

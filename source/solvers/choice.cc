@@ -14,6 +14,9 @@ namespace lbrfd
     /// The work vectors of the solvers, and those that each step of the scheme adds to the history.
     constexpr double n_work_vectors = 100, n_vectors_per_step = 8;
 
+    /// Transforms spare the vectors of GMRES's long runs and of the recycling solver.
+    constexpr double n_work_vectors_with_transforms = 30;
+
     /// An LU factorisation keeps both triangles, and room for pivoting.
     constexpr double lu_over_cholesky = 3;
 
@@ -112,7 +115,16 @@ namespace lbrfd
         if (std::all_of(model.fields.begin(), model.fields.end(), [](const Unknown &field) {
               return is_constant(*field.mobility);
             }))
-          choice.bytes = bytes_per_number * (common - laplacian + n_fields * size.n_cells * n * n);
+          {
+            // The eigenvectors of the waves, and each field's inverse.
+            const double n_alike =
+              size.is_cubic ? std::max(1., std::tgamma(dim + 1) / size.n_ranks) : 1;
+            choice.bytes =
+              bytes_per_number * size.n_cells *
+              (n_points * dim + numbers_per_cell +
+               n_fields * n * (n_work_vectors_with_transforms + n_vectors_per_step * size.n_steps) +
+               (1 + n_fields) * n * n / n_alike);
+          }
       }
     choice.spare_bytes = share_for_direct * available_bytes - bytes_per_number * common;
     choice.bytes_of_scalar_lu =

@@ -67,8 +67,7 @@ namespace lbrfd
   {
     const std::optional<Lattice> &lattice = setting.discretization->space->lattice;
     if (!lattice || !may_suit(setting.model, penalties) ||
-        *std::max_element(lattice->n_cells.begin(), lattice->n_cells.end()) > most_cells_across ||
-        (setting.model.is_symmetric_linear() && !is_constant(*setting.model.fields[0].mobility)))
+        *std::max_element(lattice->n_cells.begin(), lattice->n_cells.end()) > most_cells_across)
       return false;
     for (unsigned int field = 0; field < setting.model.fields.size(); ++field)
       if (!ends_of(setting, field))

@@ -1,4 +1,5 @@
-"""Times whole processes on a given number of cores."""
+"""Times whole processes."""
+import csv
 import dataclasses
 import json
 import os
@@ -9,6 +10,7 @@ import time
 from typing import Any
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
+BUILD = ROOT / "build"
 
 
 @dataclasses.dataclass
@@ -20,15 +22,18 @@ class Measurement:
     summary: Any = None
     history: str = ""
 
+    def energies(self) -> dict[float, float]:
+        return {float(row["time"]): float(row["energy"]) for row in csv.DictReader(self.history.splitlines())}
 
-def measure(command: list[str], cores: int, ranks: int) -> Measurement:
-    threads = str(cores // ranks)
+
+def measure(command: list[str], ranks: int = 1) -> Measurement:
+    """One core and one thread for each rank."""
     if ranks > 1:
         command = ["mpirun", *["--allow-run-as-root"] * (os.geteuid() == 0), "-np", str(ranks), *command]
-    allowed = sorted(os.sched_getaffinity(0))[:cores]
+    allowed = sorted(os.sched_getaffinity(0))[:ranks]
     start = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True,
-                          env={**os.environ, "OMP_NUM_THREADS": threads, "OPENBLAS_NUM_THREADS": threads},
+                          env={**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
                           preexec_fn=lambda: os.sched_setaffinity(0, allowed)) as process:
         output = process.stdout.read() if process.stdout else ""
         _, status, usage = os.wait4(process.pid, 0)
@@ -37,11 +42,11 @@ def measure(command: list[str], cores: int, ranks: int) -> Measurement:
     return Measurement(time.perf_counter() - start, ranks * usage.ru_maxrss / 1024, output)
 
 
-def lbrfd(file: str, settings: dict[str, object], cores: int = 1, ranks: int = 1) -> Measurement:
+def lbrfd(file: str, settings: dict[str, object], ranks: int = 1, program: pathlib.Path = BUILD / "lbrfd") -> Measurement:
     sets = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
     with tempfile.TemporaryDirectory() as folder:
-        command = [str(ROOT / "build" / "lbrfd"), str(ROOT / "prm" / file), *sets, "--output", folder]
-        result = measure(command, cores, ranks)
+        command = [str(program), str(ROOT / "prm" / file), *sets, "--output", folder]
+        result = measure(command, ranks)
         result.summary = json.loads(pathlib.Path(folder, "summary.json").read_text())
         result.history = "".join(path.read_text() for path in pathlib.Path(folder).glob("history.csv"))
     return result

@@ -1,6 +1,6 @@
-"""The cost of options, the iterative path at scale, and the work-precision plot. Run after `run`.
+"""The cost of options, large runs, iterations under refinement, and the work-precision plot. Run after `run`.
 
-Usage: /usr/bin/python3 tests/benchmarks/scaling.py [options] [ranks] [size] [steps] [precision]
+Usage: /usr/bin/python3 tests/benchmarks/scaling.py [options] [size] [multigrid] [iterations] [steps] [precision]
 """
 import statistics
 import sys
@@ -19,36 +19,63 @@ def options() -> None:
         print(f"wave with {settings}: {seconds / plain:.2f} times as long")
 
 
-def cube(cells: int, steps: int, ranks: int = 1, dimension: int = 3) -> tuple[Measurement, float]:
+def cube(cells: int, steps: int, ranks: int = 1) -> tuple[Measurement, float]:
     """The run, on one core for each rank, and its seconds for each step after the first."""
     settings: dict[str, object] = {"Mesh/Cells": cells // 2, "Mesh/Refinements": 1, "Time/Steps": steps,
                                    "Time/End": steps * 1e-4}
-    if dimension == 2:
-        settings |= {"Dimension": 2, "Space/Degree": 3,
-                     "Equation/Source": "exp(-40*((x - 0.3 - 50*t)^2 + (y - 0.4)^2))"}
-    run = lbrfd("benchmarks/cube.prm", settings, ranks, ranks)
+    run = lbrfd("benchmarks/cube.prm", settings, ranks)
     summary = run.summary
     per_step = summary["seconds"]["marching"] / (steps - 1)
-    print(f"{dimension}D, {summary['unknowns']} unknowns, {ranks} rank(s), {steps} steps: {run.seconds:.1f} s, "
+    print(f"{summary['unknowns']} unknowns, {ranks} rank(s), {steps} steps: {run.seconds:.1f} s, "
           f"{run.megabytes:.0f} MB, {per_step:.2f} s and {summary['work']['iterations'] / steps:.1f} iterations "
           "for each step", flush=True)
     return run, per_step
 
 
-def ranks() -> None:
-    for dimension, cells in ((2, 192), (3, 28)):
-        (one, step_of_one), (two, step_of_two) = (cube(cells, 30, n_ranks, dimension) for n_ranks in (1, 2))
-        print(f"two ranks are {one.seconds / two.seconds:.2f} times as fast as one, and "
-              f"{step_of_one / step_of_two:.2f} times in the steps")
+def spinodal(cells: int, ranks: int = 1) -> float:
+    """The seconds for each step after the first, with cells of one size, so that the iterations are the same."""
+    n_steps = 12
+    run = lbrfd("benchmarks/spinodal-3d.prm",
+                {"Mesh/Cells": cells, "Mesh/Upper corner": 7 * cells, "Space/Degree": 6, "Time/Tolerance": 0,
+                 "Time/Steps": n_steps, "Time/End": 0.1 * n_steps, "Time/Scheme": "bdf2", "Output/Times": ""}, ranks)
+    per_step = float(run.summary["seconds"]["marching"]) / (n_steps - 2)
+    print(f"{run.summary['unknowns']} unknowns, {ranks} rank(s): {run.seconds:.1f} s, {run.megabytes:.0f} MB, "
+          f"{per_step:.2f} s for each step, {run.summary['work']['solves']} solves", flush=True)
+    return per_step
 
 
 def size() -> None:
-    # The small case is timed over two seconds only, so it takes the median of three around the large one.
-    before, (large, large_step), *after = (cube(cells, 4) for cells in (22, 48, 22, 22))
-    small, small_step = sorted([before, *after], key=lambda result: result[1])[1]
-    print(f"{large.summary['unknowns'] / small.summary['unknowns']:.1f} times the unknowns take "
-          f"{large_step / small_step:.1f} times as long for a step, and {large.megabytes / small.megabytes:.1f} "
-          "times the memory")
+    before, large, after = spinodal(18), spinodal(39), spinodal(18)
+    print(f"ten times the unknowns take {2 * large / (before + after):.1f} times as long for a step")
+    print(f"two ranks are {large / spinodal(39, 2):.2f} times as fast as one")
+
+
+def multigrid() -> None:
+    (_, small), (_, large), (_, shared) = cube(22, 4), cube(48, 4), cube(48, 4, 2)
+    print(f"ten times the unknowns take {large / small:.1f} times as long for a step")
+    print(f"two ranks are {large / shared:.2f} times as fast as one")
+
+
+def iterations() -> None:
+    def gmsh(name: str, refinements: str) -> dict[str, object]:
+        return {"Mesh/Shape": "file", "Mesh/File": ROOT / "tests" / "gmsh" / "meshes" / name, "Mesh/Cells": 1,
+                "Mesh/Refinements": refinements}
+
+    clamped: dict[str, object] = {"Boundary all/Type": "clamped"}
+    cases: dict[str, dict[str, object]] = {
+        "no flux": {}, "simply supported": {"Boundary all/Type": "simply supported"},
+        **{f"{key} = {value}": {f"Equation/{key}": value}
+           for key in ("Stiffness", "Mobility") for value in ("1000^x", "if(x < 0.5, 1, 1000)")},
+        "clamped": clamped, "clamped, Stiffness = 1000^x": {**clamped, "Equation/Stiffness": "1000^x"},
+        "clamped, Mobility = 1000^x": {**clamped, "Equation/Mobility": "1000^x"},
+        "clamped cube": {**clamped, "Dimension": 3, "Mesh/Cells": "{4|8|16}"},
+        "clamped disc": {**clamped, **gmsh("disc-triangles.msh", "{0|1|2|3}")},
+        "clamped tetrahedra": {**clamped, "Dimension": 3, **gmsh("cube-tetrahedra-41.msh", "{0|1|2}")}}
+    for name, settings in cases.items():
+        runs = lbrfd("benchmarks/cube.prm",
+                     {"Dimension": 2, "Mesh/Cells": "{8|16|32|64}", "Time/Steps": 6, "Time/End": 0.006,
+                      "Equation/Source": "exp(-40*((x - 0.3 - 50*t)^2 + (y - 0.4)^2))", **settings}).summary["runs"]
+        print(name, ", ".join(f"{run['work']['iterations'] / 6:.1f} ({run['cells']} cells)" for run in runs), flush=True)
 
 
 def steps() -> None:
@@ -74,6 +101,6 @@ def precision() -> None:
 
 
 if __name__ == "__main__":
-    for part in (options, ranks, size, steps, precision):
+    for part in (options, size, multigrid, iterations, steps, precision):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

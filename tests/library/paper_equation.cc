@@ -118,7 +118,9 @@ namespace
             SolverCounts counts;
             make_general_solver(equations->mixed_operator({0, load}), shift, counts)(
               expected, rhs.block(0), 0);
-            PaperSolver solver(*equations, trial % 4 == 3);
+            SolverChoice choice;
+            choice.iterative = trial % 4 == 3;
+            PaperSolver solver(*equations, choice);
             solver.setup(shift, {0, load}, false);
             solver.solve(x, rhs, 1e-9 * space.mass->norm(expected));
           }
@@ -148,7 +150,7 @@ namespace
                                             with_all_boundaries(false, "2 + sin(u)", "u^4", "-u*u_x");
           const BlockVector   u         = random_fields(*equations, 0);
           const MixedOperator A         = equations->mixed_operator({0, u});
-          PaperSolver         solver(*equations, false);
+          PaperSolver         solver(*equations, {});
           solver.setup(shift, {0, u}, false);
 
           // More right-hand sides than the recycled basis holds.

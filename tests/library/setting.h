@@ -8,16 +8,22 @@
 
 namespace lbrfd
 {
-  /// A model in 2D, of degree 2.
   inline std::unique_ptr<MixedEquations>
   make_equations(const ModelText              &model,
                  const CoarseMesh             &mesh,
-                 const std::set<unsigned int> &periodic = {})
+                 const std::set<unsigned int> &periodic = {},
+                 const unsigned int            dim      = 2,
+                 const unsigned int            degree   = 2)
   {
-    const auto discretization = std::make_shared<Discretization>(
-      std::make_shared<DGSpace<2>>(make_mesh<2>(mesh, periodic, Ranks()), 2, Ranks()));
+    std::shared_ptr<const FunctionSpace> space;
+    if (dim == 2)
+      space = std::make_shared<DGSpace<2>>(make_mesh<2>(mesh, periodic, Ranks()), degree, Ranks());
+    else
+      space = std::make_shared<DGSpace<3>>(make_mesh<3>(mesh, periodic, Ranks()), degree, Ranks());
     return std::make_unique<MixedEquations>(
-      std::make_shared<ModelOnMesh>(discretization, make_model(model, {}, 2)), Penalties());
+      std::make_shared<ModelOnMesh>(std::make_shared<Discretization>(space),
+                                    make_model(model, {}, dim)),
+      Penalties());
   }
 
   inline CoarseMesh

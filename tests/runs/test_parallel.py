@@ -92,6 +92,16 @@ def test_iterations_do_not_grow_under_refinement(lbrfd, boundary):
     assert max(counts) < counts[0] + 1, counts
 
 
-def test_clamped_iterations_grow_by_at_most_half(lbrfd):
-    counts = iterations_per_step(lbrfd, {"Boundary all/Type": "clamped"}, "{8|16|32|64}")
-    assert all(fine <= 1.5 * coarse for coarse, fine in zip(counts, counts[1:])), counts
+@pytest.mark.parametrize("key", ["Stiffness", "Mobility"])
+@pytest.mark.parametrize("coefficient", ["1000^x", "if(x < 0.5, 1, 1000)"])
+def test_iterations_stay_level_with_a_thousandfold_coefficient(lbrfd, key, coefficient):
+    counts = iterations_per_step(lbrfd, {"Boundary all/Type": "no flux", f"Equation/{key}": coefficient}, "{8|16|32}")
+    assert max(counts) < counts[0] + 1, counts
+
+
+@pytest.mark.parametrize("mesh, cells", [
+    ({}, "{8|16|32|64}"), ({"Dimension": 3}, "{4|8}"),
+    ({"Mesh/Shape": "file", "Mesh/File": MESHES / "disc-triangles.msh", "Mesh/Refinements": "{0|1|2}"}, 8)])
+def test_clamped_edges_take_few_iterations(lbrfd, mesh, cells):
+    counts = iterations_per_step(lbrfd, {"Boundary all/Type": "clamped", **mesh}, cells)
+    assert max(counts) < 25 and all(fine < coarse + 5 for coarse, fine in zip(counts, counts[1:])), counts

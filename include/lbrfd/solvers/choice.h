@@ -27,6 +27,9 @@ namespace lbrfd
     /// Whether Transforms suit the problem or, before its mesh is built, may suit it.
     bool suits_transforms = false;
 
+    /// Whether a box has equally many cells in all directions, so that its waves share their blocks.
+    bool is_cubic = false;
+
     double
     unknowns_per_cell() const;
   };

@@ -66,9 +66,17 @@ namespace lbrfd::symbolic
   void
   Program::evaluate(const Arguments &arguments, const std::size_t n_points, double *values) const
   {
-    thread_local std::vector<Register>     registers;
-    thread_local std::vector<Argument>     results;
-    thread_local std::vector<unsigned int> varying_steps;
+    struct Scratch
+    {
+      std::vector<Register>     registers;
+      std::vector<Argument>     results;
+      std::vector<unsigned int> varying_steps;
+    };
+
+    // In a shared library each use of a thread's variable would be a call, so its address is kept.
+    thread_local Scratch of_thread;
+    Scratch *volatile const scratch           = &of_thread;
+    auto &[registers, results, varying_steps] = *scratch;
     registers.resize(std::max<std::size_t>(registers.size(), n_registers));
     results.resize(std::max(results.size(), steps.size()));
     varying_steps.clear();

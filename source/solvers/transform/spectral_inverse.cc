@@ -1,12 +1,61 @@
 #include <lbrfd/solvers/transform/line_product.h>
 #include <lbrfd/solvers/transform/spectral_inverse.h>
 
+#include <cstring>
+
 namespace lbrfd
 {
   namespace
   {
     /// The cells or the families of one task.
     constexpr std::size_t items_per_task = 128;
+
+    /// Some rows of y = A x for two columns, with all sums in registers.
+    template <int n_pieces, typename Number>
+    void
+    multiply_rows(
+      Number *y, const Number *A, const Number *x, const std::size_t height, const std::size_t n)
+    {
+      constexpr std::size_t width                              = LineProduct<Number>::width;
+      using Piece [[gnu::vector_size(width * sizeof(Number))]] = Number;
+      Piece first[n_pieces], second[n_pieces];
+#pragma GCC unroll 6
+      for (int p = 0; p < n_pieces; ++p)
+        first[p] = second[p] = Piece{};
+      for (std::size_t j = 0; j < n; ++j)
+#pragma GCC unroll 6
+        for (int p = 0; p < n_pieces; ++p)
+          {
+            Piece entries;
+            std::memcpy(&entries, A + j * height + p * width, sizeof(Piece));
+            first[p] += x[j] * entries;
+            second[p] += x[n + j] * entries;
+          }
+#pragma GCC unroll 6
+      for (int p = 0; p < n_pieces; ++p)
+        {
+          std::memcpy(y + p * width, &first[p], sizeof(Piece));
+          std::memcpy(y + height + p * width, &second[p], sizeof(Piece));
+        }
+    }
+
+    /// y = A x for two columns. A has n columns, and a height that is a multiple of the vectors' width.
+    template <typename Number>
+    void
+    multiply_pair(
+      Number *y, const Number *A, const Number *x, const std::size_t height, const std::size_t n)
+    {
+      constexpr std::size_t width = LineProduct<Number>::width;
+      constexpr std::array  kernels{multiply_rows<1, Number>,
+                                   multiply_rows<2, Number>,
+                                   multiply_rows<3, Number>,
+                                   multiply_rows<4, Number>,
+                                   multiply_rows<5, Number>,
+                                   multiply_rows<6, Number>};
+      for (std::size_t top = 0; top < height; top += kernels.size() * width)
+        kernels[std::min(kernels.size(), (height - top) / width) - 1](
+          y + top, A + top, x, height, n);
+    }
 
     template <typename Number>
     class SpectralInverse : public Factorization
@@ -141,19 +190,28 @@ namespace lbrfd
           waves->families.size(),
           items_per_task,
           [&](const std::size_t begin, const std::size_t size) {
-            Column                x(n), y(n_padded);
-            std::vector<Number *> entries(n);
+            std::vector<Number>   x(2 * n), y(2 * n_padded);
+            std::vector<Number *> entries(2 * n);
             for (std::size_t f = begin; f < begin + size; ++f)
-              for (const LatticeWaves::Wave &wave : waves->families[f].waves)
+              for (std::size_t first = 0; first < waves->families[f].waves.size(); first += 2)
                 {
-                  const std::vector<unsigned int> &order = waves->orders[wave.order];
-                  for (std::size_t i = 0; i < n; ++i)
-                    x[i] =
-                      *(entries[i] =
-                          pencils + wave.cells[waves->parities[order[i]]] * n_padded + order[i]);
-                  y.noalias() = blocks.middleCols(f * n, n) * x;
-                  for (std::size_t i = 0; i < n; ++i)
-                    *entries[i] = y[i];
+                  const std::vector<LatticeWaves::Wave> &family = waves->families[f].waves;
+                  const std::size_t n_waves = std::min<std::size_t>(2, family.size() - first);
+                  for (std::size_t w = 0; w < n_waves; ++w)
+                    {
+                      const LatticeWaves::Wave &wave  = family[first + w];
+                      const unsigned int       *order = waves->orders[wave.order].data(),
+                                         *parities    = waves->parities.data();
+                      std::array<Number *, 8> cells{};
+                      for (std::size_t parity = 0; parity < cells.size(); ++parity)
+                        cells[parity] = pencils + wave.cells[parity] * n_padded;
+                      for (std::size_t i = 0; i < n; ++i)
+                        x[w * n + i] = *(entries[w * n + i] = cells[parities[order[i]]] + order[i]);
+                    }
+                  multiply_pair(y.data(), &blocks(0, f * n), x.data(), n_padded, n);
+                  for (std::size_t w = 0; w < n_waves; ++w)
+                    for (std::size_t i = 0; i < n; ++i)
+                      *entries[w * n + i] = y[w * n_padded + i];
                 }
           });
       }
