@@ -1,64 +1,155 @@
-"""lbrfd beside FEniCSx: checks that the answers agree, and prints the ratios of time and memory."""
-import csv
+"""lbrfd beside its peers, as whole processes on one core: checks the answers, and prints the ratios of time and memory.
+
+It takes the names of cases, `shifted` for the accuracy with another initial value, and `kernels`. Without any it does all.
+"""
+import dataclasses
 import json
 import math
 import pathlib
+import re
+import subprocess
 import sys
+from typing import Callable
 
-from measure import Measurement, lbrfd, measure
+from measure import BUILD, ROOT, Measurement, lbrfd, measure
 
-# For each case: the parameter file, the known figures, and each baseline with its relative tolerance.
+Figures = dict[float, float]
+Peer = Callable[["Case"], tuple[Measurement, Figures]]
+TIMES = (1, 5, 10, 20, 50, 100)
+TRIANGLES = BUILD / "square-of-triangles.msh"
+
+
+@dataclasses.dataclass
+class Case:
+    file: str
+    # The energies by time, or for the plates one figure at the end.
+    known: Figures
+    tolerance: float
+    # Each with its own tolerance, if that differs.
+    peers: dict[str, tuple[Peer, float | None]]
+    settings: dict[str, object] = dataclasses.field(default_factory=dict)
+
+    def run(self, program: pathlib.Path = BUILD / "lbrfd") -> tuple[Measurement, Figures]:
+        run = lbrfd(self.file, self.settings, program=program)
+        if "errors" in run.summary:
+            return run, {0.1: run.summary["errors"]["final_l2"]}
+        return run, {0.1: run.summary["final"]["l2_norm"]} if "spot" in self.file else run.energies()
+
+
+def script(name: str, *words: object) -> Peer:
+    def run(_: Case) -> tuple[Measurement, Figures]:
+        command = [sys.executable, "-B", str(pathlib.Path(__file__).with_name(name)), *map(str, words)]
+        if name.startswith("fenicsx"):
+            # A run on a tiny mesh compiles the forms, which FEniCSx then keeps.
+            measure([*command, "compile"])
+        result = measure(command)
+        found = json.loads(result.output.splitlines()[-1])
+        return result, {float(t): x for t, x in found.items()} if isinstance(found, dict) else {0.1: found[0]}
+    return run
+
+
+def spectral(case: str) -> dict[str, tuple[Peer, float | None]]:
+    return {"spectral": (script("spectral.py", case), None)}
+
+
+def plate_peers(case: str, of_continuous: float) -> dict[str, tuple[Peer, float | None]]:
+    return {"FEniCSx, continuous": (script("fenicsx_plate.py", case, "cg"), of_continuous),
+            "FEniCSx, the same forms": (script("fenicsx_plate.py", case, "dg"), None), **CHOLMOD}
+
+
+CHOLMOD: dict[str, tuple[Peer, float | None]] = {
+    "lbrfd with CHOLMOD": (lambda case: case.run(BUILD / "tests" / "lbrfd_with_cholmod"), None)}
+RELEASE: dict[str, tuple[Peer, float | None]] = {
+    "lbrfd 0.1.0": (lambda case: case.run(BUILD / "release-0.1" / "build" / "lbrfd"), None)}
+SPINODAL = dict(zip(TIMES, (318.838, 317.018, 304.118, 209.431, 166.688, 129.881)))
 CASES = {
-    "wave": ("benchmarks/wave.prm", [7.57e-8], 0.01, {"dg": 0.01, "cg": 0.2}),
-    "spot": ("benchmarks/spot.prm", [0.87199679], 1e-8, {"dg": 1e-8, "cg": 1e-5}),
-    "pfhub": ("applications/pfhub-1b.prm", [318.838, 317.018, 304.118, 209.431, 166.688, 129.881], 1e-3, {"cg": 1e-3}),
+    "1b": Case("applications/pfhub-1b.prm", SPINODAL, 1e-3, spectral("1b")),
+    "3d": Case("benchmarks/spinodal-3d.prm", dict(zip(TIMES, (2091.23, 2059.95, 1704.04, 1440.8, 1288.8, 1160.45))),
+               2e-3, spectral("3d")),
+    # The late energies are those on which much finer runs of both programs agree.
+    "long": Case("applications/pfhub-1b.prm", {100: SPINODAL[100], 1000: 73.985, 10000: 38.797}, 1e-3,
+                 {"spectral": (script("spectral.py", "long"), 0.05)},
+                 {"Time/End": 10000, "Output/Times": "100, 1000, 10000"}),
+    "polymer": Case("benchmarks/polymer.prm", {2e-6: 240.383, 5e-6: 187.068, 1e-5: 174.905}, 1e-3,
+                    {"FEniCSx": (script("fenicsx_polymer.py"), None)}),
+    # These energies are lbrfd's own, of degree 8 with the tolerance 1e-5.
+    "1c": Case("applications/pfhub-1c.prm", dict(zip(TIMES, (31.8599, 31.6107, 29.2827, 21.2987, 17.8707, 14.2365))), 1e-3, RELEASE),
+    "triangles": Case("applications/pfhub-1b.prm", SPINODAL, 1e-3, RELEASE | CHOLMOD,
+                      {"Mesh/Shape": "file", "Mesh/File": TRIANGLES, "Space/Degree": 4}),
+    "2b": Case("applications/pfhub-2b.prm", {0.1: 4212.4, 1: 3498.8, 5: 2789.4, 10: 2151.3, 20: 1434.7}, 1e-3,
+               spectral("2b")),
+    "wave": Case("benchmarks/wave.prm", {0.1: 7.57e-8}, 0.01, plate_peers("wave", 0.2)),
+    "spot": Case("benchmarks/spot.prm", {0.1: 0.87199679}, 1e-8, plate_peers("spot", 1e-5)),
 }
 
 
-def figures(case: str, run: Measurement) -> list[float]:
-    if case == "pfhub":
-        rows = csv.DictReader(run.history.splitlines())
-        return [float(row["energy"]) for row in rows if float(row["time"]) in (1, 5, 10, 20, 50, 100)]
-    return [run.summary["errors"]["final_l2"] if case == "wave" else run.summary["final"]["l2_norm"]]
+def checked_error(name: str, found: Figures, known: Figures, tolerance: float) -> str:
+    error = max(abs(found[time] / known[time] - 1) for time in known)
+    if not (math.isfinite(sum(found[time] for time in known)) and error <= tolerance):
+        raise SystemExit(f"{name} gives { {time: found[time] for time in known} }, not {known}")
+    return f"{100 * error:.2g}%"
 
 
-def require_close(name: str, values: list[float], known: list[float], tolerance: float) -> None:
-    if not all(math.isclose(a, b, rel_tol=tolerance) for a, b in zip(values, known, strict=True)):
-        raise SystemExit(f"{name} gives {values}, not {known}")
+def median(runs: list[tuple[Measurement, Figures]]) -> tuple[Measurement, Figures]:
+    return sorted(runs, key=lambda run: run[0].seconds)[len(runs) // 2]
 
 
-def baseline(case: str, elements: str, cores: int) -> Measurement:
-    script = pathlib.Path(__file__).with_name("fenicsx_spinodal.py" if case == "pfhub" else "fenicsx_plate.py")
-    command = [sys.executable, str(script), case, elements]
+def compare(name: str) -> None:
+    case = CASES[name]
 
-    # A run on a tiny mesh compiles the forms, which FEniCSx then keeps.
-    measure([*command, "compile"], 1, 1)
-    return measure(command, cores, cores)
+    # The machine's speed drifts, so the programs take turns. A peer that takes long runs once.
+    runs, of_peers = [case.run()], {peer: [run(case)] for peer, (run, _) in case.peers.items()}
+    for _ in range(4 if runs[0][0].seconds < 2 else 2):
+        runs.append(case.run())
+        for peer, (run, _tolerance) in case.peers.items():
+            if of_peers[peer][0][0].seconds < 15:
+                of_peers[peer].append(run(case))
+
+    ours, figures = median(runs)
+    error = checked_error(f"lbrfd on {name}", figures, case.known, case.tolerance)
+    for peer, (_, tolerance) in case.peers.items():
+        theirs, figures = median(of_peers[peer])
+        their_error = checked_error(f"{peer} on {name}", figures, case.known, tolerance or case.tolerance)
+        print(f"| {name} | {ours.seconds:.2f} s, {ours.megabytes:.0f} MB, {error} | {peer} "
+              f"| {theirs.seconds:.2f} s, {theirs.megabytes:.0f} MB, {their_error} "
+              f"| {ours.seconds / theirs.seconds:.2f} |", flush=True)
 
 
-def compare(case: str, cores: int) -> None:
-    file, known, tolerance, baselines = CASES[case]
+def shifted() -> None:
+    """The shipped settings with the initial value moved along x, against runs that are much finer."""
+    shift = 13
+    for name, finer in (("1b", ("--points", 256, "--steps", 0.25)), ("3d", ("--points", 64, "--steps", 0.25)),
+                        ("2b", ("--points", 256, "--steps", 0.005, 0.015, 0.02, 0.02, 0.02)), ("polymer", ())):
+        case = dataclasses.replace(CASES[name])
+        text = (ROOT / "prm" / case.file).read_text().replace("\\\n", "")
+        starts = re.findall(r"subsection ([^\n]*)\n(?:  .*\n)*?  set Initial value *= (.*)", text)
+        case.settings = {f"{section}/Initial value": re.sub(r"\bx\b", f"(x + {shift if finer else shift / 200})", value)
+                         for section, value in starts}
+        if finer:
+            known = script("spectral.py", name, "--shift", shift, *finer)(case)[1]
+        else:
+            fine = lbrfd(case.file, {**case.settings, "Mesh/Cells": 48, "Time/Tolerance": 1e-5}).energies()
+            known = {time: fine[time] for time in case.known}
+        print(f"{name}, shifted: {checked_error(name, case.run()[1], known, case.tolerance)}", flush=True)
 
-    # A short run feels the machine's moods more than a long one, so it is repeated around the baselines.
-    runs = [lbrfd(file, {}, cores)]
-    theirs = {elements: baseline(case, elements, cores) for elements in baselines}
-    runs += [lbrfd(file, {}, cores) for _ in range(2)]
-    ours = sorted(runs, key=lambda run: run.seconds)[1]
 
-    require_close(f"lbrfd on {case}", figures(case, ours), known, tolerance)
-    for elements, run in theirs.items():
-        require_close(f"FEniCSx on {case}", json.loads(run.output.splitlines()[-1]), known, baselines[elements])
-        print(f"| {case} | {cores} | {ours.seconds:.1f} s, {ours.megabytes:.0f} MB | {elements} "
-              f"| {run.seconds:.1f} s, {run.megabytes:.0f} MB "
-              f"| {run.seconds / ours.seconds:.1f} | {ours.megabytes / run.megabytes:.2f} |", flush=True)
+def kernels() -> None:
+    print(measure([str(BUILD / "tests" / "kernels")]).output)
 
 
 def main() -> None:
-    print("| Case | Cores | lbrfd | Baseline | Its time and memory | Speed ratio | Memory ratio |")
-    print("| --- " * 7 + "|")
-    for case in [word for word in sys.argv if word in CASES] or CASES:
-        for cores in [int(word) for word in sys.argv if word.isdigit()] or (1, 2):
-            compare(case, cores)
+    geometry = pathlib.Path(__file__).with_name("square.geo")
+    subprocess.run(["gmsh", "-2", "-v", "1", str(geometry), "-o", str(TRIANGLES)], check=True)
+    parts = {"shifted": shifted, "kernels": kernels}
+    if unknown := set(sys.argv[1:]) - set(CASES) - set(parts):
+        raise SystemExit(f"{', '.join(unknown)}: choose from {', '.join([*CASES, *parts])}")
+    print("| Case | lbrfd: time, memory, error | Peer | Its time, memory, error | Our time over its |")
+    print("| --- " * 5 + "|")
+    for name in sys.argv[1:] or [*CASES, *parts]:
+        if name in parts:
+            parts[name]()
+        else:
+            compare(name)
 
 
 if __name__ == "__main__":

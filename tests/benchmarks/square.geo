@@ -1,6 +1,6 @@
-// The square of PFHub benchmark 1b, in the largest triangles on which degree 5 reaches 0.1%.
+// The square of PFHub benchmark 1b, in the largest triangles on which degree 4 reaches 0.1%.
 SetFactory("OpenCASCADE");
 Rectangle(1) = {0, 0, 0, 200, 200};
-Mesh.MeshSizeMin = 9;
-Mesh.MeshSizeMax = 9;
+Mesh.MeshSizeMin = 7;
+Mesh.MeshSizeMax = 7;
 Physical Surface("square") = {1};

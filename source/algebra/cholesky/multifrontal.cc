@@ -20,43 +20,36 @@ namespace lbrfd
       downward
     };
 
+    /// It computes in double precision, and keeps the finished panels as Real.
+    template <typename Real>
     class Multifrontal
     {
     public:
-      /// Copies the lower triangle of the matrix into the panels.
+      /// Factors the matrix.
       explicit Multifrontal(const CellBlockMatrix &matrix)
         : shape(plan_cholesky(matrix))
         , first_descendant(shape.first_descendants())
         , first_entry{0}
+        , first_row_of_cell(matrix.layout().n_owned_cells())
         , updates(shape.n_panels())
       {
         for (std::size_t s = 0; s < shape.n_panels(); ++s)
           first_entry.push_back(first_entry.back() + shape.height(s) * shape.width(s));
         entries.resize(first_entry.back());
-        prefer_huge_pages(entries.data(), entries.size() * sizeof(double));
+        prefer_huge_pages(entries.data(), entries.size() * sizeof(Real));
 
-        const std::size_t         n = matrix.block_size();
-        std::vector<unsigned int> first_row_of_cell(matrix.layout().n_owned_cells());
+        const std::size_t n = matrix.block_size();
         for (std::size_t j = 0; j < shape.permutation.size(); j += n)
           first_row_of_cell[shape.permutation[j] / n] = j;
 
-        parallel_for(shape.n_panels(), [&](const std::size_t s) {
-          panel(s).setZero();
-          for (std::size_t j = 0; j < shape.width(s); j += n)
-            {
-              const unsigned int cell = shape.permutation[shape.first_column[s] + j] / n;
-              for (unsigned int k = 0; k < matrix.columns(cell).size(); ++k)
-                if (const unsigned int row = first_row_of_cell[matrix.columns(cell)[k]];
-                    row >= first_row_of_cell[cell])
-                  panel(s).block(place_of(row, s), j, n, n) = matrix.kth_block(cell, k).transpose();
-            }
+        // A power of 2 brings the entries within the range of any Real, and changes no digit.
+        const double largest = matrix.diagonal_block(0).diagonal().cwiseAbs().maxCoeff();
+        scale = std::isnormal(largest) ? std::ldexp(1., -std::ilogb(largest) / 2) : 1;
+        visit(0, shape.n_panels(), Direction::upward, [&](const std::size_t s) {
+          Matrix front = lower_part(matrix, s);
+          eliminate(s, front);
+          panel(s) = (scale * front).template cast<Real>();
         });
-      }
-
-      void
-      factor()
-      {
-        visit(0, shape.n_panels(), Direction::upward, [&](const std::size_t s) { eliminate(s); });
       }
 
       /// About (K^-1)_ii^(1/2). For Gaussian g the vector L^-T g has the covariance K^-1.
@@ -74,24 +67,42 @@ namespace lbrfd
               Eigen::Map<const Eigen::VectorX<unsigned int>>(rows_of(s) + width, n_below));
           auto own = x.middleCols(shape.first_column[s], width);
           own      = Matrix::NullaryExpr(n_samples, width, [&] { return gaussian(generator); });
-          own.noalias() -= below * panel(s).bottomRows(n_below);
-          panel(s).topRows(width).triangularView<Eigen::Lower>().solveInPlace<Eigen::OnTheRight>(
-            own);
+          const Matrix L = panel(s).template cast<double>();
+          own.noalias() -= below * L.bottomRows(n_below);
+          L.topRows(width).triangularView<Eigen::Lower>().solveInPlace<Eigen::OnTheRight>(own);
         });
-        return x.colwise().norm() / std::sqrt(n_samples);
+        return x.colwise().norm() * (scale / std::sqrt(n_samples));
       }
 
       Supernodes shape;
 
-      /// The panels one after another, by columns.
-      Eigen::VectorXd entries;
+      /// The panels times `scale`, one after another, by columns.
+      Eigen::VectorX<Real> entries;
+      double               scale = 1;
 
     private:
-      Eigen::Map<Matrix>
+      Eigen::Map<Eigen::MatrixX<Real>>
       panel(const std::size_t s)
       {
         return {
           &entries[first_entry[s]], Eigen::Index(shape.height(s)), Eigen::Index(shape.width(s))};
+      }
+
+      /// The matrix's entries in a panel.
+      Matrix
+      lower_part(const CellBlockMatrix &matrix, const std::size_t s) const
+      {
+        const std::size_t n    = matrix.block_size();
+        Matrix            part = Matrix::Zero(shape.height(s), shape.width(s));
+        for (std::size_t j = 0; j < shape.width(s); j += n)
+          {
+            const unsigned int cell = shape.permutation[shape.first_column[s] + j] / n;
+            for (unsigned int k = 0; k < matrix.columns(cell).size(); ++k)
+              if (const unsigned int row = first_row_of_cell[matrix.columns(cell)[k]];
+                  row >= first_row_of_cell[cell])
+                part.block(place_of(row, s), j, n, n) = matrix.kth_block(cell, k).transpose();
+          }
+        return part;
       }
 
       const unsigned int *
@@ -132,7 +143,7 @@ namespace lbrfd
 
       /// Factors a panel whose children are done, and leaves its update of the later ones.
       void
-      eliminate(const std::size_t s)
+      eliminate(const std::size_t s, Matrix &front)
       {
         const std::size_t          width = shape.width(s), n_below = shape.height(s) - width;
         std::vector<FrontalUpdate> children;
@@ -143,13 +154,13 @@ namespace lbrfd
         parallel_for_pieces(
           width, FrontalUpdate::piece_size, [&](const std::size_t first, const std::size_t size) {
             for (FrontalUpdate &child : children)
-              child.move_to(panel(s).block(first, first, shape.height(s) - first, size), first);
+              child.move_to(front.block(first, first, shape.height(s) - first, size), first);
           });
 
-        Eigen::Ref<Matrix> diagonal = panel(s).topRows(width);
+        Eigen::Ref<Matrix> diagonal = front.topRows(width);
         if (Eigen::LLT<Eigen::Ref<Matrix>>(diagonal).info() != Eigen::Success)
           throw SingularMatrix("the matrix is not positive definite");
-        Eigen::Ref<Matrix> below = panel(s).bottomRows(n_below);
+        Eigen::Ref<Matrix> below = front.bottomRows(n_below);
         parallel_for_pieces(n_below, 384, [&](const std::size_t first, const std::size_t size) {
           blas::divide_by_transpose(below.middleRows(first, size), diagonal);
         });
@@ -167,29 +178,32 @@ namespace lbrfd
           });
       }
 
-      std::vector<std::size_t> first_descendant;
-      std::vector<std::size_t> first_entry;
+      std::vector<std::size_t>  first_descendant;
+      std::vector<std::size_t>  first_entry;
+      std::vector<unsigned int> first_row_of_cell;
 
       /// What each finished subtree adds to the rows below its top panel.
       std::vector<FrontalUpdate> updates;
     };
+
+    template <typename Real>
+    std::unique_ptr<Factorization>
+    factor_as(CellBlockMatrix &matrix)
+    {
+      const BlasThreads  one_for_each_of_ours(1);
+      Multifrontal<Real> method(matrix);
+      matrix                  = {};
+      Eigen::VectorXd weights = std::is_same_v<Real, float> ?
+                                  method.estimate_row_weights() :
+                                  Eigen::VectorXd::Ones(method.shape.permutation.size());
+      return make_supernodal_solver(
+        std::move(method.shape), method.entries.data(), method.scale, std::move(weights));
+    }
   } // namespace
 
   std::unique_ptr<Factorization>
   factor_multifrontal(CellBlockMatrix matrix, const Precision precision)
   {
-    const BlasThreads one_for_each_of_ours(1);
-    discard_freed_pages();
-    Multifrontal method(matrix);
-    matrix = {};
-    discard_freed_pages();
-
-    method.factor();
-    discard_freed_pages();
-    Eigen::VectorXd weights = precision == Precision::reduced ?
-                                method.estimate_row_weights() :
-                                Eigen::VectorXd::Ones(method.shape.permutation.size());
-    return make_supernodal_solver(
-      std::move(method.shape), method.entries.data(), std::move(weights), precision);
+    return precision == Precision::reduced ? factor_as<float>(matrix) : factor_as<double>(matrix);
   }
 } // namespace lbrfd

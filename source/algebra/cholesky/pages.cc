@@ -5,10 +5,6 @@
 
 #include <memory>
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 namespace lbrfd
 {
   namespace
@@ -38,11 +34,4 @@ namespace lbrfd
     advise(begin, n_bytes, MADV_DONTNEED);
   }
 
-  void
-  discard_freed_pages()
-  {
-#ifdef __GLIBC__
-    malloc_trim(0);
-#endif
-  }
 } // namespace lbrfd

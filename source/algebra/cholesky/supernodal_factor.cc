@@ -17,7 +17,10 @@ namespace lbrfd
       using Values = Eigen::Array<Real, Eigen::Dynamic, 1>;
 
     public:
-      SupernodalSolver(Supernodes supernodes, double *entries, Eigen::VectorXd weights_of_rows)
+      SupernodalSolver(Supernodes      supernodes,
+                       Real           *entries,
+                       const double    scale,
+                       Eigen::VectorXd weights_of_rows)
         : shape(std::move(supernodes))
         , row_weights(std::move(weights_of_rows))
         , shares(n_threads())
@@ -38,8 +41,11 @@ namespace lbrfd
                  first_entry.begin();
         };
         parallel_for(shares.size(), [&](const std::size_t i) {
-          store(
-            shares[i], first_panel(i), first_panel(i + 1), entries + first_entry[first_panel(i)]);
+          store(shares[i],
+                first_panel(i),
+                first_panel(i + 1),
+                entries + first_entry[first_panel(i)],
+                scale);
         });
 
         std::vector<std::size_t> bytes;
@@ -116,26 +122,29 @@ namespace lbrfd
       store(std::optional<Panels> &tiles,
             const std::size_t      begin,
             const std::size_t      end,
-            double                *entries)
+            Real                  *entries,
+            const double           scale)
       {
         std::size_t n_padded_entries = 0;
         for (std::size_t s = begin; s < end; ++s)
           n_padded_entries += Panels::padded(shape.width(s)) * Panels::padded(shape.height(s));
         tiles.emplace(n_padded_entries);
 
-        double *kept = entries;
+        Real *kept = entries;
         for (std::size_t s = begin; s < end; ++s)
           {
             Eigen::VectorXd weights(shape.height(s));
             for (std::size_t r = 0; r < shape.height(s); ++r)
               weights[r] = row_weights[shape.rows[shape.first_row[s] + r]];
-            tiles->append(Eigen::Map<const Matrix>(entries, shape.height(s), shape.width(s)),
-                          weights);
+            tiles->append(
+              Eigen::Map<const Eigen::MatrixX<Real>>(entries, shape.height(s), shape.width(s))
+                .template cast<double>(),
+              weights / scale);
             places[s] = {&*tiles, s - begin};
             entries += shape.height(s) * shape.width(s);
             if (entries - kept > 1'000'000)
               {
-                discard_pages(kept, (entries - kept) * sizeof(double));
+                discard_pages(kept, (entries - kept) * sizeof(Real));
                 kept = entries;
               }
           }
@@ -203,16 +212,19 @@ namespace lbrfd
     };
   } // namespace
 
+  template <typename Real>
   std::unique_ptr<Factorization>
   make_supernodal_solver(Supernodes      shape,
-                         double         *entries,
-                         Eigen::VectorXd row_weights,
-                         const Precision precision)
+                         Real           *entries,
+                         const double    scale,
+                         Eigen::VectorXd row_weights)
   {
-    if (precision == Precision::reduced)
-      return std::make_unique<SupernodalSolver<float>>(
-        std::move(shape), entries, std::move(row_weights));
-    return std::make_unique<SupernodalSolver<double>>(
-      std::move(shape), entries, std::move(row_weights));
+    return std::make_unique<SupernodalSolver<Real>>(
+      std::move(shape), entries, scale, std::move(row_weights));
   }
+
+  template std::unique_ptr<Factorization>
+  make_supernodal_solver(Supernodes, float *, double, Eigen::VectorXd);
+  template std::unique_ptr<Factorization>
+  make_supernodal_solver(Supernodes, double *, double, Eigen::VectorXd);
 } // namespace lbrfd

@@ -12,7 +12,4 @@ namespace lbrfd
   void
   discard_pages(void *begin, std::size_t n_bytes);
 
-  /// Gives back what the heap has freed, which would otherwise stay beside a large new array.
-  void
-  discard_freed_pages();
 } // namespace lbrfd

@@ -8,12 +8,13 @@
 namespace lbrfd
 {
   /**
-   * Solves with L L^T. `entries` holds the panels one after another, by columns, and is destroyed.
+   * Solves with L L^T. `entries` holds the panels times `scale`, one after another, by columns, and is destroyed.
    * Rows are stored times their weights, which tell what an error in each does to a solve: |L^-1 e_i|.
    */
+  template <typename Real>
   std::unique_ptr<Factorization>
   make_supernodal_solver(Supernodes      shape,
-                         double         *entries,
-                         Eigen::VectorXd row_weights,
-                         Precision       precision);
+                         Real           *entries,
+                         double          scale,
+                         Eigen::VectorXd row_weights);
 } // namespace lbrfd
