@@ -34,11 +34,17 @@ if(LBRFD_LINT)
   set_target_properties(test_scheme test_model test_input test_report test_gmsh PROPERTIES UNITY_BUILD OFF)
 endif()
 
-# For tests/benchmarks/run. In the first, the factorisation by CHOLMOD comes before ours, and wins.
-get_target_property(folders lbrfd LINK_LIBRARIES)
+# For tests/benchmarks/run. The first is the program with CHOLMOD in place of our factorisation.
 add_executable(lbrfd_with_cholmod EXCLUDE_FROM_ALL benchmarks/cholmod.cc ../source/main.cc)
-target_link_libraries(lbrfd_with_cholmod PRIVATE ${folders})
-target_link_options(lbrfd_with_cholmod PRIVATE LINKER:--allow-multiple-definition)
+target_include_directories(lbrfd_with_cholmod PRIVATE $<TARGET_PROPERTY:lbrfd,INTERFACE_INCLUDE_DIRECTORIES>)
+get_property(folders DIRECTORY ../source PROPERTY BUILDSYSTEM_TARGETS)
+list(REMOVE_ITEM folders lbrfd lbrfd_program)
+foreach(folder ${folders})
+  get_target_property(libraries ${folder} LINK_LIBRARIES)
+  list(REMOVE_ITEM libraries ${folders})
+  target_link_libraries(lbrfd_with_cholmod PRIVATE ${libraries})
+  target_sources(lbrfd_with_cholmod PRIVATE "$<FILTER:$<TARGET_OBJECTS:${folder}>,EXCLUDE,multifrontal>")
+endforeach()
 add_executable(kernels EXCLUDE_FROM_ALL benchmarks/kernels.cc)
 target_link_libraries(kernels PRIVATE lbrfd Eigen3::Eigen)
 

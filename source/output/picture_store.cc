@@ -58,6 +58,10 @@ namespace lbrfd
     std::string content;
     Json::to_cbor(Json(pictures.size(), nullptr), content);
     content.resize(content.size() - pictures.size());
+    constexpr std::size_t room_for_text = 1024;
+    if (!pictures.empty())
+      content.reserve(pictures.size() *
+                      (pictures[0].values.size() * sizeof(float) + room_for_text));
     for (const FieldImage &picture : pictures)
       Json::to_cbor(pack(picture), content);
     Files files(1);

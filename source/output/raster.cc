@@ -115,10 +115,10 @@ namespace lbrfd
     space.layout.ranks.sum(sums.data(), sums.size());
 
     // Outside the domain this is 0 / 0.
-    const Array means = sums.row(0) / sums.row(1);
-    FieldImage  image = frame;
-    image.values.assign(means.begin(), means.end());
-    image.caption = (boost::format("t = %.6g") % time).str();
+    FieldImage image = frame;
+    image.values.resize(sums.cols());
+    Eigen::Map<Array>(image.values.data(), sums.cols()) = sums.row(0) / sums.row(1);
+    image.caption                                       = (boost::format("t = %.6g") % time).str();
     if (space.dimension == 3)
       image.caption += (boost::format(", z = %.6g") % height).str();
     return image;

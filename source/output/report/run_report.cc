@@ -133,18 +133,17 @@ namespace lbrfd
 
       for (const std::string &name : names)
         {
-          std::vector<FieldImage> own;
-          std::copy_if(pictures.begin(),
-                       pictures.end(),
-                       std::back_inserter(own),
-                       [&](const FieldImage &picture) { return picture.field == name; });
           const std::string stem = name == names[0] ? "field" : "field-" + name;
           page.add_heading(names.size() == 1 ? "Solution" : "Field " + name);
-          if (own[0].ny == 1)
-            page.add_figure(stem, field_profiles(own));
-          else
-            for (std::size_t i = 0; i < own.size(); ++i)
-              page.add_figure(stem + '_' + std::to_string(i), field_picture(own[i]));
+          std::vector<FieldImage> profiles;
+          std::size_t             n_figures = 0;
+          for (const FieldImage &picture : pictures)
+            if (picture.field == name && picture.ny == 1)
+              profiles.push_back(picture);
+            else if (picture.field == name)
+              page.add_figure(stem + '_' + std::to_string(n_figures++), field_picture(picture));
+          if (!profiles.empty())
+            page.add_figure(stem, field_profiles(profiles));
         }
     }
 
