@@ -1,6 +1,7 @@
 """lbrfd beside its peers, as whole processes on one core: checks the answers, and prints the ratios of time and memory.
 
-It takes the names of cases, `shifted` for the accuracy with another initial value, and `kernels`. Without any it does all.
+It takes the names of cases, `shifted` for the accuracy with another initial value, and `kernels`.
+Without any it does them all.
 """
 import dataclasses
 import json
@@ -15,7 +16,7 @@ from measure import BUILD, ROOT, Measurement, lbrfd, measure
 
 Figures = dict[float, float]
 Peer = Callable[["Case"], tuple[Measurement, Figures]]
-TIMES = (1, 5, 10, 20, 50, 100)
+TIMES = (1.0, 5.0, 10.0, 20.0, 50.0, 100.0)
 TRIANGLES = BUILD / "square-of-triangles.msh"
 
 
@@ -73,7 +74,8 @@ CASES = {
     "polymer": Case("benchmarks/polymer.prm", {2e-6: 240.383, 5e-6: 187.068, 1e-5: 174.905}, 1e-3,
                     {"FEniCSx": (script("fenicsx_polymer.py"), None)}),
     # These energies are lbrfd's own, of degree 8 with the tolerance 1e-5.
-    "1c": Case("applications/pfhub-1c.prm", dict(zip(TIMES, (31.8599, 31.6107, 29.2827, 21.2987, 17.8707, 14.2365))), 1e-3, RELEASE),
+    "1c": Case("applications/pfhub-1c.prm",
+               dict(zip(TIMES, (31.8599, 31.6107, 29.2827, 21.2987, 17.8707, 14.2365))), 1e-3, RELEASE),
     "triangles": Case("applications/pfhub-1b.prm", SPINODAL, 1e-3, RELEASE | CHOLMOD,
                       {"Mesh/Shape": "file", "Mesh/File": TRIANGLES, "Space/Degree": 4}),
     "2b": Case("applications/pfhub-2b.prm", {0.1: 4212.4, 1: 3498.8, 5: 2789.4, 10: 2151.3, 20: 1434.7}, 1e-3,

@@ -42,7 +42,8 @@ def measure(command: list[str], ranks: int = 1) -> Measurement:
     return Measurement(time.perf_counter() - start, ranks * usage.ru_maxrss / 1024, output)
 
 
-def lbrfd(file: str, settings: dict[str, object], ranks: int = 1, program: pathlib.Path = BUILD / "lbrfd") -> Measurement:
+def lbrfd(file: str, settings: dict[str, object], ranks: int = 1,
+          program: pathlib.Path = BUILD / "lbrfd") -> Measurement:
     sets = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
     with tempfile.TemporaryDirectory() as folder:
         command = [str(program), str(ROOT / "prm" / file), *sets, "--output", folder]

@@ -75,7 +75,7 @@ def iterations() -> None:
         runs = lbrfd("benchmarks/cube.prm",
                      {"Dimension": 2, "Mesh/Cells": "{8|16|32|64}", "Time/Steps": 6, "Time/End": 0.006,
                       "Equation/Source": "exp(-40*((x - 0.3 - 50*t)^2 + (y - 0.4)^2))", **settings}).summary["runs"]
-        print(name, ", ".join(f"{run['work']['iterations'] / 6:.1f} ({run['cells']} cells)" for run in runs), flush=True)
+        print(name, *(f"| {run['work']['iterations'] / 6:.1f} ({run['cells']} cells)" for run in runs), flush=True)
 
 
 def steps() -> None:
