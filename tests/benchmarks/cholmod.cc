@@ -82,9 +82,10 @@ namespace lbrfd
     };
   } // namespace
 
+  // NOLINTBEGIN(performance-unnecessary-value-param): the signature is that of the function it replaces.
   std::unique_ptr<Factorization>
-  factor_multifrontal(CellBlockMatrix matrix,
-                      Precision) // NOLINT(performance-unnecessary-value-param)
+  factor_multifrontal(CellBlockMatrix matrix, Precision)
+  // NOLINTEND(performance-unnecessary-value-param)
   {
     return std::make_unique<Cholmod>(matrix);
   }

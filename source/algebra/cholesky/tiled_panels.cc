@@ -17,12 +17,12 @@ namespace lbrfd
 
     /// One column of a tile, in a vector register.
     template <typename Real>
-    struct Lanes
+    struct TileColumn
     {
       using Register [[gnu::vector_size(32)]] = Real;
 
       template <typename Number>
-      explicit Lanes(const Number *numbers)
+      explicit TileColumn(const Number *numbers)
       {
         if constexpr (std::is_same_v<Number, Real>)
           std::memcpy(&values, numbers, sizeof(values));
@@ -68,12 +68,12 @@ namespace lbrfd
         {
           prefetch(tiles + i, 2048);
           const auto column = [&](const std::size_t j) {
-            return Lanes<Real>(&tiles[i][j * height]);
+            return TileColumn<Real>(&tiles[i][j * height]);
           };
           Real      *place = x + height * positions[i];
           const auto sum =
-            Lanes<Real>(place).values - (y0 * column(0).values + y1 * column(1).values +
-                                         y2 * column(2).values + y3 * column(3).values);
+            TileColumn<Real>(place).values - (y0 * column(0).values + y1 * column(1).values +
+                                              y2 * column(2).values + y3 * column(3).values);
           std::memcpy(place, &sum, sizeof(sum));
         }
     }
@@ -85,16 +85,16 @@ namespace lbrfd
                             const std::uint16_t *positions,
                             const std::size_t    n_tiles,
                             const Real          *x,
-                            typename Lanes<Real>::Register (&sums)[4])
+                            typename TileColumn<Real>::Register (&sums)[4])
     {
       constexpr std::size_t height = TiledPanels<Real>::tile_height;
       for (std::size_t i = n_tiles; i-- > 0;)
         {
           prefetch(tiles + i, -2048);
-          const Lanes<Real> lanes(x + height * positions[i]);
+          const TileColumn<Real> lanes(x + height * positions[i]);
 #pragma GCC unroll 4
           for (std::size_t j = 0; j < 4; ++j)
-            sums[j] += lanes.values * Lanes<Real>(&tiles[i][j * height]).values;
+            sums[j] += lanes.values * TileColumn<Real>(&tiles[i][j * height]).values;
         }
     }
   } // namespace
@@ -213,7 +213,7 @@ namespace lbrfd
   {
     for (std::size_t s = first_strips[panel + 1]; s-- > first_strips[panel];)
       {
-        typename Lanes<Real>::Register sums[tile_width] = {};
+        typename TileColumn<Real>::Register sums[tile_width] = {};
         for_each_stream(s, [&](const auto... part) { add_transposed_products(part..., x, sums); });
         Eigen::Matrix<Real, tile_height, tile_width> lanes;
         std::memcpy(lanes.data(), sums, sizeof(sums));
