@@ -19,6 +19,8 @@ PATHS = {
     "curved file": {"Mesh/Shape": "file", "Mesh/File": MESHES / "disc-quads.msh"},
     "clamped iterative": {"Solver/Type": "iterative"},
     "potential": {**UNIFORM, "Equation/Potential": "u^4"},
+    "transforms in 3D": {"Dimension": 3, "Space/Degree": 1, "Boundary all/Type": "simply supported"},
+    "changing mobility": {**UNIFORM, "Equation/Mobility": "1 + u^2"},
     "adaptive nonlinear": {"Dimension": 1, "Equation/Mobility": "u^3", "Equation/Source": "-u*u_x + auto",
                            "Time/Tolerance": 1e-2, "Time/Maximum step": 0.1},
 }
