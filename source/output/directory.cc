@@ -104,14 +104,14 @@ namespace lbrfd
       fs::remove(partial(path), not_empty);
     }
 
-    /// Fills a hidden file beside `path`, and leaves none behind if that fails.
+    /// Fills a hidden file beside `path` and renames it. If the filling fails, it leaves none behind.
     void
-    write_partial(const fs::path &path, const std::function<void(File &)> &fill)
+    write_atomically(const fs::path &path, const std::string_view content)
     {
       try
         {
           File file(partial(path), O_WRONLY | O_CREAT | O_TRUNC);
-          fill(file);
+          file.write(content);
           file.close();
         }
       catch (const RunError &)
@@ -120,12 +120,6 @@ namespace lbrfd
           fs::remove(partial(path), ignored);
           throw;
         }
-    }
-
-    void
-    write_atomically(const fs::path &path, const std::string_view content)
-    {
-      write_partial(path, [&](File &file) { file.write(content); });
       fs::rename(partial(path), path);
     }
   } // namespace

@@ -241,7 +241,7 @@ namespace lbrfd
   unsigned int
   Discretization::cells_per_batch() const
   {
-    // Some arrays of so many points fit the first cache. Fewer cells would starve the products.
+    // Some arrays of so many points fit the first cache. Whole Lanes waste no work.
     constexpr unsigned int points_per_batch = 1536;
     return std::max(1U, points_per_batch / points_per_cell / cells_per_lanes) * cells_per_lanes;
   }
@@ -297,8 +297,6 @@ namespace lbrfd
   BlockDiagonal
   Discretization::weighted_mass(const Field &field) const
   {
-    if (is_constant(field))
-      return *mass * field.value();
     const Matrix weight = tabulate(0, 1, [&](const Batch &batch, Eigen::Ref<Matrix> results) {
       results = sample(field, batch.arguments, results.rows());
     });
