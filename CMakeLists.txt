@@ -4,6 +4,7 @@ project(lbrfd VERSION 0.1.0 LANGUAGES C CXX
 
 option(LBRFD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(LBRFD_NATIVE "Tune to this processor; turn off for binaries that move" ON)
+option(LBRFD_UNITY "Compile files in groups, which speeds up a first build and slows a small change" ON)
 option(LBRFD_WERROR "Treat compiler warnings as errors" OFF)
 option(LBRFD_LINT "Describe all sources to clang-tidy, with one unit for each folder" OFF)
 

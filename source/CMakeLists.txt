@@ -24,15 +24,24 @@ function(lbrfd_folder folder)
   target_include_directories(lbrfd_${name} PUBLIC ${include_dirs})
   target_link_libraries(lbrfd_${name} PUBLIC ${folder_UNPARSED_ARGUMENTS})
   target_link_libraries(lbrfd PRIVATE $<BUILD_INTERFACE:lbrfd_${name}>)
+  if(LBRFD_UNITY)
+    set_target_properties(lbrfd_${name} PROPERTIES UNITY_BUILD ON)
+  endif()
 endfunction()
+
+# A benchmark puts CHOLMOD in the place of this file.
+set_source_files_properties(algebra/cholesky/multifrontal.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 lbrfd_folder(scheme Boost::headers Eigen3::Eigen)
 lbrfd_folder(model WITH_SUBFOLDERS PkgConfig::GINAC)
 include(model/flags.cmake)
-lbrfd_folder(algebra WITH_SUBFOLDERS lbrfd::deal_ii lbrfd::suitesparse Boost::headers Eigen3::Eigen)
+lbrfd_folder(algebra WITH_SUBFOLDERS lbrfd::deal_ii lbrfd::suitesparse PkgConfig::ARPACK Boost::headers
+  Eigen3::Eigen)
 lbrfd_folder(time lbrfd_algebra lbrfd_scheme)
 lbrfd_folder(mesh/gmsh Boost::headers)
 lbrfd_folder(mesh lbrfd_algebra lbrfd_gmsh)
+lbrfd_folder(data/formats Boost::headers PNG::PNG TIFF::TIFF pugixml::pugixml ZLIB::ZLIB)
+lbrfd_folder(data lbrfd_formats Eigen3::Eigen)
 lbrfd_folder(space lbrfd_mesh)
 lbrfd_folder(equations WITH_SUBFOLDERS lbrfd_space)
 lbrfd_folder(solvers WITH_SUBFOLDERS lbrfd_equations)
@@ -41,9 +50,11 @@ lbrfd_folder(output lbrfd_equations lbrfd_time lbrfd_report)
 lbrfd_folder(driver/input Boost::headers)
 lbrfd_folder(driver lbrfd_output lbrfd_solvers lbrfd_input Boost::program_options ${CMAKE_DL_LIBS})
 
-# These read no header of deal.II, and are quick to lint file by file.
-set_target_properties(lbrfd_scheme lbrfd_model lbrfd_gmsh lbrfd_report lbrfd_input
-  PROPERTIES UNITY_BUILD OFF)
+# `lbrfd examples` finds them from the program's place, where it is built and where it is installed.
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/prm ${PROJECT_BINARY_DIR}/lbrfd-examples SYMBOLIC)
+file(RELATIVE_PATH to_examples ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/lbrfd/prm)
+set_source_files_properties(driver/examples.cc PROPERTIES
+  COMPILE_DEFINITIONS LBRFD_PROGRAM_TO_EXAMPLES="${to_examples}")
 
 # Parsing these takes longer than compiling most of our files.
 target_precompile_headers(lbrfd_algebra PRIVATE

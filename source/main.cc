@@ -16,7 +16,8 @@ main(int argc, char **argv)
 {
   lbrfd::restore_environment();
 #ifdef __GLIBC__
-  // Each iteration makes and frees large vectors. Kept on the heap, their pages need not be mapped anew.
+  // Each iteration makes and frees large vectors. Kept on the heap, their pages
+  // need not be mapped anew.
   constexpr int kept_bytes = 1 << 30;
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, kept_bytes);

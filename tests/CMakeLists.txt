@@ -15,7 +15,8 @@ endfunction()
 
 lbrfd_tests(scheme lbrfd_scheme)
 lbrfd_tests(model lbrfd_model)
-lbrfd_tests(input lbrfd_input)
+lbrfd_tests(input lbrfd_input lbrfd_formats)
+lbrfd_tests(formats lbrfd_formats)
 lbrfd_tests(report lbrfd_report lbrfd_scheme)
 lbrfd_tests(gmsh lbrfd_gmsh)
 lbrfd_tests(library lbrfd Eigen3::Eigen)
@@ -31,7 +32,6 @@ if(LBRFD_LINT)
   file(GLOB release_client release-0.1/*/*.cc)
   add_library(release_client OBJECT ${release_client})
   target_link_libraries(release_client PRIVATE lbrfd)
-  set_target_properties(test_scheme test_model test_input test_report test_gmsh PROPERTIES UNITY_BUILD OFF)
 endif()
 
 # For tests/benchmarks/run. The first is the program with CHOLMOD in place of our factorisation.
@@ -65,7 +65,7 @@ endforeach()
 set_tests_properties(runs.parallel PROPERTIES PROCESSORS 2)
 
 # The long runs: ctest -C full -L full
-foreach(name paper known_answers gradient_flows package manual)
+foreach(name paper known_answers gradient_flows mesh_adaptation plates walls package manual)
   add_test(NAME full.${name} CONFIGURATIONS full
     COMMAND ${pytest} -m full ${CMAKE_CURRENT_SOURCE_DIR}/runs/test_${name}.py)
   set_tests_properties(full.${name} PROPERTIES ENVIRONMENT "${environment}" LABELS full TIMEOUT 3600)

@@ -71,6 +71,13 @@ namespace lbrfd
   }
 
   BlockDiagonal
+  BlockDiagonal::operator+(const BlockDiagonal &other) const
+  {
+    return {layout,
+            [&](const unsigned int cell) -> Matrix { return block(cell) + other.block(cell); }};
+  }
+
+  BlockDiagonal
   BlockDiagonal::operator*(const BlockDiagonal &other) const
   {
     if (blocks.empty() && other.blocks.empty())

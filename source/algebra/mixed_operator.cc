@@ -4,7 +4,8 @@ namespace lbrfd
 {
   namespace
   {
-    /// The products of so many cells are held at once, which keeps all threads busy in little memory.
+    /// The products of so many cells are held at once, which keeps all threads
+    /// busy in little memory.
     constexpr unsigned int cells_per_round = 256;
 
     /// A thread takes so many consecutive rows, so that threads seldom share a line of the cache.

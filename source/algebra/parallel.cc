@@ -169,6 +169,50 @@ namespace lbrfd
     return all;
   }
 
+  std::vector<double>
+  Ranks::scatter(const double *all, const std::size_t n_own) const
+  {
+    if (n_ranks == 1)
+      return {all, all + n_own};
+    const int        count = static_cast<int>(n_own);
+    std::vector<int> counts(n_ranks), starts(n_ranks);
+    MPI_Gather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, 0, mpi_communicator);
+    std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
+    std::vector<double> own(n_own);
+    MPI_Scatterv(all,
+                 counts.data(),
+                 starts.data(),
+                 MPI_DOUBLE,
+                 own.data(),
+                 count,
+                 MPI_DOUBLE,
+                 0,
+                 mpi_communicator);
+    return own;
+  }
+
+  void
+  Ranks::all_gather(void             *all,
+                    const void       *own,
+                    const std::size_t n_own,
+                    const std::size_t item_bytes) const
+  {
+    if (n_ranks == 1)
+      {
+        std::copy_n(static_cast<const char *>(own), n_own * item_bytes, static_cast<char *>(all));
+        return;
+      }
+    const int        count = static_cast<int>(n_own);
+    std::vector<int> counts(n_ranks), starts(n_ranks);
+    MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, mpi_communicator);
+    std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
+    MPI_Datatype item = MPI_DATATYPE_NULL;
+    MPI_Type_contiguous(static_cast<int>(item_bytes), MPI_BYTE, &item);
+    MPI_Type_commit(&item);
+    MPI_Allgatherv(own, count, item, all, counts.data(), starts.data(), item, mpi_communicator);
+    MPI_Type_free(&item);
+  }
+
   std::string
   Ranks::broadcast(const std::string &text, const unsigned int sender) const
   {

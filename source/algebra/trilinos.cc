@@ -19,11 +19,12 @@ namespace lbrfd
 {
   namespace
   {
-    /// Added to the diagonal of the coarse matrix, this share makes it regular and changes nothing else.
+    /// Added to the diagonal of the coarse matrix, this share makes it regular and
+    /// changes nothing else.
     constexpr double coarse_regularization = 1e-10;
 
-    /// An entry below this share of its row's largest is round-off, and one below the second too weak to
-    /// join two vertices.
+    /// An entry below this share of its row's largest is round-off, and one below the second too
+    /// weak to join two vertices.
     constexpr double negligible_entry = 1e-12;
     constexpr double weak_connection  = 1e-2;
 

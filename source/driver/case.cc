@@ -1,5 +1,8 @@
 #include <lbrfd/driver/case.h>
+#include <lbrfd/driver/read_analysis.h>
+#include <lbrfd/driver/read_data.h>
 #include <lbrfd/driver/read_model.h>
+#include <lbrfd/driver/read_output.h>
 #include <lbrfd/exceptions.h>
 
 #include <boost/algorithm/string/join.hpp>
@@ -9,7 +12,6 @@ namespace lbrfd
 {
   namespace
   {
-    constexpr long long max_count = 1'000'000'000;
 
     bool
     states_no_problem(const ParameterFile &parameters)
@@ -85,6 +87,27 @@ namespace lbrfd
       return mesh;
     }
 
+    AdaptationSettings
+    read_adaptation(const Reader &in, const Hooks &hooks)
+    {
+      // An estimate cannot tell a smaller error from round-off.
+      constexpr double least_tolerance = 1e-12;
+
+      AdaptationSettings adaptation;
+      adaptation.tolerance = in.number("Space/Tolerance");
+      in.require(adaptation.tolerance == 0 ||
+                   (adaptation.tolerance >= least_tolerance && adaptation.tolerance < 1),
+                 "Space/Tolerance",
+                 "expected 0 for a fixed mesh, or a relative error from 1e-12 to below 1");
+      in.require(adaptation.tolerance == 0 || !hooks.make_space,
+                 "Space/Tolerance",
+                 "lbrfd cannot adapt a triangulation that C++ supplies. Give the mesh as a Gmsh "
+                 "file, or leave this at 0");
+      if (!is_auto(in.text("Space/Maximum refinements")))
+        adaptation.most_refinements = in.integer("Space/Maximum refinements", 0, 30);
+      return adaptation;
+    }
+
     Penalties
     read_penalties(const Reader &in)
     {
@@ -145,39 +168,6 @@ namespace lbrfd
           time.n_steps = n;
         }
     }
-
-    void
-    read_output(const Reader &in, Case &input)
-    {
-      OutputSettings &output   = input.output;
-      output.n_snapshots       = in.integer("Output/Snapshots", 0, 100'000);
-      output.diagnostics_every = in.integer("Output/Diagnostics every", 0, max_count);
-      if (!is_auto(in.text("Output/Checkpoint every")))
-        output.checkpoint_every = in.integer("Output/Checkpoint every", 0, max_count);
-
-      output.maximum_norm =
-        in.choice<MaximumNorm>("Output/Maximum norm", {{"true maximum", "true"}, {"paper"}});
-
-      output.times = parse_numbers(in.text("Output/Times"), in.constants);
-      std::sort(output.times.begin(), output.times.end());
-      output.times.erase(std::unique(output.times.begin(), output.times.end()), output.times.end());
-      in.require(output.times.empty() || output.times.front() >= 0,
-                 "Output/Times",
-                 "a time must not be negative");
-      if (!output.times.empty() && output.times.back() > input.time.end * (1 + 1e-12))
-        input.warnings.push_back(in.text("Output/Times").origin +
-                                 ": the times after Time/End get no row.");
-
-      for (const std::vector<double> &point : parse_points(in.text("Output/Probes"), in.constants))
-        {
-          in.require(point.size() == input.dimension,
-                     "Output/Probes",
-                     "each point needs " + std::to_string(input.dimension) +
-                       " coordinate(s), but one has " + std::to_string(point.size()) +
-                       ". Semicolons separate points; a number takes no decimal comma");
-          std::copy(point.begin(), point.end(), output.probes.emplace_back().begin());
-        }
-    }
   } // namespace
 
   Case::Case(ParameterFile given_parameters, Hooks given_hooks)
@@ -185,21 +175,25 @@ namespace lbrfd
     , hooks(std::move(given_hooks))
   {
     const Reader in(parameters);
-    dimension = in.integer("Dimension", 1, 3);
-    mesh      = read_mesh(in, dimension, warnings);
-    model     = read_model(in, dimension, hooks.fields);
+    dimension      = in.integer("Dimension", 1, 3);
+    mesh           = read_mesh(in, dimension, warnings);
+    ModelText text = read_model_text(in);
+    text.data      = read_data(in, *this);
+    model          = read_model(text, in.constants, dimension, hooks.fields);
     for (const std::string &name : hooks.fields_of_terms)
       if (const std::vector<std::string> names = model.names();
           std::count(names.begin(), names.end(), name) == 0)
         throw InputError("a term names the field \"" + name +
                          "\", but the model has: " + boost::join(names, ", "));
     degree            = in.integer("Space/Degree", 1, 10);
+    adaptation        = read_adaptation(in, hooks);
     penalties         = read_penalties(in);
     global_projection = in.choice<bool>("Space/Initial projection", {{"l2"}, {"global"}});
     read_time(in, *this);
     solver = in.choice<SolverType>("Solver/Type", {{"auto"}, {"direct"}, {"iterative"}});
-    read_output(in, *this);
-    if (hooks.fields.empty() && states_no_problem(parameters))
+    read_analysis(in, *this);
+    read_output(in, text, *this);
+    if (analysis != Analysis::modes && hooks.fields.empty() && states_no_problem(parameters))
       warnings.emplace_back("the parameter file is empty: it sets nothing, so the run solves the "
                             "default problem, whose "
                             "solution is 0. See: lbrfd parameters");

@@ -6,6 +6,7 @@
 #include <lbrfd/equations/mixed/global_projection.h>
 #include <lbrfd/equations/statement.h>
 #include <lbrfd/exceptions.h>
+#include <lbrfd/output/profiles.h>
 #include <lbrfd/solvers/transforms.h>
 
 namespace lbrfd
@@ -15,18 +16,6 @@ namespace lbrfd
     /// The source is checked this early in the run, but not at 0, where it may be singular.
     constexpr double first_time_over_end = 1e-9;
 
-    std::shared_ptr<const ModelOnMesh>
-    checked_setting(const Case &input, const Domain &domain)
-    {
-      auto setting = std::make_shared<ModelOnMesh>(domain.discretization, input.model);
-      if (input.hooks.check_terms)
-        input.blame("Mesh/Cell type",
-                    [&] { input.hooks.check_terms(*domain.discretization->space); });
-      for (unsigned int field = 0; field < input.model.fields.size(); ++field)
-        check_data(Forms(*setting, field, input.penalties), first_time_over_end * input.time.end);
-      return setting;
-    }
-
     Probes
     make_probes(const Case &input, const FunctionSpace &space)
     {
@@ -35,9 +24,29 @@ namespace lbrfd
       return probes.value();
     }
 
-    BlockVector
-    project_initial_value(const Case &input, const ModelOnMesh &setting)
+    /// A line must meet the mesh at one of the points that cut it into so many parts.
+    constexpr unsigned int parts_to_check = 100;
+
+    void
+    check_lines(const Case &input, const FunctionSpace &space)
     {
+      for (std::size_t l = 0; l < input.output.lines.size(); ++l)
+        if (!space.layout.ranks.any(
+              !Probes(space, points_along(input.output.lines[l], parts_to_check), true)
+                 .shares.empty()))
+          throw InputError(input.parameters.get("Output/Lines").origin + ": line " +
+                           std::to_string(l + 1) + " lies outside the mesh");
+    }
+
+    BlockVector
+    checked_initial_value(const Case &input, const ModelOnMesh &setting)
+    {
+      if (input.hooks.check_terms)
+        input.blame("Mesh/Cell type",
+                    [&] { input.hooks.check_terms(*setting.discretization->space); });
+      for (unsigned int field = 0; field < input.model.fields.size(); ++field)
+        check_data(Forms(setting, field, input.penalties), first_time_over_end * input.time.end);
+
       BlockVector y = setting.discretization->layout.make_fields(input.model.fields.size());
       input.blame("Space/Initial projection", [&] {
         for (unsigned int field = 0; field < y.n_blocks(); ++field)
@@ -52,55 +61,90 @@ namespace lbrfd
       return y;
     }
 
+    std::string
+    describe_analysis(const Case &input)
+    {
+      if (input.analysis == Analysis::steady)
+        return "Goal:   the steady state";
+      if (input.analysis == Analysis::modes)
+        return "Goal:   the least rates of decay, " + std::to_string(input.n_modes) + " of them";
+      const TimeSettings &time = input.time;
+      std::ostringstream  text;
+      text << "Time:   " << time.scheme.name() << " of order " << time.scheme.order() << ", ";
+      if (time.tolerance > 0)
+        text << "adaptive steps with the tolerance " << time.tolerance;
+      else
+        text << time.n_steps << " steps";
+      text << " to t = " << time.end;
+      return text.str();
+    }
+
     std::vector<std::string>
     all_warnings(const Case &input, const Domain &domain, const ModelOnMesh &setting)
     {
       std::vector<std::string> all = input.warnings;
       all.insert(all.end(), domain.warnings.begin(), domain.warnings.end());
+      for (const std::string &warning : warnings_of_data(setting))
+        all.push_back(warning);
       for (unsigned int field = 0; field < input.model.fields.size(); ++field)
         for (const std::string &warning :
-             find_warnings(Forms(setting, field, input.penalties), input.time.tolerance > 0))
+             find_warnings(Forms(setting, field, input.penalties),
+                           input.analysis == Analysis::transient && input.time.tolerance == 0))
           if (std::count(all.begin(), all.end(), warning) == 0)
             all.push_back(warning);
       return all;
     }
   } // namespace
 
-  CheckedCase::CheckedCase(Case given_input, Domain given_domain)
+  CaseOnMesh::CaseOnMesh(Case given_input, Domain given_domain)
     : input(std::move(given_input))
     , domain(std::move(given_domain))
-    , setting(checked_setting(input, domain))
+    , setting(std::make_shared<ModelOnMesh>(domain.discretization, input.model))
     , plan(
         make_plan(input, domain, Transforms::suit(*setting, input.penalties), space().layout.ranks))
     , probes(make_probes(input, space()))
-    , projected_initial_value(project_initial_value(input, *setting))
-    , warnings(all_warnings(input, domain, *setting))
   {
   }
 
+  CheckedCase::CheckedCase(Case given_input, Domain given_domain)
+    : CaseOnMesh(std::move(given_input), std::move(given_domain))
+    , projected_initial_value(checked_initial_value(input, *setting))
+    , warnings(all_warnings(input, domain, *setting))
+  {
+    check_lines(input, space());
+    const auto evolves_in_time = [](const Unknown &field) {
+      return field.dynamics != Dynamics::equilibrium;
+    };
+    if (const std::size_t n_modes =
+          space().layout.partitioner->size() *
+          std::count_if(input.model.fields.begin(), input.model.fields.end(), evolves_in_time);
+        input.analysis == Analysis::modes && input.n_modes > n_modes)
+      throw InputError(input.parameters.get("Modes").origin +
+                       ": on this mesh the equations have only " + std::to_string(n_modes) +
+                       " modes");
+  }
+
   double
-  CheckedCase::n_unknowns() const
+  CaseOnMesh::n_unknowns() const
   {
     return count_unknowns(input.model, space().layout.partitioner->size());
   }
 
   std::string
-  CheckedCase::describe() const
+  CaseOnMesh::describe() const
   {
-    const CellLayout   &layout = space().layout;
-    const TimeSettings &time   = input.time;
-    const auto          count  = [](const unsigned int n, const std::string &noun) {
+    const CellLayout &layout = space().layout;
+
+    const auto count = [](const unsigned int n, const std::string &noun) {
       return std::to_string(n) + ' ' + noun + (n == 1 ? "" : "s");
     };
     std::ostringstream text;
     text << state_equations(*setting) << "Space:  " << layout.n_global_cells() << " cells of "
-         << space().element_name << ", " << std::size_t(n_unknowns()) << " unknowns\n"
-         << "Time:   " << time.scheme.name() << " of order " << time.scheme.order() << ", ";
-    if (time.tolerance > 0)
-      text << "adaptive steps with the tolerance " << time.tolerance;
-    else
-      text << time.n_steps << " steps";
-    text << " to t = " << time.end << "\nSolver: "
+         << space().element_name << ", " << std::size_t(n_unknowns()) << " unknowns";
+    if (input.adaptation.tolerance > 0)
+      text << " at first, adaptive with the tolerance " << input.adaptation.tolerance;
+    text << '\n'
+         << describe_analysis(input) << "\nSolver: "
          << (plan.transforms ? "transforms" :
              plan.iterative  ? "iterative" :
                                "direct")

@@ -1,5 +1,6 @@
 #include <lbrfd/algebra/blas_threads.h>
 #include <lbrfd/driver/command_line.h>
+#include <lbrfd/driver/examples.h>
 #include <lbrfd/driver/job.h>
 #include <lbrfd/driver/keys.h>
 #include <lbrfd/driver/plugin_loader.h>
@@ -27,6 +28,8 @@ namespace lbrfd
 
 Usage:
   lbrfd FILE.prm... [options]   run each parameter file
+  lbrfd examples                list the examples that come with the program
+  lbrfd examples NAME [DIR]     copy one to start from, by default into this folder
   lbrfd scheme NAME [--json] [--output DIR]
                                 the figures of "lbrfd(6,3)" or "bdf4"; DIR gets plots
   lbrfd scheme --list [--json]  the stable formulas of each order
@@ -108,6 +111,21 @@ Exit status: 0 done, 1 a run failed or was stopped, 2 bad input (no file was tou
         throw InputError("lbrfd parameters takes no file; see lbrfd --help");
       out << (values.count("markdown") > 0 ? parameter_reference() :
                                              default_parameters().print(true));
+    }
+
+    void
+    offer_examples(const Words &arguments, const Ranks &ranks, std::ostream &out)
+    {
+      const po::variables_map values = parse(arguments, {}, {"output"});
+      Words                   words  = all_of(values, "words");
+      for (const std::string &folder : all_of(values, "output"))
+        words.push_back(folder);
+      if (words.size() > 2 || (values.count("words") == 0 && !words.empty()))
+        throw InputError("lbrfd examples takes one name and one folder at most; see lbrfd --help");
+      ranks.on_root([&] {
+        out << (words.empty() ? list_examples() :
+                                copy_example(words[0], words.size() > 1 ? words[1] : "."));
+      });
     }
 
     std::vector<Job>
@@ -207,6 +225,10 @@ Exit status: 0 done, 1 a run failed or was stopped, 2 bad input (no file was tou
         describe_scheme({arguments.begin() + 1, arguments.end()}, ranks, out);
       else if (!arguments.empty() && arguments[0] == "parameters")
         print_parameters({arguments.begin() + 1, arguments.end()}, out);
+      // A parameter file of this name was there first.
+      else if (!arguments.empty() && arguments[0] == "examples" &&
+               !std::filesystem::is_regular_file("examples"))
+        offer_examples({arguments.begin() + 1, arguments.end()}, ranks, out);
       else
         return run_files(arguments, ranks, out, errors);
       return 0;

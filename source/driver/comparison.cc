@@ -7,14 +7,21 @@
 namespace lbrfd
 {
   Settings
-  comparable_entries(const ParameterFile &parameters, const Affects up_to)
+  comparable_entries(const Case &input, const Affects up_to)
   {
+    const ParameterFile                 &parameters = input.parameters;
+    std::map<std::string, std::uint32_t> checksums_of_data;
+    for (const NamedData &data : input.model.data)
+      checksums_of_data["Data " + data.name + "/File"] = data.data->checksum;
+
     Settings entries;
     for (auto [key, value] : parameters.entries())
       if (parameters.declaration(key).affects <= up_to)
         {
-          // A mesh may move, but not change.
-          if (key == "Mesh/File" && !value.empty())
+          // A file may move, but not change.
+          if (checksums_of_data.count(key) > 0)
+            value = "data with the checksum " + std::to_string(checksums_of_data[key]);
+          else if (key == "Mesh/File" && !value.empty())
             {
               const std::string  content = read_file(parameters.get(key).directory / value);
               boost::crc_32_type checksum;
@@ -34,6 +41,6 @@ namespace lbrfd
   {
     // A plugin's code may give each run a mesh or a model of its own.
     return a.parameters.get("Plugin").text.empty() && a.mesh.rules == b.mesh.rules &&
-           comparable_entries(a.parameters, stage) == comparable_entries(b.parameters, stage);
+           comparable_entries(a, stage) == comparable_entries(b, stage);
   }
 } // namespace lbrfd

@@ -28,11 +28,15 @@ namespace lbrfd
       std::vector<unsigned int> n_cells = mesh.n_cells;
       for (unsigned int &n : n_cells)
         n <<= mesh.n_refinements;
-      return mesh.shape == Shape::box ?
-               make_box(mesh.lower, mesh.upper, n_cells, mesh.simplex) :
-               make_ball(mesh.lower, mesh.upper, n_cells[0], mesh.simplex, input.degree);
+      if (mesh.shape == Shape::box)
+        return make_box(mesh.lower, mesh.upper, n_cells, mesh.simplex);
+      CoarseMesh ball = make_ball(mesh.lower, mesh.upper, n_cells[0], mesh.simplex, input.degree);
+      // The elements hold a plate's rigid motions only if the cells' shape has
+      // at most their degree.
+      if (input.model.is_plate() && ball.shape)
+        ball.shape_degree = input.degree;
+      return ball;
     }
-
   } // namespace
 
   Domain
@@ -73,6 +77,14 @@ namespace lbrfd
                                      std::multiplies()),
                      mesh.simplex,
                      mesh.shape == Shape::box};
+    if (input.adaptation.tolerance > 0 && domain.size.simplex && dim > 1)
+      throw InputError(input.parameters.get("Space/Tolerance").origin + ": deal.II cannot adapt " +
+                       (dim == 2 ? "triangles. " : "tetrahedra. ") +
+                       (mesh.shape != Shape::file ? "Set Mesh/Cell type = hypercube. " : "") +
+                       (dim == 2 ?
+                          "In Gmsh, \"Mesh.RecombineAll = 1; Mesh.SubdivisionAlgorithm = 1;\" "
+                          "makes a mesh of quadrilaterals" :
+                          "In Gmsh, \"Mesh.SubdivisionAlgorithm = 2;\" makes a mesh of hexahedra"));
     domain.size.n_cells *= std::exp2(dim * mesh.n_refinements);
     make_plan(
       input, domain, may_transform && mesh.shape == Shape::box && !mesh.simplex && dim > 1, ranks);
@@ -90,6 +102,25 @@ namespace lbrfd
                                             make_space<3>)(input, coarse, ranks);
     input.blame(mesh.shape == Shape::file ? "Mesh/File" : "Mesh/Cells",
                 [&] { domain.discretization = std::make_shared<Discretization>(function_space); });
+    domain.coarse = std::make_shared<CoarseMesh>(std::move(coarse));
+    return domain;
+  }
+
+  std::shared_ptr<const FunctionSpace>
+  refined_space(const Case &input, const Domain &domain, const RefinedCells &refined)
+  {
+    Assert(domain.coarse != nullptr, dealii::ExcMessage("Only our own meshes adapt."));
+    return domain.discretization->space->with_refined(
+      *domain.coarse, input.mesh.periodic_directions, refined);
+  }
+
+  Domain
+  with_space(Domain domain, const std::shared_ptr<const FunctionSpace> &space)
+  {
+    domain.size.n_cells   = space->layout.n_global_cells();
+    domain.size.affine    = space->affine;
+    domain.discretization = std::make_shared<Discretization>(space);
+    domain.is_adapted     = true;
     return domain;
   }
 } // namespace lbrfd

@@ -124,14 +124,11 @@ namespace lbrfd
     if (extension.on_step)
       hooks.observe = [on_step = extension.on_step](const FunctionSpace &any_space,
                                                     const Model         &model,
-                                                    const Integrator    &integrator) {
+                                                    const unsigned long  number,
+                                                    const State         &state) {
         const auto        &space = dynamic_cast<const DGSpace<dim> &>(any_space);
-        const BlockVector &y     = integrator.solution();
-        Step<dim>          step{integrator.step_number(),
-                       integrator.time(),
-                       space.mapping(),
-                       space.dof_handler(),
-                       y.block(0)};
+        const BlockVector &y     = state.y;
+        Step<dim>          step{number, state.t, space.mapping(), space.dof_handler(), y.block(0)};
         for (unsigned int field = 0; field < y.n_blocks(); ++field)
           step.fields[model.fields[field].name] = &y.block(field);
         const GhostAccess ghosts(y);

@@ -3,15 +3,18 @@
 
 namespace lbrfd
 {
-  Guardian::Guardian(const Problem &problem, const TimeSettings &time, Warn warn)
-    : problem(problem)
+  Guardian::Guardian(const Operators      &operators,
+                     const Balance::Sizes &sizes_of_data,
+                     const TimeSettings   &time,
+                     Warn                  warn)
+    : operators(operators)
     , warn(std::move(warn))
-    , admissibility(*problem.equations.setting)
-    , ellipticity(*problem.equations.setting)
-    , balance(problem.equations, {0, problem.initial_value})
-    , rates(*problem.equations.setting)
-    , growth_bound(problem.equations)
-    , pulses(*problem.equations.setting, time.end, time.tolerance > 0)
+    , admissibility(*operators.equations->setting)
+    , ellipticity(*operators.equations->setting)
+    , balance(*operators.equations, sizes_of_data)
+    , rates(*operators.equations->setting)
+    , growth_bound(*operators.equations)
+    , pulses(*operators.equations->setting, time.end, time.tolerance > 0)
   {
   }
 
@@ -31,22 +34,21 @@ namespace lbrfd
       [this](const State &start, const double step_size, const unsigned int order) {
         return pulses.unseen(start, step_size, order);
       };
-    if (problem.equations.traits.is_symmetric_linear)
+    if (operators.equations->traits.is_symmetric_linear)
       return result;
 
     result.growth_bound = [this](const State &now) { return growth_bound(now); };
     result.softening    = [this](const double shift, const State &set_up, const State &now) {
-      return problem.solver.can_go_stale() ?
-                  rates.softening(shift, problem.equations.traits, set_up, now) :
+      return operators.solver->can_go_stale() ?
+                  rates.softening(shift, operators.equations->traits, set_up, now) :
                   1;
     };
     return result;
   }
 
   void
-  Guardian::observe(const Progress &progress)
+  Guardian::observe(const State &now) const
   {
-    const State now{progress.integrator.time(), progress.integrator.solution()};
     for (const auto &[topic, message] : admissibility.doubts(now))
       warn(topic, message);
     if (const std::optional<std::string> loss = ellipticity.loss(now))

@@ -1,33 +1,57 @@
 #include <lbrfd/driver/comparison.h>
 #include <lbrfd/driver/job.h>
+#include <lbrfd/driver/remeshing.h>
 #include <lbrfd/driver/resume.h>
 #include <lbrfd/driver/signals.h>
+#include <lbrfd/driver/stationary_run.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/output/report/study.h>
 #include <lbrfd/version.h>
 
 #include <boost/format.hpp>
 
+#include <regex>
+
 namespace lbrfd
 {
 
   namespace
   {
-    StudyRun
-    describe_run(const CheckedCase &checked, const Settings &varied, const Json &summary)
+    /// A run clears its folder, and would take away the snapshot that it starts from.
+    void
+    protect_data(const Case &input, const std::filesystem::path &folder)
     {
-      const Case  &input = checked.input;
+      for (const NamedData &data : input.model.data)
+        {
+          const Entry       entry = input.parameters.get("Data " + data.name + "/File");
+          const std::string within =
+            std::filesystem::relative(entry.directory / entry.text, folder);
+          if (std::regex_match(within,
+                               std::regex(R"((run-[0-9]+/)?solution(\.pvd|-[0-9.]+p?vtu))")))
+            throw InputError(entry.origin + ": this run would replace " + entry.text +
+                             ", which it starts from; choose another folder with --output");
+        }
+    }
+
+    StudyRun
+    describe_run(const Case     &input,
+                 const double    volume,
+                 const Settings &varied,
+                 const Json     &summary)
+    {
       const double mesh_size =
-        std::pow(checked.domain.discretization->volume / checked.space().layout.n_global_cells(),
-                 1. / input.dimension);
+        std::pow(volume / summary["cells"].get<double>(), 1. / input.dimension);
       const char *startups[] = {"coupled", "radau", "exact"};
       return {varied,
               summary,
               mesh_size,
-              input.time.end / std::max(1., summary.value("steps", 0.)),
+              summary.contains("stopped_when") && input.time.tolerance == 0 ?
+                input.time.end / input.time.n_steps :
+                summary.value("time", input.time.end) / std::max(1., summary.value("steps", 0.)),
               input.degree,
-              input.time.scheme.order(),
-              startups[static_cast<int>(input.time.startup)]};
+              input.analysis == Analysis::transient ? input.time.scheme.order() : 0,
+              startups[static_cast<int>(input.time.startup)],
+              input.model.is_plate()};
     }
   } // namespace
 
@@ -80,34 +104,46 @@ namespace lbrfd
       problem.reset();
 
       std::optional<Domain> domain;
-      if (checked && may_share(checked->input, input, Affects::space))
+      if (checked && checked->input.adaptation.tolerance == 0 && input.adaptation.tolerance == 0 &&
+          may_share(checked->input, input, Affects::space))
         domain = checked->domain;
       if (!domain || !may_share(checked->input, input, Affects::equations))
         operators.reset();
       const SolverChoice before = checked ? checked->plan : SolverChoice();
       checked.reset();
-      checked = std::make_unique<CheckedCase>(input, domain ? *domain : make_domain(input, ranks));
+      if (!domain)
+        domain = make_domain(input, ranks);
+      checked = std::make_shared<CheckedCase>(input, *domain);
+      if (input.adaptation.tolerance > 0)
+        checked = std::make_shared<CheckedCase>(input, adapt_to_initial_value(input, *domain));
       if (checked->plan.iterative != before.iterative ||
           checked->plan.transforms != before.transforms)
         operators.reset();
     });
   }
 
-  const Problem &
+  std::shared_ptr<const Problem>
   Job::current_problem()
   {
     if (operators == nullptr)
       operators = std::make_shared<Operators>(*checked);
     if (problem == nullptr)
-      problem = std::make_unique<Problem>(*checked, operators);
-    return *problem;
+      problem = std::make_shared<Problem>(*checked, operators);
+    return problem;
   }
 
   Json
   Job::run_current(const RunOptions &run_options)
   {
-    return lbrfd::run(
-      *checked, [this]() -> const Problem & { return current_problem(); }, run_options, clock);
+    // No other run can use an adapted mesh, and the run frees it as it moves on.
+    const auto hand_over = [this] {
+      std::shared_ptr<const Problem> result = current_problem();
+      if (checked->input.adaptation.tolerance > 0)
+        release();
+      return result;
+    };
+    return (checked->input.analysis == Analysis::transient ? lbrfd::run : run_stationary)(
+      checked, hand_over, run_options, clock);
   }
 
   void
@@ -126,8 +162,9 @@ namespace lbrfd
     for (std::size_t index = cases.size(); index-- > 0;)
       {
         prepare(index);
-        // Only solving for it shows whether an equilibrium exists.
-        if (checked->input.model.has_equilibrium())
+        // Only the assembled equations show whether an equilibrium exists.
+        if (checked->input.model.has_equilibrium() ||
+            (checked->input.model.is_plate() && checked->input.analysis == Analysis::steady))
           ranks.abort_if_parted([&] { current_problem(); });
         std::string text = is_study() ? '\n' + describe_variant(index) + '\n' : "";
         text += checked->describe();
@@ -144,6 +181,7 @@ namespace lbrfd
     OutputDirectory::check(options.folder, options.reuse, ranks);
     for (std::size_t index = 0; index < cases.size(); ++index)
       {
+        protect_data(cases[index], options.folder);
         if (is_study())
           OutputDirectory::check(folder_of_run(index), options.reuse, ranks);
         if (options.reuse == Reuse::resume)
@@ -190,11 +228,12 @@ namespace lbrfd
         try
           {
             prepare(index);
-            const Json summary = run_current({options.title + ": " + describe_variant(index),
-                                              folder_of_run(index),
-                                              options.reuse,
-                                              true});
-            runs.push_back(describe_run(*checked, varied[index], summary));
+            const double volume  = checked->domain.discretization->volume;
+            const Json   summary = run_current({options.title + ": " + describe_variant(index),
+                                                folder_of_run(index),
+                                                options.reuse,
+                                                true});
+            runs.push_back(describe_run(cases[index], volume, varied[index], summary));
           }
         catch (const std::exception &error)
           {

@@ -1,12 +1,8 @@
 #include <lbrfd/driver/keys.h>
 
 #include <boost/algorithm/string/predicate.hpp>
-#include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
-#include <optional>
-#include <sstream>
-#include <utility>
 
 namespace lbrfd
 {
@@ -78,6 +74,14 @@ namespace lbrfd
        Affects::space,
        true},
 
+      {"",
+       "Analysis",
+       "transient",
+       "transient follows the solution in time, steady finds its final state, and modes finds the "
+       "least rates of decay.",
+       Affects::integration},
+      {"", "Modes", "6", "How many modes that analysis finds.", Affects::course},
+
       {"Mesh",
        "Shape",
        "box",
@@ -111,6 +115,27 @@ namespace lbrfd
        Affects::space},
       {"Mesh", "Periodic", "", "The periodic directions, such as: x, y", Affects::space},
 
+      {"Data",
+       "File",
+       "",
+       "A PNG or TIFF image, a text or CSV grid, a .npy array, a .vtu, or a .pvd for its last "
+       "entry. The "
+       "subsection's title, as in Data height, is then a function of position in every expression "
+       "of the model.",
+       Affects::equations,
+       true},
+      {"Data",
+       "Array",
+       "",
+       "Which one, in a VTU file; by default the first field of a run.",
+       Affects::equations},
+      {"Data",
+       "Lower corner",
+       "auto",
+       "Of the box that the pixels of a grid fill; auto is that around the mesh.",
+       Affects::equations},
+      {"Data", "Upper corner", "auto", "Of the same box.", Affects::equations},
+
       {"Equation",
        "Definitions",
        "",
@@ -124,12 +149,29 @@ namespace lbrfd
        "x, y, z and t.",
        Affects::equations},
 
+      {"Equation",
+       "Poisson ratio",
+       "",
+       "With a number, u is a Kirchhoff plate whose rigidity is Stiffness.",
+       Affects::space},
+      {"Equation",
+       "Point loads",
+       "",
+       "Places, each with a force that may depend on t, such as: 0.5, 0.5: 1; 0.2, 0.7: sin(t)",
+       Affects::equations},
+      {"Equation",
+       "Point supports",
+       "",
+       "Places where a plate or a beam is held at u = 0, such as: 0, 0; 1, 0",
+       Affects::equations},
+
       {"Boundary",
        "Type",
        "clamped",
-       "clamped, simply supported or no flux; for a field of second order, fixed (its default) or "
-       "no flux. The subsection's title names box sides (left, right, "
-       "bottom, top, back, front), numbers or Gmsh groups; all covers the rest.",
+       "clamped, simply supported or no flux; for a plate or a beam also sliding and free; for a "
+       "field of second order, fixed (its default) or no flux. The subsection's title names box "
+       "sides (left, right, bottom, top, back, front), numbers or Gmsh groups; all covers the "
+       "rest.",
        Affects::equations},
       {"Boundary",
        "Value",
@@ -140,9 +182,13 @@ namespace lbrfd
       {"Boundary",
        "Normal derivative",
        "auto",
-       "du/dn, where clamped or of no flux.",
+       "du/dn, where clamped, sliding or of no flux.",
        Affects::equations},
-      {"Boundary", "Laplacian", "auto", "Laplace u, where simply supported.", Affects::equations},
+      {"Boundary",
+       "Laplacian",
+       "auto",
+       "Laplace u, where simply supported. A plate takes Moment in its place.",
+       Affects::equations},
       {"Boundary",
        "Flux",
        "auto",
@@ -161,7 +207,38 @@ namespace lbrfd
        "gradient in the potential. In the second case it replaces Laplacian.",
        Affects::equations},
 
+      {"Boundary",
+       "Moment",
+       "auto",
+       "The bending moment -kappa (u_nn + nu u_tt) of a plate, where simply supported or free.",
+       Affects::equations},
+      {"Boundary",
+       "Shear",
+       "auto",
+       "The force for each unit of length on a plate's edge, in the direction of u, where free or "
+       "sliding.",
+       Affects::equations},
+
+      {"Boundary",
+       "Wall energy",
+       "0",
+       "gamma, where of no flux. It may depend on the fields, x, y, z and t. Its integral is a "
+       "part of the free "
+       "energy, and sets a contact angle.",
+       Affects::equations},
+
       {"Space", "Degree", "3", "The polynomial degree k, from 1 to 10.", Affects::space},
+      {"Space",
+       "Tolerance",
+       "0",
+       "Above 0 the mesh adapts, so that the relative L2 error in space follows this. It is never "
+       "coarser than the given mesh, which must not have triangles or tetrahedra.",
+       Affects::course},
+      {"Space",
+       "Maximum refinements",
+       "auto",
+       "How often Tolerance may halve a cell of the given mesh; auto is 16.",
+       Affects::course},
       {"Space",
        "Boundary value penalty",
        "auto",
@@ -213,6 +290,14 @@ namespace lbrfd
        "than this, or than 1e-5 of the run.",
        Affects::course},
 
+      {"Time",
+       "Stop when",
+       "",
+       "A condition on the columns of history.csv, such as: min < 1e-3. The run finishes at the "
+       "moment at which it "
+       "comes to hold.",
+       Affects::course},
+
       {"Solver",
        "Type",
        "auto",
@@ -223,7 +308,14 @@ namespace lbrfd
       {"Output",
        "Snapshots",
        "10",
-       "VTU files at so many evenly spaced times, and one at t = 0; 0 for none.",
+       "VTU files at so many times, and one at t = 0; 0 for none.",
+       Affects::course},
+      {"Output",
+       "Snapshot times",
+       "linear",
+       "linear for equal intervals, logarithmic for equal factors from End/1000 on, or a list such "
+       "as: 0, 1, 5. A list "
+       "takes the place of Snapshots.",
        Affects::course},
       {"Output",
        "Diagnostics every",
@@ -236,6 +328,17 @@ namespace lbrfd
        "",
        "Points at which the fields are recorded, such as: 0.5, 0.5; 0.25, 0.5",
        Affects::integration},
+      {"Output",
+       "Integrals",
+       "",
+       "Named integrals over the domain, such as: area = if(u > 0.5, 1, 0); slope = u_x^2 + u_y^2",
+       Affects::integration},
+      {"Output",
+       "Lines",
+       "",
+       "Lines by their ends, such as: 0, 0.5: 1, 0.5; 0, 0: 1, 1. Each gives a CSV profile at "
+       "every snapshot.",
+       Affects::course},
       {"Output",
        "Maximum norm",
        "true maximum",
@@ -250,11 +353,18 @@ namespace lbrfd
        "this is 0.",
        Affects::course}};
 
-    // A plugin of this name was there first.
-    const bool has_fields =
-      std::none_of(plugin_keys.begin(), plugin_keys.end(), [](const KeyDeclaration &key) {
-        return boost::iequals(key.section, "Field");
+    // A plugin of such a name was there first.
+    const auto is_free = [&](const char *section) {
+      return std::none_of(plugin_keys.begin(), plugin_keys.end(), [&](const KeyDeclaration &key) {
+        return boost::iequals(key.section, section);
       });
+    };
+    const bool has_fields = is_free("Field"), has_data = is_free("Data");
+    if (!has_data)
+      keys.erase(std::remove_if(keys.begin(),
+                                keys.end(),
+                                [](const KeyDeclaration &key) { return key.section == "Data"; }),
+                 keys.end());
     for (const std::string section : {"Equation", "Field"})
       if (const std::vector<KeyDeclaration> more = field_keys(section);
           has_fields || section != "Field")
@@ -265,32 +375,6 @@ namespace lbrfd
           more.begin(),
           more.end());
     keys.insert(keys.end(), plugin_keys.begin(), plugin_keys.end());
-    return {keys, {"Boundary"}, has_fields ? "Field" : ""};
-  }
-
-  std::string
-  parameter_reference()
-  {
-    const ParameterFile defaults = default_parameters();
-    std::ostringstream  page;
-    page << "# Parameters\n\nThis page is the output of `lbrfd parameters --markdown`. "
-            "[Input syntax](expressions.md) describes files, expressions and lists.\n";
-    std::optional<std::string> section;
-    for (const KeyDeclaration &key : defaults.declarations())
-      {
-        const bool is_new = std::exchange(section, key.section) != key.section;
-        if (is_new)
-          page << "\n## " << (key.section.empty() ? "Top level" : key.section) << "\n\n"
-               << (key.section == "Field" ?
-                     "A subsection such as `Field c` or `Field eta1, eta2` states [fields of your "
-                     "own](fields.md). It takes the keys of "
-                     "`Equation` from `Dynamics` on, and may hold `Boundary` subsections.\n" :
-                     "| Key | Default | Meaning |\n| --- | --- | --- |\n");
-        if (key.section != "Field")
-          page << "| `" << key.name << "` | "
-               << (key.default_value.empty() ? "none" : '`' + key.default_value + '`') << " | "
-               << boost::replace_all_copy(key.description, "*", "\\*") << " |\n";
-      }
-    return page.str();
+    return {keys, {"Boundary"}, has_fields ? "Field" : "", has_data ? "Data" : ""};
   }
 } // namespace lbrfd

@@ -1,7 +1,7 @@
 #include <lbrfd/algebra/interruption.h>
 #include <lbrfd/driver/problem.h>
-#include <lbrfd/equations/checks/balance.h>
 #include <lbrfd/equations/mixed/mixed_equations.h>
+#include <lbrfd/equations/plate/plate_equations.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/solvers/equilibrium.h>
 
@@ -10,14 +10,15 @@ namespace lbrfd
   namespace
   {
     std::unique_ptr<const Equations>
-    make_equations(const CheckedCase &checked)
+    make_equations(const CaseOnMesh &on_mesh)
     {
-      const Case &input = checked.input;
-      return std::make_unique<MixedEquations>(
-        checked.setting,
-        input.penalties,
-        input.hooks.assemble_terms ? input.hooks.assemble_terms(checked.space(), input.model) :
-                                     ExtraTerms());
+      const Case      &input = on_mesh.input;
+      const ExtraTerms terms = input.hooks.assemble_terms ?
+                                 input.hooks.assemble_terms(on_mesh.space(), input.model) :
+                                 ExtraTerms();
+      if (input.model.is_plate())
+        return std::make_unique<PlateEquations>(on_mesh.setting, terms);
+      return std::make_unique<MixedEquations>(on_mesh.setting, input.penalties, terms);
     }
 
     BlockVector
@@ -34,70 +35,76 @@ namespace lbrfd
         {
           throw InputError(error.what());
         }
-      if (const auto verdict = Balance(equations, {0, y})({0, y}); verdict && verdict->is_fatal)
-        throw InputError(verdict->text);
       return y;
     }
   } // namespace
 
-  Operators::Operators(const CheckedCase &checked)
-    : equations(make_equations(checked))
-    , solver(make_solver(checked.plan, *equations))
+  Operators::Operators(const CaseOnMesh &on_mesh)
+    : equations(make_equations(on_mesh))
+    , solver(make_solver(on_mesh.plan, *equations))
   {
   }
 
   Problem::Problem(const CheckedCase &checked, std::shared_ptr<const Operators> given_operators)
     : operators(std::move(given_operators))
-    , equations(*operators->equations)
-    , solver(*operators->solver)
-    , initial_value(consistent_initial_value(checked, equations))
+    , initial_value(consistent_initial_value(checked, *operators->equations))
+    , sizes_of_data(Balance::sizes_at(*operators->equations, {0, initial_value}))
   {
-    solver.counts = {};
+    if (const auto verdict = Balance(*operators->equations, sizes_of_data)({0, initial_value});
+        verdict && verdict->is_fatal)
+      throw InputError(verdict->text);
+    if (checked.input.analysis == Analysis::steady && operators->equations->traits.is_loose)
+      throw InputError(
+        checked.input.parameters.get("Analysis").origin + ": nothing holds the " +
+        (checked.input.dimension == 1 ? "beam" : "plate") +
+        " in place, so it has no steady state: it can still move or turn as a rigid body. Clamp or "
+        "support more of its boundary, or add Equation/Point supports");
+    operators->solver->counts = {};
   }
 
   OdeSystem
-  Problem::ode_system() const
+  Operators::ode_system() const
   {
-    const Discretization &discretization = equations.discretization;
+    const Discretization &discretization = equations->discretization;
 
     OdeSystem system;
-    system.is_linear  = equations.traits.is_symmetric_linear;
+    system.is_linear  = equations->traits.is_symmetric_linear;
     system.apply_mass = [&discretization](BlockVector &dst, const BlockVector &src) {
       for (unsigned int field = 0; field < src.n_blocks(); ++field)
         discretization.mass->vmult(dst.block(field), src.block(field));
     };
     system.residual = [this](BlockVector &dst, const double t, const BlockVector &y) {
-      equations.residual(dst, {t, y});
+      equations->residual(dst, {t, y});
     };
     system.setup_jacobian = [this, &discretization](const double       shift,
                                                     const double       t,
                                                     const BlockVector &y,
                                                     const bool         exact) {
       stop_if_requested(discretization.layout.ranks);
-      solver.setup(shift, {t, y}, exact);
+      solver->setup(shift, {t, y}, exact);
     };
     system.solve_with_jacobian =
       [this, &discretization](BlockVector &dst, const BlockVector &rhs, const double tolerance) {
         stop_if_requested(discretization.layout.ranks);
-        solver.solve(dst, rhs, tolerance);
+        solver->solve(dst, rhs, tolerance);
       };
     system.exact_solution = [this, &discretization](BlockVector &y, const double t) {
       for (unsigned int field = 0; field < y.n_blocks(); ++field)
-        y.block(field) = discretization.project(*equations.model.fields[field].exact_solution, t);
+        y.block(field) = discretization.project(*equations->model.fields[field].exact_solution, t);
     };
     return system;
   }
 
   FieldStructure
-  Problem::field_structure() const
+  Operators::field_structure() const
   {
     FieldStructure structure;
-    for (const FieldTraits &field : equations.traits.fields)
+    for (const FieldTraits &field : equations->traits.fields)
       structure.is_algebraic.push_back(field.is_algebraic);
     structure.use_weights = [this](const std::vector<double> &weights) {
-      solver.weights = weights;
+      solver->weights = weights;
     };
-    structure.norm = [this](const Vector &u) { return equations.discretization.mass->norm(u); };
+    structure.norm = [this](const Vector &u) { return equations->discretization.mass->norm(u); };
     return structure;
   }
 } // namespace lbrfd

@@ -1,7 +1,7 @@
 #include <lbrfd/driver/read_model.h>
 #include <lbrfd/driver/replace_entries.h>
 #include <lbrfd/exceptions.h>
-#include <lbrfd/model/model_from_text.h>
+#include <lbrfd/model/plate_from_text.h>
 
 #include <boost/algorithm/string.hpp>
 
@@ -17,27 +17,10 @@ namespace lbrfd
                                                              "Initial value",
                                                              "Exact solution"};
 
-    /// "case.prm:12: Boundary left", from an entry that the user has set there, if possible this one.
-    std::string
-    section_origin(const ParameterFile &parameters,
-                   const std::string   &section,
-                   const std::string   &first_choice)
-    {
-      std::vector<std::string> keys{section + '/' + first_choice};
-      for (const auto &[key, value] : parameters.entries())
-        if (key.substr(0, key.rfind('/')) == section)
-          keys.push_back(key);
-      for (const std::string &key : keys)
-        if (const Entry entry = parameters.get(key); !entry.is_default)
-          return entry.origin.substr(0, entry.origin.rfind('/'));
-      return section;
-    }
-
     BoundaryText
     read_boundary(const Reader &in, const std::string &section, const std::string &label)
     {
-      BoundaryText boundary{split_words(label, ","),
-                            section_origin(in.parameters, section, "Type")};
+      BoundaryText boundary{split_words(label, ","), in.section_origin(section, "Type")};
       if (const Entry type = in.parameters.get(section + "/Type");
           boost::icontains(type.text, "dirichlet") || boost::icontains(type.text, "essential"))
         boundary.type = BoundaryType::fixed;
@@ -47,9 +30,12 @@ namespace lbrfd
                                   {{"clamped"},
                                    {"simply supported", "supported", "hinged", "navier"},
                                    {"no flux", "zero flux", "flux", "neumann"},
-                                   {"fixed"}});
+                                   {"fixed"},
+                                   {"sliding", "guided"},
+                                   {"free"}});
       for (unsigned int d = 0; d < datum_keys.size(); ++d)
         boundary.data[static_cast<Datum>(d)] = in.text(section + '/' + datum_keys[d]);
+      boundary.wall_energy = in.text(section + "/Wall energy");
       return boundary;
     }
 
@@ -64,7 +50,8 @@ namespace lbrfd
       return boundaries;
     }
 
-    /// The path of a field's key. --set wins over a file, and then the section with the fewer names.
+    /// The path of a field's key. --set wins over a file, and then the section
+    /// with the fewer names.
     std::string
     path_of(const Reader &in, const std::vector<std::string> &sections, const std::string &key)
     {
@@ -96,7 +83,7 @@ namespace lbrfd
       const std::string dynamics = path_of(in, sections, "Dynamics");
       FieldText         field{
         name,
-        section_origin(in.parameters, dynamics.substr(0, dynamics.rfind('/')), "Dynamics"),
+        in.section_origin(dynamics.substr(0, dynamics.rfind('/')), "Dynamics"),
         in.choice<Dynamics>(dynamics, {{"conserved"}, {"nonconserved"}, {"equilibrium"}}),
         text("Stiffness"),
         text("Curvature stiffness"),
@@ -125,7 +112,7 @@ namespace lbrfd
         for (const std::string &name : split_words(label, ","))
           {
             if (name == "all")
-              throw InputError(section_origin(in.parameters, "Field " + label, "Dynamics") +
+              throw InputError(in.section_origin("Field " + label, "Dynamics") +
                                ": the subsection needs the names of its fields, as in Field c or "
                                "Field eta1, eta2");
             if (sections.count(name) == 0)
@@ -141,22 +128,33 @@ namespace lbrfd
     }
   } // namespace
 
+  ModelText
+  read_model_text(const Reader &in)
+  {
+    const bool has_named_fields = !in.parameters.labels("Field").empty();
+    return {in.text("Equation/Definitions"),
+            in.text("Equation/Potential"),
+            in.text("Equation/Poisson ratio"),
+            in.text("Equation/Point loads"),
+            in.text("Equation/Point supports"),
+            has_named_fields ? read_named_fields(in) :
+                               std::vector{read_field(in, "u", {"Equation"})},
+            has_named_fields,
+            read_boundaries(in)};
+  }
+
   Model
-  read_model(const Reader                              &in,
+  read_model(ModelText                                  text,
+             const Constants                           &constants,
              const unsigned int                         dim,
              const std::map<std::string, FieldPointer> &fields)
   {
-    const bool has_named_fields = !in.parameters.labels("Field").empty();
-    ModelText  text{in.text("Equation/Definitions"),
-                   in.text("Equation/Potential"),
-                   has_named_fields ? read_named_fields(in) :
-                                       std::vector{read_field(in, "u", {"Equation"})},
-                   has_named_fields,
-                   read_boundaries(in)};
     if (const auto own = fields.find("Equation/Potential"); own != fields.end() && own->second)
       text.own_potential = with_listed_variables(own->second, text.fields.size());
-    Model model = make_model(text, in.constants, dim);
+    Model model = make_model(text, constants, dim);
     replace_entries(model, fields);
+    if (model.is_plate())
+      symbolic::check_plate(model);
     return model;
   }
 } // namespace lbrfd

@@ -18,6 +18,19 @@ namespace lbrfd
     return {entry.text, entry.origin};
   }
 
+  std::string
+  Reader::section_origin(const std::string &section, const std::string &first_choice) const
+  {
+    std::vector<std::string> keys{section + '/' + first_choice};
+    for (const auto &[key, value] : parameters.entries())
+      if (key.substr(0, key.rfind('/')) == section)
+        keys.push_back(key);
+    for (const std::string &key : keys)
+      if (const Entry entry = parameters.get(key); !entry.is_default)
+        return entry.origin.substr(0, entry.origin.rfind('/'));
+    return section;
+  }
+
   void
   Reader::require(const bool holds, const std::string &key, const std::string &cause) const
   {

@@ -5,6 +5,10 @@
 
 #include <boost/format.hpp>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace lbrfd
 {
   namespace
@@ -13,13 +17,39 @@ namespace lbrfd
     /// Neither survives a failed allocation.
     constexpr double late_start_bytes = 192 << 20;
 
+    /// The rest of the memory is for the old mesh, a second history and the gaps that changes leave
+    /// in the heap.
+    constexpr double share_for_adapted_mesh = 0.7;
+
+    /// The largest mesh that fits is found to this factor.
+    constexpr double search_step = 0.98;
+
+    ProblemSize
+    size_of(const Case &input, const Domain &domain, const Ranks &ranks)
+    {
+      ProblemSize size = domain.size;
+      size.dimension   = input.dimension;
+      size.degree      = input.degree;
+      size.n_steps     = input.time.scheme.n_steps();
+      size.n_ranks     = ranks.size();
+      size.is_cubic    = std::equal(
+        input.mesh.n_cells.begin() + 1, input.mesh.n_cells.end(), input.mesh.n_cells.begin());
+      return size;
+    }
+
   } // namespace
 
   Limit
   available_bytes(const Ranks &ranks)
   {
+    // The heap keeps what earlier runs and meshes have freed, and the system counts that as used.
+    double free_in_heap = 0;
+#ifdef __GLIBC__
+    malloc_trim(0);
+    free_in_heap = mallinfo2().fordblks;
+#endif
     Limit bytes = read_system_limits(ranks.size_on_this_machine()).bytes;
-    bytes.tighten(std::max(free_address_space() - late_start_bytes, 1.), "ulimit");
+    bytes.tighten(std::max(free_address_space() + free_in_heap - late_start_bytes, 1.), "ulimit");
     return {ranks.sum(bytes.value), bytes.origin};
   }
 
@@ -35,8 +65,29 @@ namespace lbrfd
   {
     unsigned int n_functions = 0;
     for (const Unknown &field : model.fields)
-      n_functions += field.order() / 2;
+      n_functions += model.is_plate() ? 1 : field.order() / 2;
     return n_functions * per_function;
+  }
+
+  double
+  most_cells(const Case &input, const Domain &domain, const Ranks &ranks)
+  {
+    ProblemSize size = size_of(input, domain, ranks);
+    size.affine      = domain.discretization->space->affine;
+    const auto fits  = [&] {
+      return size.n_cells * count_unknowns(input.model, size.unknowns_per_cell()) <
+               std::numeric_limits<int>::max() &&
+             choose_solver(input.solver,
+                           input.model,
+                           input.hooks.assemble_terms != nullptr,
+                           size,
+                           domain.memory.value)
+                 .bytes < share_for_adapted_mesh * domain.memory.value;
+    };
+    size.n_cells = std::numeric_limits<int>::max();
+    while (size.n_cells > 1 && !fits())
+      size.n_cells = std::floor(size.n_cells * search_step);
+    return std::max(size.n_cells, domain.size.n_cells);
   }
 
   SolverChoice
@@ -45,14 +96,8 @@ namespace lbrfd
             const bool    suits_transforms,
             const Ranks  &ranks)
   {
-    ProblemSize size      = domain.size;
+    ProblemSize size      = size_of(input, domain, ranks);
     size.suits_transforms = suits_transforms;
-    size.dimension        = input.dimension;
-    size.degree           = input.degree;
-    size.n_steps          = input.time.scheme.n_steps();
-    size.n_ranks          = ranks.size();
-    size.is_cubic         = std::equal(
-      input.mesh.n_cells.begin() + 1, input.mesh.n_cells.end(), input.mesh.n_cells.begin());
 
     const auto &[available, limiter] = domain.memory;
     SolverChoice plan                = choose_solver(

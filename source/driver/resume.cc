@@ -23,7 +23,8 @@ namespace lbrfd
       const auto is_same = [&](const std::string &a, const std::string &b) {
         const bool has_names = !input.parameters.get("Constants").text.empty() ||
                                !input.parameters.get("Equation/Definitions").text.empty() ||
-                               input.model.has_named_fields;
+                               !input.parameters.get("Output/Integrals").text.empty() ||
+                               !input.model.data.empty() || input.model.has_named_fields;
         return has_names ? a == b : boost::iequals(a, b);
       };
 
@@ -35,12 +36,15 @@ namespace lbrfd
 
       // A key that the checkpoint's version did not have yet may stay at its default.
       Json stored = checkpoint.header.at("parameters");
-      for (const auto &[key, value] : comparable_entries(input.parameters))
+      for (const auto &[key, value] : comparable_entries(input))
         {
           const Entry entry = input.parameters.get(key);
           if (input.parameters.declaration(key).affects != Affects::course &&
               !(stored.contains(key) ? is_same(stored[key], value) : entry.is_default))
-            refuse(entry.origin, "this entry has changed; it was \"" + stored.value(key, "") + '"');
+            refuse(entry.origin,
+                   boost::starts_with(value, "data with") && stored.contains(key) ?
+                     "the data in " + entry.text + " have changed" :
+                     "this entry has changed; it was \"" + stored.value(key, "") + '"');
           stored.erase(key);
         }
       if (!stored.empty())
@@ -67,19 +71,22 @@ namespace lbrfd
   } // namespace
 
   void
-  save_checkpoint(OutputDirectory   &directory,
-                  const CheckedCase &checked,
-                  const Integrator  &integrator,
-                  const Json        &recorded)
+  save_checkpoint(OutputDirectory  &directory,
+                  const CaseOnMesh &on_mesh,
+                  const Integrator &integrator,
+                  const Json       &recorded,
+                  const Json       &adaptation)
   {
     const IntegratorState &state  = integrator.state();
-    Json                   header = {{"adaptive", checked.input.time.tolerance > 0},
+    Json                   header = {{"adaptive", on_mesh.input.time.tolerance > 0},
                                      {"newest_time", state.history.time()},
                                      {"history_length", state.history.values.size()},
-                                     {"mesh_rules", static_cast<int>(checked.input.mesh.rules)},
-                                     {"sections", checked.input.parameters.titles_of_model()},
+                                     {"mesh_rules", static_cast<int>(on_mesh.input.mesh.rules)},
+                                     {"sections", on_mesh.input.parameters.titles_of_model()},
+                                     {"is_adapted", on_mesh.domain.is_adapted},
+                                     {"adaptation", adaptation},
                                      {"recorder", recorded}};
-    for (const auto &[key, value] : comparable_entries(checked.input.parameters))
+    for (const auto &[key, value] : comparable_entries(on_mesh.input))
       header["parameters"][key] = value;
     IntegratorState::visit_numbers(
       state, [&](const char *name, const auto &value) { header["integrator"][name] = value; });
@@ -91,7 +98,7 @@ namespace lbrfd
     };
     std::for_each(state.history.values.begin(), state.history.values.end(), add);
     add(state.jacobian.point);
-    Checkpoint::write(directory, checked.space(), header, vectors);
+    Checkpoint::write(directory, on_mesh.space(), header, vectors);
   }
 
   std::optional<Checkpoint>
@@ -109,22 +116,32 @@ namespace lbrfd
     return checkpoint.header.value("mesh_rules", MeshRules::of_format_1);
   }
 
+  std::shared_ptr<const CaseOnMesh>
+  restore_mesh(const Checkpoint &checkpoint, const std::shared_ptr<const CaseOnMesh> &first)
+  {
+    if (!checkpoint.header.value("is_adapted", false) && !first->domain.is_adapted)
+      return first;
+    const RefinedCells refined = first->space().tree.ancestors(checkpoint.read_keys());
+    return std::make_shared<CaseOnMesh>(
+      first->input, with_space(first->domain, refined_space(first->input, first->domain, refined)));
+  }
+
   IntegratorState
-  restore_integrator(const Checkpoint &checkpoint, const CheckedCase &checked)
+  restore_integrator(const Checkpoint &checkpoint, const CaseOnMesh &on_mesh)
   {
     IntegratorState state;
     IntegratorState::visit_numbers(state, [&](const char *name, auto &value) {
       // What an earlier format lacks starts afresh.
       value = checkpoint.header.at("integrator").value(name, value);
     });
-    std::vector<Vector> vectors  = checkpoint.read_vectors(checked.space());
-    const std::size_t   n_fields = checked.input.model.fields.size();
+    std::vector<Vector> vectors  = checkpoint.read_vectors(on_mesh.space());
+    const std::size_t   n_fields = on_mesh.input.model.fields.size();
     for (std::size_t first = 0; first + n_fields <= vectors.size(); first += n_fields)
       {
         BlockVector &y = state.history.values.size() < checkpoint.header.at("history_length") ?
                            state.history.values.emplace_back() :
                            state.jacobian.point;
-        y              = checked.space().layout.make_fields(n_fields);
+        y              = on_mesh.space().layout.make_fields(n_fields);
         for (unsigned int field = 0; field < n_fields; ++field)
           y.block(field).swap(vectors[first + field]);
       }

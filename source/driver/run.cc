@@ -1,96 +1,82 @@
 #include <lbrfd/algebra/interruption.h>
-#include <lbrfd/driver/guardian.h>
+#include <lbrfd/driver/adaptation.h>
 #include <lbrfd/driver/resume.h>
-#include <lbrfd/driver/run.h>
+#include <lbrfd/driver/run_files.h>
 #include <lbrfd/driver/signals.h>
-#include <lbrfd/equations/statement.h>
 #include <lbrfd/exceptions.h>
-#include <lbrfd/output/recorder.h>
-#include <lbrfd/output/report/escape.h>
-#include <lbrfd/output/report/run_report.h>
-#include <lbrfd/version.h>
 
 namespace lbrfd
 {
 
   namespace
   {
-    constexpr unsigned int summary_format = 1;
 
     /// The most work, in seconds, that a crash can cost.
     constexpr double longest_checkpoint_interval = 180;
 
-    /// A launcher may kill its ranks before they can answer a request to stop. So several ranks save
-    /// as often as takes a fiftieth of their time, but at most once a second.
+    /// A launcher may kill its ranks before they can answer a request to stop. So several ranks
+    /// save as often as takes a fiftieth of their time, but at most once a second.
     constexpr double work_per_checkpoint_cost     = 50;
     constexpr double shortest_checkpoint_interval = 1;
+
+    /// The report of a run under way takes at most this share of its time, and waits at
+    /// least so many seconds.
+    constexpr double work_per_preview_cost     = 50;
+    constexpr double shortest_preview_interval = 1;
 
     class Run
     {
     public:
-      Run(const CheckedCase &checked, const RunOptions &options, const Stopwatch &clock)
-        : checked(checked)
+      Run(std::shared_ptr<const CheckedCase> first,
+          const RunOptions                  &options,
+          const Stopwatch                   &clock)
+        : checked(std::move(first))
+        , on_mesh(checked)
+        , input(checked->input)
+
         , options(options)
         , clock(clock)
-        , ranks(checked.space().layout.ranks)
-        , directory(options.folder, options.reuse, ranks)
+        , ranks(checked->space().layout.ranks)
+        , files(*checked, options, clock)
       {
       }
 
       Json
-      operator()(const std::function<const Problem &()> &make_problem)
+      operator()(const MakeProblem &make_problem)
       {
-        Json summary = {{"format", summary_format}, {"version", version}, {"status", "finished"}};
         open();
         try
           {
             start(make_problem());
             integrate();
             recorder->close();
-            if (!integrator->finished())
-              summary.update(
-                {{"status", "interrupted"},
-                 {"message",
-                  "stopped on request at step " + std::to_string(integrator->step_number()) +
-                    "; continue with --resume"}});
+            if (!integrator().finished())
+              files.fail("interrupted",
+                         "stopped on request at step " +
+                           std::to_string(integrator().step_number()) + "; continue with --resume");
           }
         catch (const RunError &error)
           {
-            summary.update({{"status", "failed"}, {"message", error.what()}});
+            files.fail("failed", error.what());
           }
 
-        unless_stopped(summary, [&] {
+        files.unless_stopped([&] {
           if (step_has_failed)
-            recorder->keep_last_state(*integrator);
+            recorder->keep_last_state(integrator());
         });
-        unless_stopped(summary, [&] { conclude(summary); });
-        return summary;
+        files.unless_stopped([&] { conclude(); });
+        return files.summary;
       }
 
     private:
-      /// Passes on an error of `work` only if it is the first, which tells what has happened.
-      static void
-      unless_stopped(const Json &summary, const std::function<void()> &work)
-      {
-        try
-          {
-            work();
-          }
-        catch (const RunError &)
-          {
-            if (summary["status"] == "finished")
-              throw;
-          }
-      }
-
       /// False if a request to stop has cut the step short, which leaves the state before it.
       bool
       advance()
       {
         try
           {
-            timed(integrator->step_number() == 0 ? "startup" : "marching",
-                  [&] { integrator->advance(); });
+            files.timed(integrator().step_number() == 0 ? "startup" : "marching",
+                        [&] { adaptation->advance(); });
             return true;
           }
         catch (const Interrupted &)
@@ -99,7 +85,7 @@ namespace lbrfd
           }
         catch (const RunError &)
           {
-            step_has_failed = true;
+            step_has_failed = evolution->integrator.has_value();
             throw;
           }
       }
@@ -107,11 +93,13 @@ namespace lbrfd
       void
       integrate()
       {
-        for (bool stop = false; !integrator->finished() && !stop;)
+        for (bool stop = false; !integrator().finished() && !stop;)
           {
+            if (ranks.any(ranks.is_root() && clock.seconds() > next_preview))
+              write_preview();
             if (advance())
               observe();
-            log->progress(integrator->step_number(), integrator->time(), checked.input.time.end);
+            files.log->progress(integrator().step_number(), integrator().time(), input.time.end);
 
             stop = ranks.any(StopRequests::received());
             if (stop || checkpoint_is_due())
@@ -119,18 +107,34 @@ namespace lbrfd
           }
       }
 
-      bool
-      checkpoint_is_due() const
+      void
+      write_preview()
       {
-        const std::optional<unsigned long> every = checked.input.output.checkpoint_every;
+        const Stopwatch stopwatch;
+        files.timed("output", [&] {
+          files.preview([&](RunRecord &record) {
+            record.summary.update(
+              {{"steps", integrator().step_number()}, {"time", integrator().time()}});
+            recorder->preview(integrator(), record);
+          });
+        });
+        next_preview = clock.seconds() + std::max(shortest_preview_interval,
+                                                  work_per_preview_cost * stopwatch.seconds());
+      }
+
+      bool
+      checkpoint_is_due()
+      {
+        const std::optional<unsigned long> every = input.output.checkpoint_every;
         if (every)
-          return *every > 0 && (integrator->finished() || integrator->step_number() % *every == 0);
+          return *every > 0 &&
+                 (integrator().finished() || integrator().step_number() % *every == 0);
         const double interval = ranks.size() == 1 ?
                                   longest_checkpoint_interval :
                                   std::clamp(work_per_checkpoint_cost * checkpoint_cost,
                                              shortest_checkpoint_interval,
                                              longest_checkpoint_interval);
-        return integrator->finished() ||
+        return integrator().finished() ||
                ranks.any(ranks.is_root() && since_checkpoint.seconds() > interval);
       }
 
@@ -138,8 +142,12 @@ namespace lbrfd
       write_checkpoint()
       {
         const Stopwatch stopwatch;
-        timed("output",
-              [&] { save_checkpoint(directory, checked, *integrator, recorder->save()); });
+        Json            of_adaptation;
+        adaptation->save(of_adaptation);
+        files.timed("output", [&] {
+          save_checkpoint(
+            files.directory, *evolution->on_mesh, integrator(), recorder->save(), of_adaptation);
+        });
         checkpoint_cost  = stopwatch.seconds();
         since_checkpoint = {};
       }
@@ -149,15 +157,21 @@ namespace lbrfd
       {
         try
           {
-            timed("output", [&] { recorder->observe(*integrator); });
+            files.timed("output", [&] {
+              recorder->observe(integrator());
+              evolution->guardian->observe({integrator().time(), integrator().solution()});
+            });
           }
         catch (const RunError &error)
           {
-            throw RunError("step " + std::to_string(integrator->step_number()) + ": " +
+            throw RunError("step " + std::to_string(integrator().step_number()) + ": " +
                            error.what());
           }
-        if (checked.input.hooks.observe)
-          checked.input.hooks.observe(checked.space(), checked.input.model, *integrator);
+        if (input.hooks.observe)
+          input.hooks.observe(evolution->on_mesh->space(),
+                              input.model,
+                              integrator().step_number(),
+                              {integrator().time(), integrator().solution()});
       }
 
       /// Clears the folder of what this run will not go on from.
@@ -165,141 +179,129 @@ namespace lbrfd
       open()
       {
         if (options.reuse == Reuse::resume)
-          checkpoint = find_checkpoint(directory.path, checked.input, ranks);
+          checkpoint = find_checkpoint(files.directory.path, input, ranks);
         if (checkpoint)
           {
-            restored = restore_integrator(*checkpoint, checked);
-            directory.remove([&](const std::string &name) {
+            on_mesh  = restore_mesh(*checkpoint, checked);
+            restored = restore_integrator(*checkpoint, *on_mesh);
+            files.directory.remove([&](const std::string &name) {
               return name == "summary.json" ||
                      (name == checkpoint_name && checkpoint->newest_is_damaged);
             });
           }
         else
-          directory.remove();
+          files.directory.remove();
 
-        log.emplace(directory, options.quiet);
-        log->print(std::string("lbrfd ") + version + ": " + options.title + '\n' +
-                   checked.describe());
-        for (const std::string &warning : checked.warnings)
-          log->warn(warning);
+        files.begin(*checked);
         if (checkpoint && checkpoint->newest_is_damaged)
-          log->warn("the newest checkpoint is damaged, so the run goes back to the previous one.");
+          files.log->warn(
+            "the newest checkpoint is damaged, so the run goes back to the previous one.");
         if (options.reuse == Reuse::resume)
-          log->print(checkpoint ?
-                       "Resuming after step " + std::to_string(restored.step_number) + ".\n" :
-                       "There is no checkpoint, so the run starts at t = 0.\n");
-        directory.write("parameters.prm", checked.input.parameters.print(false));
+          files.log->print(checkpoint ?
+                             "Resuming after step " + std::to_string(restored.step_number) + ".\n" :
+                             "There is no checkpoint, so the run starts at t = 0.\n");
       }
 
       void
-      start(const Problem &problem)
+      start(std::shared_ptr<const Problem> problem)
       {
-        const Case &input = checked.input;
-        counts            = &problem.solver.counts;
-        recorder.emplace(
-          RunContext{problem.equations, checked.probes, input.time, input.output, directory, *log},
-          checkpoint ? checkpoint->header.at("recorder") : Json());
-        const auto guardian = std::make_shared<Guardian>(problem, input.time, recorder->warn);
-        recorder->add(guardian);
-        integrator.emplace(problem.ode_system(),
-                           input.time,
-                           checkpoint ? std::move(restored) :
-                                        IntegratorState::at_start(problem.initial_value),
-                           guardian->safeguards(),
-                           problem.field_structure());
-        seconds["setup"] = clock.seconds();
+        evolution.emplace(checked, *problem);
+        IntegratorState state =
+          checkpoint ? std::move(restored) : IntegratorState::at_start(problem->initial_value);
+        problem.reset();
+        checked.reset();
+        if (on_mesh != evolution->on_mesh)
+          evolution->move_to(on_mesh);
+        on_mesh.reset();
+
+        const auto saved = [&](const char *part) {
+          return checkpoint ? checkpoint->header.value(part, Json()) : Json();
+        };
+        recorder.emplace(RunContext{evolution->current,
+                                    input.model,
+                                    true,
+                                    input.adaptation.tolerance,
+                                    input.time,
+                                    input.output,
+                                    files.directory,
+                                    *files.log},
+                         saved("recorder"));
+        evolution->start(std::move(state), recorder->warn);
+        adaptation.emplace(input, *evolution, *recorder, saved("adaptation"));
         if (!checkpoint)
+          adaptation->settle_start();
+        files.seconds["setup"] = clock.seconds();
+        if (checkpoint)
+          recorder->resume(integrator());
+        else
           observe();
       }
 
       void
-      conclude(Json &summary)
+      conclude()
       {
-        summary["unknowns"]   = std::size_t(checked.n_unknowns());
-        summary["cells"]      = checked.space().layout.n_global_cells();
-        summary["solver"]     = checked.plan.iterative ? "iterative" : "direct";
-        summary["transforms"] = checked.plan.transforms;
-        summary["ranks"]      = ranks.size();
-        RunRecord record{options.title,
-                         checked.input.parameters.entries(),
-                         {},
-                         {},
-                         {},
-                         checked.warnings,
-                         state_equations(*checked.setting)};
-        if (integrator)
+        files.describe(evolution ? *evolution->on_mesh : *on_mesh);
+        if (adaptation && evolution->integrator)
           {
-            const IntegratorState &state = integrator->state();
+            const IntegratorState &state = integrator().state();
 
-            summary["steps"] = integrator->step_number();
-            summary["time"]  = integrator->time();
-            unless_stopped(summary, [&] { recorder->conclude(*integrator, summary, record); });
-            summary["work"] = {{"factorizations", counts->n_factorizations},
-                               {"solves", counts->n_solves},
-                               {"iterations", counts->n_iterations},
-                               {"rejected_steps", state.n_rejected_steps}};
+            files.summary["steps"] = integrator().step_number();
+            files.summary["time"]  = integrator().time();
+            files.unless_stopped(
+              [&] { recorder->conclude(integrator(), files.summary, files.record); });
+            files.add_work(evolution->counts(), state.n_rejected_steps);
+            adaptation->conclude(files.summary);
+            files.seconds["estimate"] = recorder->space_error->seconds;
             if (state.n_subdivided_steps > 0)
               recorder->warn("subdivision",
                              std::to_string(state.n_subdivided_steps) +
                                " steps were too long for the nonlinear solver, "
                                "and were taken in shorter Radau steps.");
 
-            record.warnings.insert(
-              record.warnings.end(), recorder->warnings.begin(), recorder->warnings.end());
+            std::vector<std::string> &warnings = files.record.warnings;
+            warnings.insert(warnings.end(), recorder->warnings.begin(), recorder->warnings.end());
           }
-        summary["warnings"]         = record.warnings;
-        summary["seconds"]          = seconds;
-        summary["seconds"]["total"] = clock.seconds();
-
-        Files report;
-        ranks.on_root([&] {
-          record.summary     = summary;
-          record.history_csv = read_file(directory.path / "history.csv");
-          report             = run_report(record);
-        });
-        directory.write(report);
-        if (summary.contains("message"))
-          log->record("Error: " + summary["message"].get<std::string>() + '\n');
-        log->print('\n' + closing_table(summary) + "\nResults: " + directory.path.string() + '\n');
-        unless_stopped(summary, [&] { log->close(ranks); });
-        directory.write("summary.json", dump_json(summary));
+        files.finish();
       }
 
-      void
-      timed(const char *name, const std::function<void()> &work)
+      Integrator &
+      integrator()
       {
-        const Stopwatch stopwatch;
-        work();
-        seconds[name] = seconds[name].get<double>() + stopwatch.seconds();
+        return evolution.value().integrator.value();
       }
 
-      const CheckedCase        &checked;
+      /// Until start(): the case on its first mesh, and on the mesh from which the run goes on.
+      std::shared_ptr<const CheckedCase> checked;
+      std::shared_ptr<const CaseOnMesh>  on_mesh;
+
+      const Case input;
+
       const RunOptions         &options;
       const Stopwatch          &clock;
-      const Ranks              &ranks;
-      OutputDirectory           directory;
+      const Ranks               ranks;
+      RunFiles                  files;
       Stopwatch                 since_checkpoint;
       double                    checkpoint_cost = 0;
+      double                    next_preview    = shortest_preview_interval;
       bool                      step_has_failed = false;
       std::optional<Checkpoint> checkpoint;
       IntegratorState           restored;
-      std::optional<Log>        log;
+
+      std::optional<Evolution>  evolution;
       std::optional<Recorder>   recorder;
-      const SolverCounts       *counts = nullptr;
-      std::optional<Integrator> integrator;
-      Json seconds = {{"setup", 0.}, {"startup", 0.}, {"marching", 0.}, {"output", 0.}};
+      std::optional<Adaptation> adaptation;
     };
   } // namespace
 
   Json
-  run(const CheckedCase                      &checked,
-      const std::function<const Problem &()> &make_problem,
-      const RunOptions                       &options,
-      const Stopwatch                        &clock)
+  run(std::shared_ptr<const CheckedCase> checked,
+      const MakeProblem                 &make_problem,
+      const RunOptions                  &options,
+      const Stopwatch                   &clock)
   {
-    Json summary;
-    checked.space().layout.ranks.abort_if_parted(
-      [&] { summary = Run(checked, options, clock)(make_problem); });
+    Json        summary;
+    const Ranks ranks = checked->space().layout.ranks;
+    ranks.abort_if_parted([&] { summary = Run(std::move(checked), options, clock)(make_problem); });
     return summary;
   }
 

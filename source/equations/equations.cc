@@ -9,23 +9,19 @@ namespace lbrfd
   {
   }
 
-  void
-  Equations::apply_jacobian(BlockVector         &dst,
-                            const OperatorChain &jacobian,
-                            const BlockVector   &src) const
+  double
+  largest_rate(const ExtraTerms &terms, const Discretization &discretization)
   {
-    jacobian.vmult(dst, src);
-    fix_means(dst, src, 1);
-  }
-
-  void
-  Equations::fix_means(BlockVector &rows, const BlockVector &y, const double factor) const
-  {
-    for (unsigned int field = 0; field < traits.fields.size(); ++field)
-      if (traits.fields[field].floats)
-        rows.block(field).add(factor * traits.fields[field].longest_wave *
-                                  discretization.mean(y.block(field)) -
-                                (discretization.one * rows.block(field)) / discretization.volume,
-                              discretization.basis_integrals);
+    double largest = 0;
+    for (const auto &[field, matrix] : terms)
+      for (unsigned int cell = 0; cell < discretization.layout.n_owned_cells(); ++cell)
+        {
+          const Matrix inverse = discretization.inverse_mass.block(cell);
+          Array        sums    = Array::Zero(inverse.rows());
+          for (unsigned int k = 0; k < matrix.columns(cell).size(); ++k)
+            sums += (inverse * matrix.kth_block(cell, k)).array().abs().rowwise().sum();
+          largest = std::max(largest, sums.maxCoeff());
+        }
+    return discretization.layout.ranks.max(largest);
   }
 } // namespace lbrfd

@@ -3,6 +3,8 @@
 
 #include <boost/algorithm/string/join.hpp>
 
+#include <sstream>
+
 namespace lbrfd
 {
   namespace
@@ -43,10 +45,29 @@ namespace lbrfd
           case Datum::traction:
             return slope_is_natural ? "kappa (d" + w + "/dn - g) + n.dF/d(grad " + w + ')' :
                                       "n.(dF/d(grad " + w + ") - grad(lambda Laplace " + w + "))";
+          case Datum::moment:
+            return "moment";
+          case Datum::shear:
+            return "shear";
+          case Datum::twist:
+            return "twist";
           case Datum::chemical_potential:
             break;
         }
       return "mu";
+    }
+
+    std::string
+    state_plate(const ModelOnMesh &setting)
+    {
+      std::ostringstream text;
+      if (setting.discretization->space->dimension == 1)
+        text << "Beam: u_t + M (kappa u_xx)_xx = f\n";
+      else
+        text << "Kirchhoff plate: u_t + M div div(kappa ((1 - nu) Hessian u + nu Laplace u I)) = "
+                "f, with nu = "
+             << setting.model.poisson_ratio.value() << '\n';
+      return text.str();
     }
 
     std::string
@@ -57,11 +78,14 @@ namespace lbrfd
       const std::string &w       = unknown.name;
 
       std::string text =
-        "Field " + w + ", " +
-        (unknown.dynamics == Dynamics::conserved ? "conserved: " + w + "_t = div(M grad mu) + f" :
-         unknown.dynamics == Dynamics::nonconserved ? "nonconserved: " + w + "_t = -M mu + f" :
-                                                      "in equilibrium: 0 = -mu + f") +
-        ", with mu = " + chemical_potential_of(model, field) + '\n';
+        model.is_plate() ?
+          state_plate(setting) :
+          "Field " + w + ", " +
+            (unknown.dynamics == Dynamics::conserved ?
+               "conserved: " + w + "_t = div(M grad mu) + f" :
+             unknown.dynamics == Dynamics::nonconserved ? "nonconserved: " + w + "_t = -M mu + f" :
+                                                          "in equilibrium: 0 = -mu + f") +
+            ", with mu = " + chemical_potential_of(model, field) + '\n';
       const auto equals = [&](const std::string &name, const Field &value) {
         return name + " = " + formula_of(value, model.names());
       };
@@ -76,18 +100,27 @@ namespace lbrfd
       if (model.potential->depends_on(value_of_field(field)))
         add_line(equals("dF/d" + w, *model.potential->derivative(value_of_field(field))));
       add_line(equals("f", *unknown.source));
+      const unsigned int dim = setting.discretization->space->dimension;
+      for (const LoadedPoint &point : model.point_loads.points)
+        add_line(equals("at " + describe_point(point.place, dim) + ": force", *point.force));
+      for (const LoadedPoint &point : model.point_supports.points)
+        add_line("at " + describe_point(point.place, dim) + ": a support");
       if (unknown.dynamics != Dynamics::equilibrium)
         add_line(equals("at t = 0: " + w, *unknown.initial_value));
 
       const std::vector<const BoundaryCondition *> boundaries = setting.conditions_in_force(field);
       for (const BoundaryCondition *boundary : boundaries)
         {
-          const bool slope_is_natural = !unknown.has_curvature() && !boundary->holds_value() &&
+          const bool slope_is_natural = boundary->type == BoundaryType::no_flux &&
+                                        !setting.holds_slope(field, *boundary) &&
                                         depends_on_gradient(*model.potential, field);
           std::vector<std::string> data;
           for (const Datum datum : boundary->used)
             data.push_back(
               equals(meaning_of(datum, unknown, slope_is_natural), *(*boundary)[datum]));
+          if (boundary->wall_energy)
+            data.push_back("and the wall energy " + equals("gamma", *boundary->wall_energy) +
+                           ", whose derivative adds to the force there");
           const std::string parts = boost::join(boundary->parts, ", ");
           add_line("boundary " + (parts == "all" && boundaries.size() > 1 ? "elsewhere" : parts) +
                    ", " + name_of(boundary->type) + ": " + boost::join(data, ";  "));

@@ -1,5 +1,6 @@
 #include <lbrfd/exceptions.h>
 #include <lbrfd/mesh/mesh.h>
+#include <lbrfd/mesh/refinement.h>
 
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>
@@ -192,7 +193,8 @@ namespace lbrfd
   Mesh<dim>
   make_mesh(const CoarseMesh             &coarse,
             const std::set<unsigned int> &periodic_directions,
-            const Ranks                  &ranks)
+            const Ranks                  &ranks,
+            const RefinedCells           &refined)
   {
     if (dim == 3 && coarse.simplex && coarse.n_refinements > 0)
       {
@@ -212,14 +214,21 @@ namespace lbrfd
 
     // p4est must know of periodicity before it refines; deal.II cannot refine periodic simplices.
     const bool refine_first = coarse.simplex || dim == 1;
-    triangulation->refine_global(refine_first ? coarse.n_refinements : 0);
+    const auto refine       = [&] {
+      triangulation->refine_global(coarse.n_refinements);
+      if (!refined.empty())
+        refine_cells(*triangulation, refined, !periodic_directions.empty(), ranks);
+    };
+    if (refine_first)
+      refine();
     std::vector<FacePair<dim>> pairs;
     for (const auto &[direction, ends] : periodic_extents)
       for (const FacePair<dim> &pair : opposite_faces(*triangulation, direction, ends))
         pairs.push_back(pair);
     if (!pairs.empty())
       triangulation->add_periodicity(pairs);
-    triangulation->refine_global(refine_first ? 0 : coarse.n_refinements);
+    if (!refine_first)
+      refine();
 
     return {triangulation,
             coarse.shape ? make_curved_mapping<dim>(coarse) : nullptr,
@@ -228,9 +237,18 @@ namespace lbrfd
   }
 
   template Mesh<1>
-  make_mesh(const CoarseMesh &, const std::set<unsigned int> &, const Ranks &);
+  make_mesh(const CoarseMesh &,
+            const std::set<unsigned int> &,
+            const Ranks &,
+            const RefinedCells &);
   template Mesh<2>
-  make_mesh(const CoarseMesh &, const std::set<unsigned int> &, const Ranks &);
+  make_mesh(const CoarseMesh &,
+            const std::set<unsigned int> &,
+            const Ranks &,
+            const RefinedCells &);
   template Mesh<3>
-  make_mesh(const CoarseMesh &, const std::set<unsigned int> &, const Ranks &);
+  make_mesh(const CoarseMesh &,
+            const std::set<unsigned int> &,
+            const Ranks &,
+            const RefinedCells &);
 } // namespace lbrfd

@@ -61,7 +61,8 @@ namespace lbrfd
                                                          {{{0, 2}, {2, 3}, {0, 3}, {1, 3}}},
                                                          {{{1, 2}, {1, 3}, {2, 3}, {0, 2}}}}};
 
-    /// With the shortest diagonal the cells keep their quality (S. Zhang, Houston J. Math. 21, 1995).
+    /// With the shortest diagonal the cells keep their quality (S. Zhang,
+    /// Houston J. Math. 21, 1995).
     const std::array<Child, 8> &
     children_of(const CoarseMesh &mesh, const std::vector<unsigned int> &cell)
     {

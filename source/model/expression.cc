@@ -60,6 +60,12 @@ namespace lbrfd
     values = known;
   }
 
+  bool
+  Constants::has(const std::string &name) const
+  {
+    return values->count(name) > 0;
+  }
+
   const Constants::Table &
   Constants::table() const
   {

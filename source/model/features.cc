@@ -151,6 +151,27 @@ namespace lbrfd
     return distinct_fields(found, field->origin());
   }
 
+  bool
+  is_random(const Field &field)
+  {
+    const std::optional<ex> expression = expression_of(field);
+    return expression && std::any_of(expression->preorder_begin(),
+                                     expression->preorder_end(),
+                                     [](const ex &node) { return as_call(node) == O::scramble; });
+  }
+
+  bool
+  may_jump(const Field &field)
+  {
+    const std::optional<ex> expression = expression_of(field);
+    return expression &&
+           std::any_of(
+             expression->preorder_begin(), expression->preorder_end(), [](const ex &node) {
+               const std::optional<Operation> operation = as_call(node);
+               return operation == O::less || operation == O::sign || operation == O::floor;
+             });
+  }
+
   TimeSignals
   time_signals(const FieldPointer &field)
   {

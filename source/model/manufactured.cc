@@ -91,10 +91,50 @@ namespace lbrfd::symbolic
   }
 
   ex
+  Manufactured::stress(const unsigned int d, const unsigned int e) const
+  {
+    const ex nu = exact(model.poisson_ratio.value());
+    return formula(unknown.stiffness) * ((1 - nu) * partial(partial(solution, d), e) +
+                                         (d == e ? nu * diffusion(1, solution) : 0));
+  }
+
+  ex
+  Manufactured::stress_divergence(const unsigned int d) const
+  {
+    ex sum = 0;
+    for (unsigned int e = 0; e < dim; ++e)
+      sum += partial(stress(d, e), e);
+    return sum;
+  }
+
+  ex
+  Manufactured::datum_of_plate(const Datum datum) const
+  {
+    const std::array<ex, 2> normal{symbol(Variable::nx), dim == 2 ? ex(symbol(Variable::ny)) : 0};
+    const std::array<ex, 2> tangent{-normal[1], normal[0]};
+    ex                      sum = 0;
+    for (unsigned int d = 0; d < dim; ++d)
+      if (datum == Datum::shear)
+        sum -= normal[d] * stress_divergence(d);
+      else
+        for (unsigned int e = 0; e < dim; ++e)
+          sum += (datum == Datum::moment ? -normal[d] : tangent[d]) * stress(d, e) * normal[e];
+    return sum;
+  }
+
+  ex
   Manufactured::source(const ex &given) const
   {
-    const ex mu = chemical_potential(), mobility = on_solution(formula(unknown.mobility));
-    const ex rate = differentiate(solution, Variable::t, origin);
+    const ex mobility = on_solution(formula(unknown.mobility));
+    const ex rate     = differentiate(solution, Variable::t, origin);
+    if (model.is_plate())
+      {
+        ex force = 0;
+        for (unsigned int d = 0; d < dim; ++d)
+          force += partial(stress_divergence(d), d);
+        return rate + mobility * force - on_solution(given);
+      }
+    const ex mu = chemical_potential();
     return (unknown.dynamics == Dynamics::conserved    ? rate - diffusion(mobility, mu) :
             unknown.dynamics == Dynamics::nonconserved ? rate + mobility * mu :
                                                          mu) -
@@ -116,6 +156,10 @@ namespace lbrfd::symbolic
           return on_solution(formula(unknown.mobility)) * normal_derivative(chemical_potential());
         case Datum::chemical_potential:
           return chemical_potential();
+        case Datum::moment:
+        case Datum::shear:
+        case Datum::twist:
+          return datum_of_plate(datum);
         case Datum::traction:
           break;
       }
@@ -123,5 +167,17 @@ namespace lbrfd::symbolic
     for (unsigned int d = 0; d < dim; ++d)
       traction += potential_slope(slope_of_field(field, d)) * symbol(component(Variable::nx, d));
     return traction;
+  }
+
+  ex
+  Manufactured::share_of_wall(const Datum datum, const BoundaryCondition &boundary) const
+  {
+    const FieldPointer &wall = boundary.wall_energy;
+    if (!wall ||
+        datum != (boundary.uses(Datum::traction) ? Datum::traction : Datum::normal_derivative))
+      return 0;
+    const ex force =
+      on_solution(differentiate(formula(wall), value_of_field(field), wall->origin()));
+    return datum == Datum::traction ? force : force * power(formula(unknown.stiffness), -1);
   }
 } // namespace lbrfd::symbolic

@@ -1,15 +1,29 @@
+#include <lbrfd/model/features.h>
 #include <lbrfd/model/model.h>
 
 #include <algorithm>
+#include <functional>
 
 namespace lbrfd
 {
   const char *
   name_of(const BoundaryType type)
   {
-    constexpr std::array<const char *, 4> names = {
-      "clamped", "simply supported", "no flux", "fixed"};
+    constexpr std::array<const char *, 6> names = {
+      "clamped", "simply supported", "no flux", "fixed", "sliding", "free"};
     return names.at(static_cast<unsigned int>(type));
+  }
+
+  bool
+  BoundaryCondition::does_no_work() const
+  {
+    if (wall_energy && wall_energy->depends_on(Variable::t))
+      return false;
+    return std::all_of(used.begin(), used.end(), [&](const Datum datum) {
+      const bool is_held = datum == Datum::value ||
+                           (datum == Datum::normal_derivative && type != BoundaryType::no_flux);
+      return is_held ? !(*this)[datum]->depends_on(Variable::t) : (*this)[datum]->is_zero();
+    });
   }
 
   unsigned int
@@ -40,11 +54,30 @@ namespace lbrfd
     return all;
   }
 
+  std::vector<FieldPointer>
+  Model::wall_energies() const
+  {
+    std::vector<FieldPointer> all;
+    for (const Unknown &field : fields)
+      for (const BoundaryCondition &boundary : field.boundary_conditions)
+        if (boundary.wall_energy)
+          all.push_back(boundary.wall_energy);
+    return all;
+  }
+
   bool
   Model::has_equilibrium() const
   {
     return std::any_of(fields.begin(), fields.end(), [](const Unknown &field) {
       return field.dynamics == Dynamics::equilibrium;
+    });
+  }
+
+  bool
+  Model::has_noise() const
+  {
+    return std::any_of(fields.begin(), fields.end(), [](const Unknown &field) {
+      return is_random(*field.initial_value);
     });
   }
 
@@ -55,10 +88,30 @@ namespace lbrfd
   }
 
   bool
+  Model::is_affine() const
+  {
+    const auto slopes_pass = [](const Field &function, const auto &test) {
+      const Variables variables = solution_variables_of(function);
+      return std::all_of(variables.begin(), variables.end(), [&](const Variable variable) {
+        return test(*function.derivative(variable));
+      });
+    };
+    const auto is_of_degree_1 = [&](const Field &function) {
+      return slopes_pass(function, std::not_fn(depends_on_solution));
+    };
+    for (const FieldPointer &wall : wall_energies())
+      if (!slopes_pass(*wall, is_of_degree_1))
+        return false;
+    return slopes_pass(*potential, is_of_degree_1) &&
+           std::all_of(fields.begin(), fields.end(), [&](const Unknown &field) {
+             return is_of_degree_1(*field.source) && !depends_on_solution(*field.mobility);
+           });
+  }
+
+  bool
   Model::is_symmetric_linear() const
   {
-
-    return is_of_the_paper() && is_constant(*fields[0].mobility) &&
+    return is_of_the_paper() && is_constant(*fields[0].mobility) && wall_energies().empty() &&
            potential->derivative(Variable::u)->is_zero() && !depends_on_solution(*fields[0].source);
   }
 } // namespace lbrfd

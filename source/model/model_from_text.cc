@@ -4,6 +4,7 @@
 #include <lbrfd/model/manufactured.h>
 #include <lbrfd/model/model_from_text.h>
 #include <lbrfd/model/names.h>
+#include <lbrfd/model/plate_from_text.h>
 #include <lbrfd/model/spelling.h>
 
 #include <boost/algorithm/string/trim.hpp>
@@ -41,6 +42,17 @@ namespace lbrfd
       add_if(is_free && (field.has_curvature() || gradient_is_in_potential), Datum::traction);
       add_if(is_supported && holds_mu, Datum::chemical_potential);
       return data;
+    }
+
+    /// The same for a plate. Of the deflection and the slope, each is held or else has its force.
+    std::vector<Datum>
+    data_of_plate(const BoundaryType type)
+    {
+      return {
+        type == BoundaryType::clamped || type == BoundaryType::simply_supported ? Datum::value :
+                                                                                  Datum::shear,
+        type == BoundaryType::clamped || type == BoundaryType::sliding ? Datum::normal_derivative :
+                                                                         Datum::moment};
     }
 
     /// Why a type of boundary does not suit a field, or nothing if it does.
@@ -96,9 +108,11 @@ namespace lbrfd
       build()
       {
         model.has_named_fields = text.has_named_fields;
+        model.data             = text.data;
         for (const FieldText &field : text.fields)
           model.fields.push_back(coefficients(field));
         model.potential = field_of(text.potential, with_fields(dim));
+        add_plate_and_points();
         for (unsigned int i = 0; i < text.fields.size(); ++i)
           add_data(i);
         for (const auto &[entry, cause] : unused)
@@ -152,6 +166,20 @@ namespace lbrfd
         if (!word.empty() && word != "none")
           field.exact_solution = field_of(typed.exact_solution, with_time());
         return field;
+      }
+
+      void
+      add_plate_and_points()
+      {
+        const Vocabulary numbers(constants), in_time = Vocabulary(constants, {V::t}).with(names);
+        model.poisson_ratio  = read_poisson_ratio(text, numbers, dim);
+        model.point_loads    = read_points(text.point_loads, numbers, &in_time, dim);
+        model.point_supports = read_points(text.point_supports, numbers, nullptr, dim);
+        if (model.is_plate())
+          check_plate(model);
+        if (text.has_named_fields && !model.point_loads.points.empty())
+          throw InputError(text.point_loads.origin +
+                           ": these act on the one field u, but the model names its fields");
       }
 
       /// Replaces `auto` by `derive(manufactured)`, which runs only if it is needed.
@@ -212,6 +240,39 @@ namespace lbrfd
                       true));
       }
 
+      /// As much of the exact twist as the entry of the shear has of `auto`.
+      ex
+      twist(const Text &shear, const Vocabulary &vocabulary) const
+      {
+        const auto exact_twist = [](const Manufactured &exact, const ex &) {
+          return exact.datum(Datum::twist);
+        };
+        const auto nothing = [](const Manufactured &, const ex &) { return ex(0); };
+        return resolve(0, shear, vocabulary, exact_twist) - resolve(0, shear, vocabulary, nothing);
+      }
+
+      /// Null if it is 0, or if the boundary has no use for it.
+      FieldPointer
+      wall_energy(const Text &entry, const BoundaryCondition &condition, const Variables &normal)
+      {
+        if (entry.text.empty())
+          return nullptr;
+        Variables variables = field_variables(text.fields.size(), 0);
+        variables.insert(variables.end(), normal.begin(), normal.end());
+        FieldPointer energy = field_of(entry, with_time(variables));
+        if (energy->is_zero())
+          return nullptr;
+        if (condition.type == BoundaryType::no_flux)
+          {
+            used.insert(&entry);
+            return energy;
+          }
+        unused.emplace_back(&entry,
+                            model.is_plate() ? "a plate has no wall energy" :
+                                               "a wall energy needs a boundary with no flux");
+        return nullptr;
+      }
+
       BoundaryCondition
       condition(const unsigned int i, const BoundaryText &boundary, const bool is_inherited)
       {
@@ -225,16 +286,20 @@ namespace lbrfd
         result.is_inherited = is_inherited;
         result.type =
           boundary.type.value_or(field.order() == 2 ? BoundaryType::fixed : BoundaryType::clamped);
+        if (model.is_plate() && result.type == BoundaryType::no_flux)
+          result.type = BoundaryType::sliding;
         if (const std::string objection = objection_to(result.type, field); !objection.empty())
           result.objection = boundary.origin + "/Type: " + objection;
         if (!result.objection.empty() && !(is_inherited && text.has_named_fields))
           throw InputError(result.objection);
         if (result.objection.empty())
-          result.used = data_of(result.type, field, uses_gradient);
+          result.used = model.is_plate() ? data_of_plate(result.type) :
+                                           data_of(result.type, field, uses_gradient);
 
         Variables normal;
         for (unsigned int d = 0; d < dim; ++d)
           normal.push_back(component(V::nx, d));
+        result.wall_energy = wall_energy(boundary.wall_energy, result, normal);
         for (unsigned int d = 0; d < datum_keys.size(); ++d)
           {
             const auto  datum = static_cast<Datum>(d);
@@ -243,10 +308,13 @@ namespace lbrfd
             const Text &entry   = found == boundary.data.end() ? automatic : found->second;
             const bool  is_used = result.uses(datum);
             const auto  derive  = [&](const Manufactured &exact, const ex &) {
-              return exact.datum(datum);
+              return exact.datum(datum) + exact.share_of_wall(datum, result);
             };
             result.data[d] =
               make_field(is_used ? resolve(i, entry, with_time(normal), derive) : 0, entry.origin);
+            if (datum == Datum::shear)
+              result.data.back() =
+                make_field(is_used ? twist(entry, with_time(normal)) : 0, entry.origin);
             if (!is_auto(entry) && !entry.text.empty() && is_used)
               used.insert(&entry);
             else if (!is_auto(entry) && !entry.text.empty() && result.objection.empty())

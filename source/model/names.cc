@@ -35,6 +35,28 @@ namespace lbrfd::symbolic
                "";
     }
 
+    bool
+    is_one_word(const Text &name)
+    {
+      Scanner scanner(name);
+      return scanner.peek().kind == Token::name && scanner.next().text == name.text;
+    }
+
+    void
+    add_data(ModelNames        &names,
+             const NamedData   &data,
+             const Constants   &constants,
+             const unsigned int dim)
+    {
+      if (!is_one_word({data.name, data.origin}))
+        throw InputError(data.origin + ": the name of data is one word of letters, digits and " +
+                         "underscores, which starts with a letter");
+      if (const std::string objection = objection_to(data.name, names, constants);
+          !objection.empty())
+        throw InputError(data.origin + ": " + objection);
+      names.definitions.emplace(data.name, look_up({data.name, data.data, {}}, dim));
+    }
+
     void
     add_field(ModelNames &names, const FieldText &field, const Constants &constants)
     {
@@ -43,8 +65,7 @@ namespace lbrfd::symbolic
       };
       if (names.fields.size() == max_fields)
         refuse("a model has at most " + std::to_string(max_fields) + " fields");
-      if (Scanner scanner({field.name, field.origin});
-          scanner.peek().kind != Token::name || scanner.next().text != field.name)
+      if (!is_one_word({field.name, field.origin}))
         refuse("the name of a field is one word of letters, digits and underscores; commas "
                "separate several names");
       if (const std::string objection = objection_to(field.name, names, constants);
@@ -119,6 +140,8 @@ namespace lbrfd::symbolic
         for (const FieldText &field : text.fields)
           add_field(names, field, constants);
       }
+    for (const NamedData &data : text.data)
+      add_data(names, data, constants, dim);
     add_definitions(names, text.definitions, constants, dim);
     return names;
   }

@@ -67,8 +67,9 @@ namespace lbrfd
     };
   } // namespace
 
-  ListingField::ListingField(Variables variables)
+  ListingField::ListingField(Variables variables, std::vector<DataPointer> data_sets)
     : variables(std::move(variables))
+    , data_sets(std::move(data_sets))
   {
   }
 
@@ -91,6 +92,14 @@ namespace lbrfd
   {
     const auto *listing = dynamic_cast<const ListingField *>(&field);
     return listing != nullptr ? listing->variables : variables_by_asking(field, 1);
+  }
+
+  const std::vector<DataPointer> &
+  data_in(const Field &field)
+  {
+    static const std::vector<DataPointer> none;
+    const auto                           *listing = dynamic_cast<const ListingField *>(&field);
+    return listing != nullptr ? listing->data_sets : none;
   }
 
   std::optional<FieldVariable>

@@ -52,7 +52,8 @@ namespace lbrfd
                crc32_z(checksum, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
     }
 
-    /// On the first rank, extends a checksum by one piece of each rank in turn, given by its own and its size.
+    /// On the first rank, extends a checksum by one piece of each rank in turn, given by its own
+    /// and its size.
     std::uint32_t
     extend_checksum(std::uint32_t       checksum,
                     const std::uint32_t of_piece,
@@ -175,6 +176,16 @@ namespace lbrfd
       checkpoint.data_offset = file.tellg();
     });
     return checkpoint;
+  }
+
+  std::vector<CellKey>
+  Checkpoint::read_keys() const
+  {
+    std::ifstream        file(path, std::ios::binary);
+    std::vector<CellKey> keys(
+      std::min<std::size_t>(read_preamble(file).n_cells, fs::file_size(path) / sizeof(CellKey)));
+    read_into(file.seekg(data_offset), keys.data(), keys.size());
+    return keys;
   }
 
   std::vector<Vector>

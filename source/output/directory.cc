@@ -80,7 +80,8 @@ namespace lbrfd
                "--overwrite");
 
       static const std::regex ours(
-        R"(summary\.json|history\.csv|study\.(csv|tex)|parameters\.prm|log\.txt|report\.html|solution\.pvd|solution-[0-9.]+p?vtu|checkpoint(\.previous)?\.bin)");
+        R"(summary\.json|history\.csv|study\.(csv|tex)|parameters\.prm|log\.txt|report\.html|solution\.pvd|)"
+        R"(solution-[0-9.]+p?vtu|line-[0-9]+-[0-9]{4,}\.csv|checkpoint(\.previous)?\.bin)");
       const std::set<std::string> listed = listed_names(folder);
       for (const fs::directory_entry &entry : fs::directory_iterator(folder))
         if (const std::string name = entry.path().filename();
@@ -104,7 +105,8 @@ namespace lbrfd
       fs::remove(partial(path), not_empty);
     }
 
-    /// Fills a hidden file beside `path` and renames it. If the filling fails, it leaves none behind.
+    /// Fills a hidden file beside `path` and renames it. If the filling fails,
+    /// it leaves none behind.
     void
     write_atomically(const fs::path &path, const std::string_view content)
     {

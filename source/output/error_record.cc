@@ -9,21 +9,27 @@ namespace lbrfd
   }
 
   ErrorRecord::ErrorRecord(const RunContext &context, const Json &state)
-    : model(context.equations.model)
+    : context(context)
+    , model(context.model)
     , n_startup_steps(context.time.scheme.n_steps())
   {
     for (unsigned int field = 0; field < model.fields.size(); ++field)
-      {
-        if (const FieldPointer &exact = model.fields[field].exact_solution)
-          norms.try_emplace(
-            field, context.equations.discretization, exact, context.output.maximum_norm);
-        largest.push_back(state.is_null() ? Json{{"startup_l2", nullptr},
-                                                 {"marching_l2", nullptr},
-                                                 {"marching_linf", nullptr},
-                                                 {"marching_energy", nullptr}} :
-                          field == 0      ? state.at("errors") :
-                                            state.at("further_errors").at(field - 1));
-      }
+      largest.push_back(state.is_null() ? Json{{"startup_l2", nullptr},
+                                               {"marching_l2", nullptr},
+                                               {"marching_linf", nullptr},
+                                               {"marching_energy", nullptr}} :
+                        field == 0      ? state.at("errors") :
+                                          state.at("further_errors").at(field - 1));
+  }
+
+  Errors
+  ErrorRecord::errors_of(const unsigned int field, const State &state)
+  {
+    norms.try_emplace(field,
+                      context.equations().discretization,
+                      model.fields[field].exact_solution,
+                      context.output.maximum_norm);
+    return norms.at(field)(state.t, state.y.block(field));
   }
 
   Json
@@ -31,9 +37,9 @@ namespace lbrfd
                        const State                       &state,
                        const std::optional<unsigned long> step_number)
   {
-    if (norms.count(field) == 0)
+    if (!model.fields[field].exact_solution)
       return Json::object();
-    const Errors errors = norms.at(field)(state.t, state.y.block(field));
+    const Errors errors = errors_of(field, state);
     if (step_number && *step_number <= n_startup_steps)
       keep_largest(largest[field]["startup_l2"], errors.l2);
     else if (step_number)
@@ -53,19 +59,20 @@ namespace lbrfd
   }
 
   Json
-  ErrorRecord::conclude(const State &last) const
+  ErrorRecord::conclude(const State &last)
   {
     Json errors;
-    for (const auto &[field, norm] : norms)
-      {
-        Json own        = largest[field];
-        own["final_l2"] = norm(last.t, last.y.block(field)).l2;
-        if (field == 0)
-          errors = own;
+    for (unsigned int field = 0; field < model.fields.size(); ++field)
+      if (model.fields[field].exact_solution)
+        {
+          Json own        = largest[field];
+          own["final_l2"] = errors_of(field, last).l2;
+          if (field == 0)
+            errors = own;
 
-        if (lists_fields(model))
-          errors["fields"][model.fields[field].name] = own;
-      }
+          if (lists_fields(model))
+            errors["fields"][model.fields[field].name] = own;
+        }
     return errors;
   }
 } // namespace lbrfd

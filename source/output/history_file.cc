@@ -1,5 +1,5 @@
-#include <lbrfd/exceptions.h>
 #include <lbrfd/output/history_file.h>
+#include <lbrfd/output/measures.h>
 #include <lbrfd/output/report/text.h>
 
 #include <fcntl.h>
@@ -17,32 +17,25 @@ namespace lbrfd
     {
       if (!value.is_number_float())
         return value.is_null() ? "" : value.dump();
-      return report::full_precision(value);
-    }
-
-    /// Adds measures to a row, under a prefix. A list of probes makes a column for each.
-    void
-    add_columns(Json &row, const std::string &prefix, const Json &measures)
-    {
-      for (const auto &[name, value] : measures.items())
-        if (!value.is_array())
-          row[prefix + name] = value;
-        else
-          for (std::size_t i = 0; i < value.size(); ++i)
-            row[prefix + "probe_" + std::to_string(i + 1)] = value[i];
+      return std::isfinite(value.get<double>()) ? report::full_precision(value) : "";
     }
   } // namespace
 
-  HistoryFile::HistoryFile(const RunContext &context, const Json &saved, Warn warn)
+  HistoryFile::HistoryFile(const RunContext &context,
+                           const Json       &saved,
+                           Warn              warn,
+                           HistoryRows      &rows)
     : context(context)
     , warn(std::move(warn))
-    , errors(context, saved.is_null() ? saved : saved.at("state"))
+    , rows(rows)
   {
     if (!saved.is_null())
       {
-        size           = saved.at("state").at("history_size");
-        energy         = saved.at("state").at("energy");
-        largest_energy = saved.at("state").at("largest_energy");
+        size             = saved.at("state").at("history_size");
+        energy           = saved.at("state").at("energy");
+        largest_energy   = saved.at("state").at("largest_energy");
+        has_mesh_columns = saved.at("state").value("has_mesh_columns", false);
+        has_length_scale = saved.at("state").value("has_length_scale", false);
       }
 
     const std::filesystem::path path = context.directory.path / "history.csv";
@@ -62,9 +55,12 @@ namespace lbrfd
   HistoryFile::save(Json &saved)
   {
     context.directory.ranks.on_root([&] { file->sync(); });
-    saved["state"].update(
-      {{"history_size", size}, {"energy", energy}, {"largest_energy", largest_energy}});
-    errors.save(saved["state"]);
+    saved["state"].update({{"history_size", size},
+                           {"energy", energy},
+                           {"largest_energy", largest_energy},
+                           {"has_mesh_columns", has_mesh_columns},
+                           {"has_length_scale", has_length_scale}});
+    rows.errors.save(saved["state"]);
   }
 
   void
@@ -87,6 +83,14 @@ namespace lbrfd
   }
 
   void
+  HistoryFile::leave_mesh()
+  {
+    // Another mesh has another discrete energy.
+    energy = nullptr;
+    rows.errors.leave_mesh();
+  }
+
+  void
   HistoryFile::keep_last_state(const Progress &progress)
   {
     if (!step_has_row)
@@ -100,77 +104,28 @@ namespace lbrfd
     context.directory.ranks.on_root([&] { file->close(); });
   }
 
-  Json
-  HistoryFile::measure(const State &state) const
-  {
-    const Discretization &discretization = context.equations.discretization;
-
-    Json fields;
-    for (unsigned int field = 0; field < state.y.n_blocks(); ++field)
-      {
-        const Vector &u                                    = state.y.block(field);
-        const auto [min, max]                              = value_range(discretization, u);
-        fields[context.equations.model.fields[field].name] = {
-          {"l2_norm", discretization.mass->norm(u)},
-          {"mass", discretization.basis_integrals * u},
-          {"min", min},
-          {"max", max},
-          {"probes", context.probes(u)}};
-      }
-    const Json &first = fields.front();
-    return {{"l2_norm", first["l2_norm"]},
-            {"mass", first["mass"]},
-            {"energy", context.equations.energy(state)},
-            {"min", first["min"]},
-            {"max", first["max"]},
-            {"probes", first["probes"]},
-            {"fields", fields}};
-  }
-
   void
   HistoryFile::add_row(const Integrator &integrator, const State &state, const bool at_step)
   {
-    const Equations &equations = context.equations;
-
-    Json row = {
-      {"step", integrator.step_number()}, {"time", state.t}, {"step_size", integrator.step_size()}};
-    row.update(measure(state));
-    const Json probes = {{"probes", row["probes"]}}, fields = row["fields"];
-    row.erase("probes");
-    row.erase("fields");
-    for (const Json &field : fields)
-      if (!std::isfinite(field["l2_norm"].get<double>()))
-        throw RunError("the solution is no longer finite");
-    if (equations.traits.is_gradient_flow)
+    Json row = rows(integrator,
+                    state,
+                    at_step ? HistoryRows::Kind::recorded_step : HistoryRows::Kind::interpolated);
+    // Without a potential, the energy of a constant is nothing but round-off.
+    const Model &model = context.model;
+    if (context.equations().traits.is_gradient_flow &&
+        !(model.fields.size() == 1 && model.potential->is_zero() && row["length_scale"].is_null()))
       watch_energy(state.t, row["energy"]);
-
-    // |U|_G^2 + tau/2 (|v|^2 + J(u, u))
-    if (const auto dissipation =
-          integrator.g_stability() ? equations.dissipation(state) : std::nullopt)
-      {
-        const std::optional<double> g_norm_squared =
-          at_step ? integrator.g_norm_squared() : std::nullopt;
-        row["g_energy"] = g_norm_squared ?
-                            Json(*g_norm_squared + integrator.step_size() / 2 * *dissipation) :
-                            Json();
-      }
-
-    for (unsigned int field = 0; field < fields.size(); ++field)
-      {
-        const Json own_errors = errors.measure(
-          field, state, at_step ? std::optional(integrator.step_number()) : std::nullopt);
-        if (field == 0)
-          {
-            add_columns(row, "", own_errors);
-            add_columns(row, "", probes);
-          }
-        if (const std::string &name = equations.model.fields[field].name;
-            equations.model.has_named_fields)
-          {
-            add_columns(row, name + '_', fields[name]);
-            add_columns(row, name + '_', own_errors);
-          }
-      }
+    for (const auto &integrand : context.output.integrands)
+      if (!std::isfinite(row[integrand.name].get<double>()))
+        warn("integral",
+             integrand.function->origin() + ": the integral " + integrand.name +
+               " is not finite at t = " + report::general(state.t) +
+               ", so the history has a gap there.");
+    if (!has_mesh_columns)
+      for (const char *column : {"cells", "space_estimate"})
+        row.erase(column);
+    if (!has_length_scale)
+      row.erase("length_scale");
     append(row);
   }
 
@@ -207,13 +162,17 @@ namespace lbrfd
   }
 
   void
+  HistoryFile::preview(const Integrator &integrator, RunRecord &record)
+  {
+    record.summary["final"] = final_measures(context, {integrator.time(), integrator.solution()});
+  }
+
+  void
   HistoryFile::conclude(const Integrator &integrator, Json &summary, RunRecord &)
   {
     const State last{integrator.time(), integrator.solution()};
-    summary["final"] = measure(last);
-    if (!lists_fields(context.equations.model))
-      summary["final"].erase("fields");
-    if (const Json found = errors.conclude(last); !found.is_null())
+    summary["final"] = final_measures(context, last);
+    if (const Json found = rows.errors.conclude(last); !found.is_null())
       summary["errors"] = found;
   }
 } // namespace lbrfd

@@ -25,6 +25,9 @@ namespace lbrfd
       const auto              *bytes = reinterpret_cast<const std::uint8_t *>(values.data());
       return {{"caption", image.caption},
               {"field", image.field},
+              {"axes", image.axes},
+              {"is_still", image.is_still},
+              {"is_frame", image.is_frame},
               {"nx", image.nx},
               {"ny", image.ny},
               {"lower", image.lower},
@@ -46,7 +49,10 @@ namespace lbrfd
               packed.at("lower"),
               packed.at("upper"),
               {values.begin(), values.end()},
-              packed.value("field", "u")};
+              packed.value("field", "u"),
+              packed.value("axes", "xy"),
+              packed.value("is_still", true),
+              packed.value("is_frame", true)};
     }
   } // namespace
 

@@ -2,6 +2,7 @@
 #include <lbrfd/output/pictures.h>
 #include <lbrfd/output/recorder.h>
 #include <lbrfd/output/snapshots.h>
+#include <lbrfd/output/stop_event.h>
 
 namespace lbrfd
 {
@@ -10,34 +11,61 @@ namespace lbrfd
       if (topics.insert(topic).second)
         log.warn(warnings.emplace_back(message));
     })
+    , space_error(std::make_shared<SpaceError>(context, saved, warn))
+    , stop_condition(context.output.stop_condition)
+    , rows(context, saved, *space_error)
   {
     if (!saved.is_null())
       {
         observed_until = saved.at("state").at("time");
         warnings       = saved.at("warnings").get<std::vector<std::string>>();
+        if (saved.contains("stop_time"))
+          stop_time = saved["stop_time"];
 
         // In format 1 the only warning of a run under way is that of the energy.
         using Topics = std::set<std::string>;
         topics       = saved.value("topics", warnings.empty() ? Topics() : Topics{"energy"});
       }
-    add(std::make_shared<HistoryFile>(context, saved, warn));
-    add(std::make_shared<Snapshots>(context, saved));
-    add(std::make_shared<Pictures>(context, saved));
+    observers = {space_error,
+                 std::make_shared<HistoryFile>(context, saved, warn, rows),
+                 std::make_shared<Snapshots>(context, saved),
+                 std::make_shared<Pictures>(context, saved, *space_error)};
   }
 
   void
-  Recorder::add(std::shared_ptr<Observer> observer)
+  Recorder::observe(Integrator &integrator)
   {
-    observers.push_back(std::move(observer));
-  }
-
-  void
-  Recorder::observe(const Integrator &integrator)
-  {
+    stop_time = stop_condition ? time_of_event(*stop_condition, integrator, observed_until, rows) :
+                                 std::nullopt;
+    if (stop_time)
+      integrator.end_at(*stop_time);
+    if (stop_condition && stop_time && integrator.step_number() == 0)
+      warn("stop",
+           stop_condition->text.origin + ": this holds at t = 0, so the run takes no step.");
     const Progress progress(integrator, observed_until);
     for (const auto &observer : observers)
       observer->observe(progress);
     observed_until = progress.until();
+    if (stop_time)
+      keep_last_state(integrator);
+  }
+
+  void
+  Recorder::resume(Integrator &integrator)
+  {
+    if (!stop_time)
+      return;
+    if (stop_condition && holds_at(*stop_time, *stop_condition, integrator, rows))
+      integrator.end_at(*stop_time);
+    else if (*std::exchange(stop_time, std::nullopt) < integrator.time())
+      observe(integrator);
+  }
+
+  void
+  Recorder::leave_mesh()
+  {
+    for (const auto &observer : observers)
+      observer->leave_mesh();
   }
 
   void
@@ -52,6 +80,8 @@ namespace lbrfd
   {
     Json saved = {
       {"state", {{"time", observed_until}}}, {"warnings", warnings}, {"topics", topics}};
+    if (stop_time)
+      saved["stop_time"] = *stop_time;
     for (const auto &observer : observers)
       observer->save(saved);
     return saved;
@@ -65,8 +95,18 @@ namespace lbrfd
   }
 
   void
+  Recorder::preview(const Integrator &integrator, RunRecord &record)
+  {
+    record.warnings.insert(record.warnings.end(), warnings.begin(), warnings.end());
+    for (const auto &observer : observers)
+      observer->preview(integrator, record);
+  }
+
+  void
   Recorder::conclude(const Integrator &integrator, Json &summary, RunRecord &record)
   {
+    if (stop_condition && stop_time)
+      summary["stopped_when"] = stop_condition->text.text;
     for (const auto &observer : observers)
       observer->conclude(integrator, summary, record);
   }

@@ -1,3 +1,4 @@
+#include <lbrfd/output/measures.h>
 #include <lbrfd/output/report/base64.h>
 #include <lbrfd/output/report/compress.h>
 #include <lbrfd/output/snapshots.h>
@@ -51,15 +52,15 @@ namespace lbrfd
   } // namespace
 
   Snapshots::Snapshots(const RunContext &context, const Json &saved)
-    : equations(context.equations)
-    , space(*equations.discretization.space)
+    : context(context)
     , directory(context.directory)
-    , schedule(evenly_spaced(context.time.end, context.output.n_snapshots))
     , written_times(saved.is_null() ? std::vector<double>() :
                                       saved.at("snapshots").get<std::vector<double>>())
   {
     const std::string prefix = "solution-";
     directory.remove([&](const std::string &name) {
+      if (const std::optional<std::size_t> snapshot = Profiles::snapshot_of(name))
+        return *snapshot >= written_times.size();
       return name.rfind(prefix, 0) == 0 &&
              std::strtoul(name.c_str() + prefix.size(), nullptr, 10) >= written_times.size();
     });
@@ -70,15 +71,17 @@ namespace lbrfd
   void
   Snapshots::observe(const Progress &progress)
   {
-    for (const double time : progress.due(schedule))
-      write({time, progress.solution_at(time)});
+    for (const double time : progress.due(context.output.snapshot_times))
+      write({time, progress.solution_at(time)}, time);
   }
 
   void
   Snapshots::keep_last_state(const Progress &progress)
   {
-    if (!written_times.empty() && !progress.is_now(written_times.back()))
-      write({progress.integrator.time(), progress.integrator.solution()});
+    if (written_times.empty() ? !context.output.snapshot_times.empty() :
+                                !progress.is_now(written_times.back()))
+      write({progress.integrator.time(), progress.integrator.solution()},
+            progress.integrator.time());
   }
 
   void
@@ -90,9 +93,10 @@ namespace lbrfd
   void
   Snapshots::prepare_geometry()
   {
-    const unsigned int dim     = space.dimension;
-    const CoarseMesh   lattice = make_lattice(dim, space.simplex, space.degree);
-    basis                      = space.basis_at(lattice.vertices).values;
+    const FunctionSpace &space   = *context.equations().discretization.space;
+    const unsigned int   dim     = space.dimension;
+    const CoarseMesh     lattice = make_lattice(dim, space.simplex, space.degree);
+    basis                        = space.basis_at(lattice.vertices).values;
 
     const Matrix images = space.map_points(lattice.vertices);
     Matrix       points = Matrix::Zero(3, images.rows());
@@ -129,11 +133,13 @@ namespace lbrfd
   }
 
   void
-  Snapshots::write(const State &state)
+  Snapshots::write(const State &state, const double label)
   {
     if (geometry.empty())
       prepare_geometry();
-    const std::map<std::string, Vector>                 derived = equations.derived_fields(state);
+    const Equations     &equations = context.equations();
+    const FunctionSpace &space     = *equations.discretization.space;
+    const NamedFunctions derived   = derived_functions(equations, state);
     std::vector<std::pair<std::string, const Vector *>> fields;
     for (unsigned int field = 0; field < state.y.n_blocks(); ++field)
       fields.emplace_back(equations.model.fields[field].name, &state.y.block(field));
@@ -172,7 +178,10 @@ namespace lbrfd
         directory.write_pieces(names[ranks.index()], piece);
         directory.write(file_name(snapshot), vtk_file("PUnstructuredGrid", index));
       }
-    written_times.push_back(state.t);
+    if (!profiles)
+      profiles.emplace(context);
+    profiles->write(fields, snapshot, label);
+    written_times.push_back(label);
     write_collection();
   }
 

@@ -79,8 +79,8 @@ namespace lbrfd
         scales[nodes[i]]                   = nodes[i] < n_fields ? sizes[nodes[i]] : 0;
       }
 
-    // Along each field's principal path the Laplacians go on the diagonal. Its stages are scaled for
-    // the wave on which they together weigh as much as the shift.
+    // Along each field's principal path the Laplacians go on the diagonal. Its stages are scaled
+    // for the wave on which they together weigh as much as the shift.
     for (const unsigned int field : nodes)
       if (const auto path =
             field < n_fields ? principal_path(chain, field) : std::vector<unsigned int>();

@@ -1,11 +1,13 @@
 #include <lbrfd/solvers/coupled_solver.h>
 #include <lbrfd/solvers/paper_solver.h>
+#include <lbrfd/solvers/plate_solver.h>
 
 namespace lbrfd
 {
   namespace
   {
-    // The estimate of memory counts numbers of this size. Its constants are fitted to measured runs.
+    // The estimate of memory counts numbers of this size. Its constants are
+    // fitted to measured runs.
     constexpr double bytes_per_number = sizeof(double);
 
     /// deal.II's mesh and its indices.
@@ -29,12 +31,16 @@ namespace lbrfd
     /// The fill of a factor is uncertain, so `auto` leaves it a margin of the available memory.
     constexpr double share_for_direct = 0.7;
 
-    /// In 3D the work of a factorisation grows as the square of the unknowns. Beyond so many numbers
-    /// in the factor, `auto` iterates.
+    /// In 3D the work of a factorisation grows as the square of the unknowns. Beyond so many
+    /// numbers in the factor, `auto` iterates.
     constexpr double largest_factor_in_3d = 4e8;
 
     /// The factor of a Laplacian over that of its square, whose cells have more neighbours.
     constexpr double laplacian_over_square = 0.4;
+
+    /// A plate couples its cells as a Laplacian does. Its lifted Hessian and its matrix take the
+    /// room of so many.
+    constexpr double laplacians_in_a_plate = 4;
 
     /// The blocks in the Cholesky factor under nested dissection, fitted to squares and cubes.
     double
@@ -45,6 +51,19 @@ namespace lbrfd
                             dim == 2 ? (size.simplex ? 3.6 : 7.5) * n * std::log2(n + 1) :
                                        (size.simplex ? 8 : 22) * std::pow(n, 4. / 3);
       return std::min(blocks, n * (n + 1) / 2);
+    }
+
+    /// For Cahn-Hilliard's kind, factors of Laplacians serve the nonlinear iteration as well as LU
+    /// of the Jacobian, with a small share of its entries. In 1D that LU is cheap.
+    bool
+    laplacians_pay(const MixedEquations &equations)
+    {
+      const FieldEquation &field   = equations.fields[0];
+      const Unknown       &unknown = field.forms.unknown;
+      return is_constant(*unknown.mobility) && is_constant(*unknown.stiffness) && !field.reaction &&
+             !field.has_extra_term && !field.forms.penalties.interior &&
+             !equations.setting->has_boundary(0, BoundaryType::clamped) &&
+             equations.discretization.space->dimension > 1;
     }
 
   } // namespace
@@ -90,6 +109,15 @@ namespace lbrfd
       bytes_per_number * (common + peak_over_factor * factor + n_neighbors * laplacian);
 
     SolverChoice choice;
+    if (model.is_plate())
+      {
+        choice.reason = "as a plate has no other";
+        choice.bytes =
+          bytes_per_number * (common + (peak_over_factor * laplacian_over_square * factor +
+                                        laplacians_in_a_plate * laplacian));
+        choice.iterative_bytes = HUGE_VAL;
+        return choice;
+      }
     choice.iterative_bytes =
       bytes_per_number * (common + n_fields * multigrid_over_laplacian * laplacian);
     const auto decide = [&](const bool iterative, const char *reason) {
@@ -135,9 +163,12 @@ namespace lbrfd
   std::unique_ptr<Solver>
   make_solver(const SolverChoice &choice, const Equations &equations, const bool only_algebraic)
   {
+    if (equations.model.is_plate())
+      return std::make_unique<PlateSolver>(dynamic_cast<const PlateEquations &>(equations));
     const auto &mixed = dynamic_cast<const MixedEquations &>(equations);
     if (equations.model.is_of_the_paper() &&
-        (!choice.transforms || equations.traits.is_symmetric_linear))
+        (equations.traits.is_symmetric_linear ||
+         !(choice.transforms || (!choice.iterative && laplacians_pay(mixed)))))
       return std::make_unique<PaperSolver>(mixed, choice);
     return std::make_unique<CoupledSolver>(mixed, choice, only_algebraic);
   }

@@ -7,15 +7,16 @@ namespace lbrfd
     /// beta over k^2 / thickness. The slope enters v through M^-1, which weighs a trace about so.
     constexpr double slope_weight = 0.5;
 
-    /// The strip's layers of cells. It must reach all that touch the edge, which for simplices takes
-    /// several. For hexahedra each further one costs more than it saves.
+    /// The strip's layers of cells. It must reach all that touch the edge, which for simplices
+    /// takes several. For hexahedra each further one costs more than it saves.
     unsigned int
     n_strip_layers(const FunctionSpace &space)
     {
       return space.dimension == 3 && !space.simplex ? 1 : 3;
     }
 
-    /// The moment of a long wave is a small difference, so the Robin problem needs more digits than P.
+    /// The moment of a long wave is a small difference, so the Robin problem
+    /// needs more digits than P.
     constexpr double robin_reduction = 1e-6;
   } // namespace
 

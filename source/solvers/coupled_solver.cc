@@ -5,17 +5,21 @@ namespace lbrfd
 {
   namespace
   {
-    /// The nonlinear iteration corrects what GMRES leaves. Where stiff couplings hide an error from the
-    /// preconditioner, GMRES must go further, down to round-off.
+    /// The nonlinear iteration corrects what GMRES leaves. Where stiff couplings hide an error from
+    /// the preconditioner, GMRES must go further, down to round-off.
     constexpr std::array<double, 3> reductions = {1e-3, 1e-6, 1e-9};
 
     /// The error of the solves within a preconditioner, over that of GMRES.
     constexpr double inner_accuracy = 0.1;
 
-    /// GMRES keeps so many vectors. A trial that needs more iterations is dearer than LU.
-    constexpr unsigned int gmres_basis      = 60;
-    constexpr unsigned int trial_iterations = 60;
-    constexpr unsigned int most_iterations  = 2000;
+    /// GMRES keeps so many vectors, and without a better choice takes so many iterations.
+    constexpr unsigned int gmres_basis     = 60;
+    constexpr unsigned int most_iterations = 2000;
+
+    /// A trial may take one iteration for so many numbers that LU would keep for each unknown.
+    /// Beyond that it is dearer than LU. The second count keeps easy systems with GMRES.
+    constexpr double numbers_per_iteration  = 40;
+    constexpr double least_trial_iterations = 20;
 
     /// A solve must leave less than this share of an error.
     constexpr double trusted_error = 0.05;
@@ -135,6 +139,12 @@ namespace lbrfd
       });
     if (!exact && laplacians_suffice && make_preconditioner(Preconditioner::cautious, state))
       return;
+
+    const double numbers_of_lu = fields.size() * choice.bytes_of_scalar_lu / sizeof(double) *
+                                 equations.discretization.layout.ranks.size() /
+                                 state.y.block(0).size();
+    const unsigned int trial_iterations = std::clamp<double>(
+      numbers_of_lu / numbers_per_iteration, least_trial_iterations, gmres_basis);
 
     // Where the residual needs no matrix, one for the Jacobian would cost more than all else.
     if (transforms && laplacians_suffice && make_preconditioner(Preconditioner::split, state))

@@ -5,8 +5,8 @@ namespace lbrfd
 {
   namespace
   {
-    /// The step over the size of y. The residual magnifies round-off, so this is well above the root
-    /// of the machine's precision.
+    /// The step over the size of y. The residual magnifies round-off, so this is well above the
+    /// root of the machine's precision.
     constexpr double relative_difference = 1e-6;
   } // namespace
 
@@ -15,8 +15,18 @@ namespace lbrfd
     , t(state.t)
     , y(state.y)
     , residual(alike(y))
+    , norms_of_y(field_norms(y))
   {
     equations.residual(residual, state);
+  }
+
+  Array
+  DifferenceJacobian::field_norms(const BlockVector &x) const
+  {
+    Array norms(x.n_blocks());
+    for (unsigned int field = 0; field < x.n_blocks(); ++field)
+      norms[field] = equations.discretization.mass->norm(x.block(field));
+    return norms;
   }
 
   void
@@ -24,14 +34,10 @@ namespace lbrfd
                             const BlockVector         &src,
                             const std::vector<double> &weights) const
   {
-    const auto size_of = [&](const BlockVector &x) {
-      double largest = 0;
-      for (unsigned int field = 0; field < x.n_blocks(); ++field)
-        largest =
-          std::max(largest, weights[field] * equations.discretization.mass->norm(x.block(field)));
-      return largest;
-    };
-    const double of_y = size_of(y), of_src = size_of(src);
+    AssertDimension(weights.size(), y.n_blocks());
+    const Eigen::Map<const Array> scales(weights.data(), weights.size());
+    const double                  of_y = (scales * norms_of_y).maxCoeff(),
+                 of_src                = (scales * field_norms(src)).maxCoeff();
     const double step = relative_difference * (of_y > 0 && of_src > 0 ? of_y / of_src : 1);
 
     BlockVector moved = alike(y);

@@ -6,8 +6,10 @@ namespace lbrfd
 {
   namespace
   {
-    /// Single precision spoils a solve by its round-off times the root of the condition.
-    constexpr double largest_condition_for_single_precision = 1e7;
+    /// Single precision spoils a solve by its round-off times the condition if it computes the
+    /// factor, and times the root of the condition if it only stores it.
+    constexpr double largest_condition_to_compute = 3e3;
+    constexpr double largest_condition_to_store   = 1e7;
 
     /// A Cholesky factor that gains fewer than two digits in a solve gives way to LU.
     constexpr double largest_contraction = 0.01;
@@ -51,8 +53,8 @@ namespace lbrfd
     };
 
     /**
-     * Corrects the round-off of LU for as long as that helps. It keeps mu as an unknown: derived from
-     * u, mu would fill the residual with noise in the smallest cells.
+     * Corrects the round-off of LU for as long as that helps. It keeps mu as an unknown: derived
+     * from u, mu would fill the residual with noise in the smallest cells.
      */
     ShiftedSolver
     make_refining_solver(const MixedOperator &A, const double shift, SolverCounts &counts)
@@ -93,9 +95,10 @@ namespace lbrfd
   cholesky(CellBlockMatrix K, const BlockDiagonal &mass, const double shift, SolverCounts &counts)
   {
     ++counts.n_factorizations;
-    const Precision precision =
-      mean_condition(K, mass, shift) < largest_condition_for_single_precision ? Precision::reduced :
-                                                                                Precision::full;
+    const double    condition = mean_condition(K, mass, shift);
+    const Precision precision = condition < largest_condition_to_compute ? Precision::single :
+                                condition < largest_condition_to_store   ? Precision::reduced :
+                                                                           Precision::full;
     return factor_symmetric(std::move(K), precision);
   }
 
@@ -132,22 +135,5 @@ namespace lbrfd
         // Round-off has made the matrix indefinite.
       }
     return make_refining_solver(A, shift, counts);
-  }
-
-  ShiftedSolver
-  make_split_preconditioner(const std::shared_ptr<const BlockDiagonal> &mass,
-                            const Laplacian                            &L,
-                            const double                                shift,
-                            SolverCounts                               &counts)
-  {
-    const auto factor =
-      cholesky(shifted_laplacian(*mass, L, std::sqrt(shift)), *mass, std::sqrt(shift), counts);
-    return [factor, mass, &counts](Vector &x, const Vector &b, double) {
-      counts.n_solves += 2;
-      x = b;
-      factor->solve(x.begin());
-      mass->vmult(x, x);
-      factor->solve(x.begin());
-    };
   }
 } // namespace lbrfd

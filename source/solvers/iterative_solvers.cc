@@ -110,9 +110,10 @@ namespace lbrfd
       }
 
       /**
-       * deal.II's SolverCG judges the plain residual, which h^-4 fills with harmless short waves.
-       * The preconditioned residual in the mass norm, judged here, is close to the error. Directions
-       * are made conjugate one by one, so the preconditioner need not be symmetric or exact.
+       * deal.II's SolverCG judges the plain residual, which h^-4 fills with harmless
+       * short waves. The preconditioned residual in the mass norm, judged here, is close
+       * to the error. Directions are made conjugate one by one, so the preconditioner
+       * need not be symmetric or exact.
        */
       void
       conjugate_gradients(Vector &x, const double reduction) const

@@ -84,38 +84,23 @@ namespace lbrfd
   }
 
   void
-  PaperSolver::setup(const double new_shift, const State &state, const bool exact)
+  PaperSolver::setup(const double new_shift, const State &state, bool)
   {
-    shift                = new_shift;
-    const bool is_linear = equations.traits.is_symmetric_linear;
-    const bool has_only_a_potential =
-      is_constant(*unknown.mobility) && is_constant(*unknown.stiffness) &&
-      !equations.fields[0].reaction && !equations.fields[0].has_extra_term;
-
-    // For Cahn-Hilliard's kind the preconditioner alone serves the nonlinear iteration. It has a
-    // quarter of the entries, knows nothing of u, and bears a shift rounded to a power of 2.
-    const bool split_suffices = !is_linear && !exact && !vertices && has_only_a_potential &&
-                                !is_clamped && !forms.penalties.interior &&
-                                equations.discretization.space->dimension > 1;
-    const double wanted_shift = is_linear      ? shift :
-                                split_suffices ? std::exp2(std::round(std::log2(shift))) :
-                                                 0;
-    if (wanted_shift > 0 && wanted_shift == reusable_shift)
+    shift = new_shift;
+    if (!can_go_stale() && shift == reusable_shift)
       return;
 
     // The old factor goes first, to make room.
     solver         = nullptr;
     reusable_shift = 0;
-    if (split_suffices)
-      solver = make_split_preconditioner(
-        equations.discretization.mass, laplacian_at(state), wanted_shift, counts);
-    else if (const MixedOperator A = equations.mixed_operator(state); transforms)
+    if (const MixedOperator A = equations.mixed_operator(state); transforms)
       solver = transforms->solver(A, shift);
     else if (vertices)
       solver = iterative_solver(A, state);
     else
-      solver = (is_linear ? make_symmetric_solver : make_general_solver)(A, shift, counts);
-    reusable_shift = wanted_shift;
+      solver = (equations.traits.is_symmetric_linear ? make_symmetric_solver :
+                                                       make_general_solver)(A, shift, counts);
+    reusable_shift = shift;
   }
 
   void

@@ -27,7 +27,8 @@ namespace lbrfd
     /// A refinement aims beyond the tolerance, so that its direction serves later solves too.
     constexpr double refinement_share = 0.05;
 
-    /// A direction joins the basis if this share of its energy is new. Less would magnify round-off.
+    /// A direction joins the basis if this share of its energy is new. Less
+    /// would magnify round-off.
     constexpr double least_new_energy = 0.1;
   } // namespace
 

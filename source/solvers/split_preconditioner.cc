@@ -5,9 +5,6 @@ namespace lbrfd
 {
   namespace
   {
-    /// A cautious polynomial exceeds the bare one by at most this factor.
-    constexpr double caution = 4;
-
     /// Up to this spread over the cells, one value serves for all.
     constexpr double mild_spread = 4;
 
@@ -121,9 +118,18 @@ namespace lbrfd
         raise_to_hull(*a);
       }
     if (is_cautious)
-      full = full.min(caution * bare);
+      full = full.min(cautious_reach * bare);
+    if (is_cautious && is_constant(*unknown.mobility))
+      {
+        // An interface moves on, so the mean over the cells serves as well, and lets steps share
+        // a factor.
+        Array excess = (full / bare).colwise().sum() / space.layout.n_global_cells();
+        ranks.sum(excess.data(), excess.size());
+        full = bare.rowwise() * excess.transpose();
+      }
 
-    // The first factor takes in the mobility of a conserved field, or the stiffness at second order.
+    // The first factor takes in the mobility of a conserved field, or the
+    // stiffness at second order.
     const bool  is_conserved = unknown.dynamics == Dynamics::conserved;
     const Array inner        = is_conserved ? mobility :
                                n_roots == 1 ? leading :

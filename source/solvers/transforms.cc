@@ -9,14 +9,15 @@ namespace lbrfd
     /// A transform costs 4 n operations for each unknown, which beyond this loses to multigrid.
     constexpr unsigned int most_cells_across = 2048;
 
-    /// A preconditioner stays within this factor of the one without potential and source: above it if
-    /// it is cautious, and always below, so that it is regular where a mode grows.
+    /// A preconditioner stays above the one without potential and source over this factor, so that
+    /// it is regular where a mode grows.
     constexpr double reach_of_local_terms = 4;
 
     /// Up to this spread of the cells' mobilities, their mean preconditions well enough.
     constexpr double mild_mobility_spread = 8;
 
-    /// Fields whose polynomials differ by less than this share use one inverse, which stays in the cache.
+    /// Fields whose polynomials differ by less than this share use one inverse,
+    /// which stays in the cache.
     constexpr double negligible_difference = 0.1;
 
     /// Single precision spoils a solve by up to its round-off times the condition.
@@ -55,7 +56,7 @@ namespace lbrfd
   bool
   Transforms::may_suit(const Model &model, const Penalties &penalties)
   {
-    return !penalties.interior &&
+    return !model.is_plate() && !penalties.interior &&
            (!penalties.interior_jump || penalties.interior_jump->is_zero()) &&
            std::all_of(model.fields.begin(), model.fields.end(), [](const Unknown &field) {
              return is_constant(*field.stiffness) && is_constant(*field.curvature_stiffness);
@@ -149,7 +150,7 @@ namespace lbrfd
           const Array bare = std::abs(shift) + polynomial(means.bare, s),
                       full = (std::abs(shift) + polynomial(means.full, s))
                                .max(bare / reach_of_local_terms);
-          return sign * (is_capped ? full.min(reach_of_local_terms * bare) : full);
+          return sign * (is_capped ? full.min(cautious_reach * bare) : full);
         };
 
         // From the shortest wave down to 1e-19 of its eigenvalue.

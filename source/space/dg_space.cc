@@ -1,5 +1,6 @@
 #include <lbrfd/exceptions.h>
 #include <lbrfd/mesh/point_location.h>
+#include <lbrfd/mesh/refinement.h>
 #include <lbrfd/mesh/simplex_element.h>
 #include <lbrfd/space/dg_space.h>
 
@@ -91,11 +92,8 @@ namespace lbrfd
   {
     if (mesh.triangulation->get_reference_cells().size() != 1)
       throw InputError("the mesh must have cells of one type");
-    dimension = dim;
-    degree    = given_degree;
-    simplex   = !mesh.triangulation->all_reference_cells_are_hyper_cube();
-    affine    = !is_curved() && (simplex || !ranks.any(!has_only_parallelepipeds(mesh)));
-    boundary  = mesh.boundary;
+    simplex = !mesh.triangulation->all_reference_cells_are_hyper_cube();
+    affine  = !is_curved() && (simplex || !ranks.any(!has_only_parallelepipeds(mesh)));
 
     if (!is_curved() && simplex)
       cell_mapping = std::make_shared<MappingFE<dim>>(FE_SimplexP<dim>(1));
@@ -104,12 +102,34 @@ namespace lbrfd
 
     // Mapped polynomials of total degree k lose order unless the mapping is affine.
     if (simplex)
-      dofs.distribute_dofs(SimplexElement<dim>(degree, SimplexElement<dim>::Basis::orthonormal));
+      distribute(SimplexElement<dim>(given_degree, SimplexElement<dim>::Basis::orthonormal), ranks);
     else if (affine)
-      dofs.distribute_dofs(FE_DGP<dim>(degree));
+      distribute(FE_DGP<dim>(given_degree), ranks);
     else
-      dofs.distribute_dofs(FE_DGQLegendre<dim>(degree));
-    element_name = dofs.get_fe().get_name();
+      distribute(FE_DGQLegendre<dim>(given_degree), ranks);
+  }
+
+  template <int dim>
+  DGSpace<dim>::DGSpace(Mesh<dim> given_mesh, const DGSpace &other)
+    : mesh(std::move(given_mesh))
+    , cell_mapping(other.cell_mapping)
+    , dofs(*mesh.triangulation)
+  {
+    simplex = other.simplex;
+    affine  = other.affine;
+    distribute(other.dofs.get_fe(), other.layout.ranks);
+  }
+
+  template <int dim>
+  void
+  DGSpace<dim>::distribute(const FiniteElement<dim> &element, const Ranks &ranks)
+  {
+    dofs.distribute_dofs(element);
+    dimension    = dim;
+    degree       = element.degree;
+    element_name = element.get_name();
+    boundary     = mesh.boundary;
+    tree = {dim, mesh.triangulation->n_global_coarse_cells() >> (dim * mesh.n_hidden_levels)};
     number_cells(ranks);
     lattice       = find_lattice(*this);
     vertex_values = DGSpace::basis_at(unit_vertices(dim, simplex)).values;
@@ -159,32 +179,28 @@ namespace lbrfd
   }
 
   template <int dim>
-  std::uint64_t
-  DGSpace<dim>::key(const Cell &cell) const
+  Matrix
+  DGSpace<dim>::prolongation(const unsigned int child) const
   {
-    // CellId will not do: under p4est it numbers the coarse cells in another order.
-    std::uint64_t                              path = 1;
-    typename Triangulation<dim>::cell_iterator ancestor(
-      mesh.triangulation.get(), cell->level(), cell->index());
-    for (; ancestor->level() > 0; ancestor = ancestor->parent())
-      {
-        unsigned int child = 0;
-        while (ancestor->parent()->child_index(child) != ancestor->index())
-          ++child;
-        path = (path << dim) + child;
-      }
-    std::uint64_t root = ancestor->index();
-    for (unsigned int level = 0; level < mesh.n_hidden_levels; ++level, root >>= dim)
-      path = (path << dim) + root % (1U << dim);
-    return path * (mesh.triangulation->n_global_coarse_cells() >> (dim * mesh.n_hidden_levels)) +
-           root;
+    const FullMatrix<double> &matrix = dofs.get_fe().get_prolongation_matrix(child);
+    return Eigen::Map<const Matrix>(&matrix(0, 0), matrix.n(), matrix.m()).transpose();
   }
 
   template <int dim>
-  std::vector<std::uint64_t>
+  std::shared_ptr<const FunctionSpace>
+  DGSpace<dim>::with_refined(const CoarseMesh             &coarse,
+                             const std::set<unsigned int> &periodic_directions,
+                             const RefinedCells           &refined) const
+  {
+    return std::make_shared<DGSpace>(
+      make_mesh<dim>(coarse, periodic_directions, layout.ranks, refined), *this);
+  }
+
+  template <int dim>
+  std::vector<CellKey>
   DGSpace<dim>::cell_keys() const
   {
-    std::vector<std::uint64_t> keys(layout.n_owned_cells());
+    std::vector<CellKey> keys(layout.n_owned_cells());
     for (std::size_t cell = 0; cell < keys.size(); ++cell)
       keys[cell] = key(local_cells[cell]);
     return keys;
@@ -286,14 +302,10 @@ namespace lbrfd
             cell->periodic_neighbor(f)->level() == cell->level())
           {
             const Cell other = cell->periodic_neighbor(f);
-            const auto here  = cell->face(f),
-                       there = other->face(cell->periodic_neighbor_face_no(f));
-            for (const unsigned int v : here->vertex_indices())
-              for (const unsigned int w : there->vertex_indices())
-                if ((here->vertex(v) - here->center() - (there->vertex(w) - there->center()))
-                      .norm() <= 1e-5 * cell->diameter())
-                  twins.emplace_back(number_of(cell, here->vertex_index(v)),
-                                     number_of(other, there->vertex_index(w)));
+            for (const auto &[v, w] : twin_vertices(cell->face(f),
+                                                    other->face(cell->periodic_neighbor_face_no(f)),
+                                                    cell->diameter()))
+              twins.emplace_back(number_of(cell, v), number_of(other, w));
           }
     join_twins(space.vertices, twins, layout.ranks);
 

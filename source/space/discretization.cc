@@ -6,165 +6,10 @@
 
 namespace lbrfd
 {
-  Batch::Batch(const Discretization &discretization,
-               const unsigned int    first_cell,
-               const unsigned int    n_cells,
-               const double          t)
-    : first_cell(first_cell)
-    , n_cells(n_cells)
-    , discretization(discretization)
-    , first_point(std::size_t(first_cell) * discretization.points_per_cell)
-    , n_points(std::size_t(n_cells) * discretization.points_per_cell)
-  {
-    AssertIndexRange(first_cell + n_cells, discretization.layout.n_owned_cells() + 1);
-    for (unsigned int d = 0; d < discretization.space->dimension; ++d)
-      arguments[component(Variable::x, d)].values = &discretization.coordinates(first_point, d);
-    arguments[Variable::t].uniform = t;
-  }
-
-  Eigen::Map<const Array>
-  Batch::weights() const
-  {
-    // On a lattice the first batch's serve for all, and stay in the cache.
-    return {&discretization.weights[discretization.space->lattice ? 0 : first_point],
-            Eigen::Index(n_points)};
-  }
-
-  Array
-  Batch::evaluate(const Field &field) const
-  {
-    Array values = sample(field, arguments, n_points);
-    if (!depends_on_solution(field))
-      require_finite(field, values, arguments, discretization.space->dimension);
-    return values;
-  }
-
-  Array
-  Batch::evaluate(const Field &field, const BlockVector &y)
-  {
-    bind(field, y);
-    return sample(field, arguments, n_points);
-  }
-
-  Array
-  Batch::cell_means(const Array &values) const
-  {
-    AssertDimension(values.size(), n_points);
-    const auto w = weights().reshaped(discretization.points_per_cell, n_cells);
-    return ((values.reshaped(w.rows(), n_cells) * w).colwise().sum() / w.colwise().sum())
-      .transpose();
-  }
-
-  Array
-  Batch::apply(const Vector &u, const TensorBasis::Derivative derivative) const
-  {
-    Array      values(n_points);
-    const auto unknowns = discretization.layout.by_cell(u).middleCols(first_cell, n_cells);
-    if (const BasisTable &basis = *discretization.basis; discretization.tensor_basis)
-      discretization.tensor_basis->evaluate(values.data(), unknowns.data(), n_cells, derivative);
-    else
-      Eigen::Map<Matrix>(values.data(), basis.values.rows(), n_cells).noalias() =
-        (derivative ? basis.gradients[*derivative] : basis.values) * unknowns;
-    return values;
-  }
-
-  void
-  Batch::add_transposed(Vector                       &dst,
-                        const Array                  &weighted,
-                        const TensorBasis::Derivative derivative) const
-  {
-    auto unknowns = discretization.layout.by_cell(dst).middleCols(first_cell, n_cells);
-    if (const BasisTable &basis = *discretization.basis; discretization.tensor_basis)
-      discretization.tensor_basis->add_transposed(
-        unknowns.data(), weighted.data(), n_cells, derivative);
-    else
-      unknowns.noalias() += (derivative ? basis.gradients[*derivative] : basis.values).transpose() *
-                            Eigen::Map<const Matrix>(weighted.data(), basis.values.rows(), n_cells);
-  }
-
-  void
-  Batch::add_mapped(Array             &sum,
-                    const Array       &values,
-                    const unsigned int e,
-                    const unsigned int d) const
-  {
-    const unsigned int n = discretization.points_per_cell;
-    const auto         factors =
-      discretization.inverse_jacobians.col(discretization.space->dimension * e + d).array();
-    if (discretization.space->affine)
-      for (unsigned int c = 0; c < n_cells; ++c)
-        sum.segment(c * n, n) += factors[first_cell + c] * values.segment(c * n, n);
-    else
-      sum += factors.segment(first_point, n_points) * values;
-  }
-
-  Array
-  Batch::values(const Vector &u) const
-  {
-    return apply(u, {});
-  }
-
-  std::vector<Array>
-  Batch::gradient(const Vector &u) const
-  {
-    const FunctionSpace &space = *discretization.space;
-    std::vector<Array>   gradient(space.dimension);
-    for (unsigned int d = 0; d < gradient.size(); ++d)
-      if (space.lattice)
-        (gradient[d] = apply(u, d)) *= 1 / space.lattice->spacing[d];
-      else
-        gradient[d].setZero(n_points);
-    for (unsigned int e = 0; e < gradient.size() && !space.lattice; ++e)
-      {
-        const Array unit_derivative = apply(u, e);
-        for (unsigned int d = 0; d < gradient.size(); ++d)
-          add_mapped(gradient[d], unit_derivative, e, d);
-      }
-    return gradient;
-  }
-
-  void
-  Batch::bind(const Field &field, const BlockVector &y)
-  {
-    for (const Variable variable : variables_of(field))
-      if (const auto part = as_field_variable(variable);
-          part && arguments[variable].values == nullptr)
-        {
-          AssertIndexRange(part->field, y.n_blocks());
-          if (!part->direction)
-            set(variable, values(y.block(part->field)));
-          else if (unsigned int d = 0; *part->direction < discretization.space->dimension)
-            for (Array &slope : gradient(y.block(part->field)))
-              set(slope_of_field(part->field, d++), std::move(slope));
-        }
-  }
-
-  void
-  Batch::add_integrals(Vector &dst, const Array &values) const
-  {
-    add_transposed(dst, values * weights(), {});
-  }
-
-  void
-  Batch::add_gradient_integrals(Vector &dst, const std::vector<Array> &flux) const
-  {
-    const FunctionSpace &space = *discretization.space;
-    AssertDimension(flux.size(), space.dimension);
-    for (unsigned int e = 0; e < flux.size(); ++e)
-      if (space.lattice)
-        add_transposed(dst, flux[e] * weights() * (1 / space.lattice->spacing[e]), e);
-      else
-        {
-          Array unit_flux = Array::Zero(n_points);
-          for (unsigned int d = 0; d < flux.size(); ++d)
-            add_mapped(unit_flux, flux[d], e, d);
-          add_transposed(dst, unit_flux *= weights(), e);
-        }
-  }
-
   Discretization::Discretization(std::shared_ptr<const FunctionSpace> function_space)
     : space(std::move(function_space))
     , layout(space->layout)
+    , fine_rule(*space)
   {
     const unsigned int dim         = space->dimension;
     points_per_cell                = std::lround(std::pow(n_gauss_points(space->degree), dim));
@@ -195,11 +40,15 @@ namespace lbrfd
       // A face between two ranks is seen by both.
       const double share =
         std::max(face.sides[0].cell, face.sides[1].cell) < layout.n_owned_cells() ? 1 : 0.5;
-      const InteriorFace kept{{face.sides[0].cell, face.sides[1].cell},
-                              {face.sides[0].basis, face.sides[1].basis},
-                              share * face.weights / face.h,
-                              face.h,
-                              face.thickness};
+      InteriorFace kept{{face.sides[0].cell, face.sides[1].cell},
+                        {face.sides[0].basis, face.sides[1].basis},
+                        share * face.weights / face.h,
+                        face.h,
+                        face.thickness,
+                        face.depths,
+                        {}};
+      std::copy_n(
+        face.normals.colwise().sum().normalized().eval().data(), dim, kept.normal.begin());
       results.defer([this, kept] { interior_faces.push_back(kept); });
     };
     workers.boundary = [&](const FaceValues &face, Results &results) {
@@ -291,7 +140,8 @@ namespace lbrfd
   void
   Discretization::add_integrals(Vector &dst, const Field &field, const double t) const
   {
-    for_each_batch(t, [&](const Batch &batch) { batch.add_integrals(dst, batch.evaluate(field)); });
+    for_each_batch(t,
+                   [&](const Batch &batch) { batch.add_integrals(dst, batch.integrand(field)); });
   }
 
   BlockDiagonal
@@ -337,6 +187,17 @@ namespace lbrfd
         batch.cell_means(batch.evaluate(field, state.y));
     });
     return means;
+  }
+
+  Array
+  Discretization::cell_volumes() const
+  {
+    return layout.by_cell(one)
+      .cwiseProduct(layout.by_cell(basis_integrals))
+      .leftCols(layout.n_owned_cells())
+      .colwise()
+      .sum()
+      .transpose();
   }
 
   double

@@ -7,15 +7,16 @@ namespace lbrfd
 {
   namespace
   {
-    /// The search stays this far inside a cell, as an exact solution may jump or be singular on a face.
+    /// The search stays this far inside a cell, as an exact solution may jump or
+    /// be singular on a face.
     constexpr double margin = 1e-9;
 
     /// It visits the first few cells unless their estimates are below this share of what it has.
     constexpr std::size_t first_cells     = 8;
     constexpr double      promising_share = 0.8;
 
-    /// Those show how far the estimates fall short. It goes on, up to so many cells, while twice that
-    /// shortfall would let a cell gain more than this factor.
+    /// Those show how far the estimates fall short. It goes on, up to so many cells, while twice
+    /// that shortfall would let a cell gain more than this factor.
     constexpr std::size_t max_cells  = 256;
     constexpr double      least_gain = 1.001;
 

@@ -83,6 +83,7 @@ namespace lbrfd
             face_values.coordinates.col(d).setConstant(vertices[0][d]);
 
         face_values.thickness   = measure(cell) / face_values.weights.sum();
+        face_values.depths      = {face_values.thickness, 0};
         face_values.boundary_id = cell->face(face)->boundary_id();
         face_values.period      = {};
         face_values.thicknesses.setConstant(face_values.weights.size(), face_values.thickness);
@@ -108,8 +109,10 @@ namespace lbrfd
         for (unsigned int d = 0; d < dim && cell->at_boundary(face); ++d)
           face_values.period[d] =
             rule.geometry->quadrature_point(0)[d] - face_values.coordinates(0, d);
-        face_values.thickness =
-          std::min(face_values.thickness, measure(neighbor) / face_values.weights.sum());
+        const double beyond = measure(neighbor) / face_values.weights.sum();
+        face_values.depths[1] =
+          neighbor->level() < cell->level() ? beyond / (1U << (dim - 1)) : beyond;
+        face_values.thickness = std::min(face_values.thickness, beyond);
         face_values.thicknesses.setConstant(face_values.thickness);
         if (dim == 1)
           face_values.h = (face_values.h + neighbor->diameter()) / 2;
@@ -124,7 +127,8 @@ namespace lbrfd
         std::uint64_t                     key = 0;
       };
 
-      /// cell->measure() cancels in the vertices' coordinates, so equal cells would differ by 1e-11.
+      /// cell->measure() cancels in the vertices' coordinates, so equal cells
+      /// would differ by 1e-11.
       static double
       measure(const Cell &cell)
       {

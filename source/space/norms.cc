@@ -21,6 +21,20 @@ namespace lbrfd
             space.layout.ranks.max(has_cells ? ranges.row(1).maxCoeff() : -infinity)};
   }
 
+  Array
+  squared_distances(const Discretization &discretization,
+                    const Vector         &u,
+                    const Field          &field,
+                    const double          t)
+  {
+    Array squares(discretization.layout.n_owned_cells());
+    discretization.for_each_batch(t, [&](const Batch &batch) {
+      squares.segment(batch.first_cell, batch.n_cells) =
+        batch.cell_integrals((batch.values(u) - batch.evaluate(field)).square());
+    });
+    return squares;
+  }
+
   ErrorNorms::ErrorNorms(const Discretization &discretization,
                          const FieldPointer   &exact_solution,
                          const MaximumNorm     maximum_norm)

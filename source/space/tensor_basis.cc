@@ -140,39 +140,54 @@ namespace lbrfd
           columns[c] = values + std::min(first + c, n_cells - 1) * size;
       return columns;
     }
-  } // namespace
 
-  BasisTable
-  legendre_basis(const unsigned int degree, const std::vector<double> &points)
-  {
-    BasisTable table{Matrix(points.size(), degree + 1), {Matrix(points.size(), degree + 1)}};
-    for (unsigned int i = 0; i <= degree; ++i)
-      {
-        const dealii::Polynomials::Legendre polynomial(i);
-        std::vector<double>                 values(2);
-        for (std::size_t p = 0; p < points.size(); ++p)
-          {
-            polynomial.value(points[p], values);
-            table.values(p, i)       = values[0];
-            table.gradients[0](p, i) = values[1];
-          }
-      }
-    return table;
-  }
+    /// The Legendre polynomials that are orthonormal on (0, 1), and their
+    /// derivatives, at some points.
+    BasisTable
+    legendre_basis(const unsigned int degree, const std::vector<double> &points)
+    {
+      BasisTable table{Matrix(points.size(), degree + 1), {Matrix(points.size(), degree + 1)}};
+      for (unsigned int i = 0; i <= degree; ++i)
+        {
+          const dealii::Polynomials::Legendre polynomial(i);
+          std::vector<double>                 values(2);
+          for (std::size_t p = 0; p < points.size(); ++p)
+            {
+              polynomial.value(points[p], values);
+              table.values(p, i)       = values[0];
+              table.gradients[0](p, i) = values[1];
+            }
+        }
+      return table;
+    }
+  } // namespace
 
   std::vector<std::array<unsigned int, 3>>
   degrees_of_basis(const FunctionSpace &space)
   {
-    Assert(!space.simplex, dealii::ExcMessage("The basis of a simplex is no product."));
     const unsigned int                       k = space.degree;
     std::vector<std::array<unsigned int, 3>> degrees;
     for (unsigned int z = 0; z <= (space.dimension > 2 ? k : 0); ++z)
       for (unsigned int y = 0; y <= (space.dimension > 1 ? k : 0); ++y)
         for (unsigned int x = 0; x <= k; ++x)
-          if (!space.affine || x + y + z <= k)
+          if (!(space.affine || space.simplex) || x + y + z <= k)
             degrees.push_back({x, y, z});
     AssertDimension(degrees.size(), space.layout.block_size);
     return degrees;
+  }
+
+  Matrix
+  extended_block(const Matrix                                   &of_line,
+                 const unsigned int                              d,
+                 const std::vector<std::array<unsigned int, 3>> &degrees)
+  {
+    Matrix result = Matrix::Zero(degrees.size(), degrees.size());
+    for (std::size_t j = 0; j < degrees.size(); ++j)
+      for (std::size_t i = 0; i < degrees.size(); ++i)
+        if (degrees[i][(d + 1) % 3] == degrees[j][(d + 1) % 3] &&
+            degrees[i][(d + 2) % 3] == degrees[j][(d + 2) % 3])
+          result(i, j) = of_line(degrees[i][d], degrees[j][d]);
+    return result;
   }
 
   bool

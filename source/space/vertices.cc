@@ -4,7 +4,6 @@ namespace lbrfd
 {
   Vertices::Vertices(const FunctionSpace &space)
     : space(space)
-    , basis(space.vertex_values)
     , coordinates(space.map_points(unit_vertices(space.dimension, space.simplex)))
   {
   }
@@ -12,7 +11,8 @@ namespace lbrfd
   Array
   Vertices::values(const Batch &batch, const Vector &u) const
   {
-    return Matrix(basis * space.layout.by_cell(u).middleCols(batch.first_cell, batch.n_cells))
+    return Matrix(space.vertex_values *
+                  space.layout.by_cell(u).middleCols(batch.first_cell, batch.n_cells))
       .reshaped();
   }
 

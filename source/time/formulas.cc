@@ -130,7 +130,8 @@ namespace lbrfd
     if (values || objection || system.is_linear || !must_keep_step)
       return values;
 
-    // The base misses the boundary's later data, which a varying mobility magnifies. Euler's values meet them.
+    // The base misses the boundary's later data, which a varying mobility magnifies.
+    // Euler's values meet them.
     Stages guess;
     for (unsigned int m = 0; m < n; ++m)
       if (const auto next = euler(m == 0 ? history.before(0) : guess.back(),

@@ -29,7 +29,8 @@ namespace lbrfd
     /// A mode that has grown by the exponential of this has probably saturated.
     constexpr double lifetime_of_a_rate = 10;
 
-    /// Arnoldi's method for S = shift (shift M - dR/dy)^-1 M, with the eigenvalues shift / (shift - rate).
+    /// Arnoldi's method for S = shift (shift M - dR/dy)^-1 M, with the eigenvalues
+    /// shift / (shift - rate).
     double
     fastest_growth_below(const ScaledSystem &system, const State &now, const double shift)
     {

@@ -14,6 +14,11 @@ namespace lbrfd
     /// On fine meshes the residual's own round-off can stop the iteration earlier, up to here.
     constexpr double largest_round_off = 1e-8;
 
+    /// A correction within this factor of round-off is the last, if the rate of the
+    /// iteration says that the next would be below it. That next one would often be noise,
+    /// and so would those after it.
+    constexpr double near_round_off = 100;
+
     /// The price of a new Jacobian, in iterations.
     constexpr double setup_cost = 30;
 
@@ -208,7 +213,8 @@ namespace lbrfd
           system.find_noise(equations.base_time, equations.base);
         Outcome outcome = iterate(equations, y, tolerance);
 
-        // No one Jacobian fits all the stages of a hard system. Unless it is near, it needs a shorter step.
+        // No one Jacobian fits all the stages of a hard system. Unless it is near, it
+        // needs a shorter step.
         const auto deserves_setup = [&] {
           return !system.is_linear && outcome != Outcome::converged &&
                  (y.size() == 1 || !jacobian.exact || outcome == Outcome::slow);
@@ -217,7 +223,8 @@ namespace lbrfd
           y.assign(y.size(), equations.base);
         for (unsigned int i = 0; i < max_setups && deserves_setup(); ++i)
           {
-            // At a later time the base misses the boundary's data, and has a huge chemical potential.
+            // At a later time the base misses the boundary's data, and has a
+            // huge chemical potential.
             const std::size_t middle     = y.size() / 2;
             const bool        is_at_base = i == 0 && outcome == Outcome::failed && !jacobian.exact;
             setup_jacobian(equations.shift,
@@ -320,6 +327,9 @@ namespace lbrfd
 
         if (iteration == 1)
           first_error = error;
+        const bool is_last_digit = std::isfinite(least_error) &&
+                                   error <= near_round_off * round_off * size &&
+                                   error * error <= goal * least_error;
         if (!system.is_linear && error < least_error)
           best = y;
         least_error    = std::min(least_error, error);
@@ -330,7 +340,7 @@ namespace lbrfd
 
         // A linear system has just been solved to `goal`, unless its Krylov space ran full.
         const bool is_small = error <= (system.is_linear ? safe_linear_reduction : 1) * goal ||
-                              (stalled && error <= largest_round_off * size);
+                              is_last_digit || (stalled && error <= largest_round_off * size);
         if (is_small && !system.is_linear)
           {
             const bool   has_fallen = residual_norm < convincing_reduction * previous_residual_norm;

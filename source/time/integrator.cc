@@ -46,6 +46,7 @@ namespace lbrfd
   void
   Integrator::advance()
   {
+    Assert(!stepper->early_end, dealii::ExcMessage("The integration has ended."));
     IntegratorState &state = stepper->state;
     try
       {
@@ -64,10 +65,18 @@ namespace lbrfd
     ++state.step_number;
   }
 
+  void
+  Integrator::end_at(const double t)
+  {
+    Assert(t <= time(), dealii::ExcMessage("The end must not lie ahead."));
+    BlockVector last = t == time() ? solution() : solution_at(t);
+    stepper->early_end.emplace(t, std::move(last));
+  }
+
   bool
   Integrator::finished() const
   {
-    return time() >= stepper->settings.end;
+    return stepper->early_end || time() >= stepper->settings.end;
   }
 
   unsigned long
@@ -79,6 +88,8 @@ namespace lbrfd
   double
   Integrator::time() const
   {
+    if (stepper->early_end)
+      return stepper->early_end->first;
     const double t = state().history.time(-double(state().n_ahead)), end = stepper->settings.end;
     return std::abs(t - end) <=
                std::max(end_slack_over_step * step_size(), end_slack_over_end * end) ?
@@ -95,7 +106,8 @@ namespace lbrfd
   const BlockVector &
   Integrator::solution() const
   {
-    return state().history.before(state().n_ahead);
+    return stepper->early_end ? stepper->early_end->second :
+                                state().history.before(state().n_ahead);
   }
 
   BlockVector
@@ -123,7 +135,8 @@ namespace lbrfd
   {
     const History    &history = state().history;
     const std::size_t n       = stepper->settings.scheme.n_steps();
-    if (!stability || history.values.size() < n + state().n_ahead || step_number() < n)
+    if (!stability || stepper->early_end || history.values.size() < n + state().n_ahead ||
+        step_number() < n)
       return {};
 
     const auto value = [&](const std::size_t i) -> const BlockVector & {

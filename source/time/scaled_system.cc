@@ -21,6 +21,16 @@ namespace lbrfd
     constexpr double size_of_noise = 1e16;
   } // namespace
 
+  double
+  FieldSizes::beside_round_off(const unsigned int field, const double size) const
+  {
+    if (field >= noise.size())
+      return size;
+    return std::max(size > 0 && size < mere_noise * noise[field] ? size_of_noise * noise[field] :
+                                                                   size,
+                    least[field]);
+  }
+
   ScaledSystem::ScaledSystem(OdeSystem system, FieldStructure given_structure, FieldSizes &sizes)
     : OdeSystem(std::move(system))
     , structure(std::move(given_structure))
@@ -106,11 +116,8 @@ namespace lbrfd
     double              largest = 0;
     for (unsigned int field = 0; field < weights.size(); ++field)
       {
-        const double size  = std::max(sizes.largest[field],
-                                     std::isfinite(norms[field]) ? norms[field] : 0),
-                     noise = sizes.noise[field];
-        wanted[field]      = std::max(
-          size > 0 && size < mere_noise * noise ? size_of_noise * noise : size, sizes.least[field]);
+        wanted[field] = sizes.beside_round_off(
+          field, std::max(sizes.largest[field], std::isfinite(norms[field]) ? norms[field] : 0));
         largest = std::max(largest, wanted[field]);
       }
 

@@ -21,7 +21,8 @@ namespace lbrfd
     constexpr double       repeated_reduction  = 0.25;
     constexpr unsigned int max_reduction_power = 4;
 
-    /// An estimate far above the tolerance is not reliable, and may shrink the step only so much more.
+    /// An estimate far above the tolerance is not reliable, and may shrink the
+    /// step only so much more.
     constexpr double max_further_reduction = 16;
 
     /// A new step costs a factorisation, which a nonlinear run needs now and then anyway.
@@ -111,13 +112,27 @@ namespace lbrfd
         scale   = std::max(scale, system.norm(history.before(age)));
         largest = std::max(largest, system.norm(history.difference(order + 1, age)));
       }
-    const double error = largest > 0 ? error_constant * largest / (local_tolerance * scale) : 0;
+    double error = largest > 0 ? error_constant * largest / (local_tolerance * scale) : 0;
 
-    // A rejected value may be far too large. But after a solution of zero nothing else gives a scale.
+    // A kink is no error in time, and shorter steps would only resolve how it relaxes.
+    if (error > 1 && state.kink > 0 &&
+        largest <= difference_from_kink() * system.norm(history.before(0)))
+      error = state.latest_errors.empty() ? safety : std::min(state.latest_errors.back(), 1.);
+
+    // A rejected value may be far too large. But after a solution of zero
+    // nothing else gives a scale.
     if (error <= 1 || state.scale < local_tolerance * scale)
       state.scale = scale;
     system.keep_sizes(field_norms, error <= 1 ? 1 : local_tolerance);
     return error;
+  }
+
+  double
+  StepControl::difference_from_kink() const
+  {
+    // A jump shows in p + 1 differences, with binomial weights below 2^(p-1). Its echo then fades.
+    const double n_steps_since = std::max(double(state.kink_age) - order, 0.);
+    return state.kink * std::exp2(order - 1 - n_steps_since);
   }
 
   double
@@ -137,6 +152,7 @@ namespace lbrfd
   {
     state.n_forced_steps = error > 1 ? state.n_forced_steps + 1 : 0;
     state.latest_errors.push_back(error);
+    state.kink_age += state.kink > 0 ? 1 : 0;
     if (state.latest_errors.size() > n_steps_between_changes)
       state.latest_errors.erase(state.latest_errors.begin());
   }

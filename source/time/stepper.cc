@@ -28,8 +28,8 @@ namespace lbrfd
     /// A history that fails so often in a row has a kink in it, and starts afresh.
     constexpr unsigned int failures_before_restart = 3;
 
-    /// The first step shrinks so often at most on the word of a sketch, and only while that leaves less
-    /// than this share of the error. A solution that starts from zero looks alike at any step.
+    /// The first step shrinks so often at most on the word of a sketch, and only while that leaves
+    /// less than this share of the error. A solution that starts from zero looks alike at any step.
     constexpr unsigned int max_sketches      = 6;
     constexpr double       least_sketch_gain = 0.8;
 
@@ -340,6 +340,8 @@ namespace lbrfd
             << (std::isfinite(error) ? "the error is too large" : formulas.failure())
             << ". The solution, whose norm is " << system.OdeSystem::norm(history.before(0))
             << ", probably blows up here";
+    if (!system.is_linear)
+      message << ". If it should not, a long step may have led it astray: lower Time/Tolerance";
     throw RunError(formulas.cause(history).value_or(message.str()));
   }
 } // namespace lbrfd

@@ -98,8 +98,9 @@ namespace
         const Matrix          natural = random_matrix(n, n_cells, generator);
         const Eigen::VectorXd rhs =
           dense(matrix) * (natural * scales.inverse().matrix().asDiagonal()).eval().reshaped();
-        for (const auto &[precision, error] :
-             {std::pair(Precision::reduced, 1e-3), std::pair(Precision::full, 1e-12)})
+        for (const auto &[precision, error] : {std::pair(Precision::single, 1e-3),
+                                               std::pair(Precision::reduced, 1e-3),
+                                               std::pair(Precision::full, 1e-12)})
           for (const double size : {1e-100, 1., 1e100})
             {
               Eigen::VectorXd x = size * rhs;
@@ -135,8 +136,9 @@ namespace
 
     const unsigned int usual_threads = n_threads();
     for (const unsigned int threads : {1, 2, 5})
-      for (const auto &[precision, error] :
-           {std::pair(Precision::reduced, 1e-3), std::pair(Precision::full, 1e-12)})
+      for (const auto &[precision, error] : {std::pair(Precision::single, 1e-3),
+                                             std::pair(Precision::reduced, 1e-3),
+                                             std::pair(Precision::full, 1e-12)})
         {
           dealii::MultithreadInfo::set_thread_limit(threads);
           Vector x = rhs;

@@ -1,3 +1,6 @@
+#include <lbrfd/model/field_group.h>
+#include <lbrfd/model/pointwise_field.h>
+
 #include <gtest/gtest.h>
 
 #include <cmath>
@@ -208,6 +211,33 @@ TEST(Evaluation, DependsNeitherOnTheBatchNorOnTheThread)
   auto other_thread = std::async(std::launch::async, n_differences);
   EXPECT_EQ(n_differences(), 0U);
   EXPECT_EQ(other_thread.get(), 0U);
+}
+
+TEST(Evaluation, AGroupGivesWhatItsMembersGiveToTheLastBit)
+{
+  // Members share parts, are parts of each other, come twice, are uniform, or are written in C++.
+  std::mt19937       generator(3);
+  const FieldPointer in_cpp =
+    make_field([](const PointValues &point) { return 2 * point[Variable::x]; }, {Variable::x});
+  for (int trial = 0; trial < 100; ++trial)
+    {
+      const std::string a  = random_formula(generator, 3).text,
+                        b  = random_formula(generator, 2).text;
+      const FieldPointer f = field(std::string(a).append("*").append(b).append(" + x"));
+      const FieldGroup   group(
+        {field(a), f, in_cpp, f->derivative(Variable::x), field("x"), field(b), field("t"), f});
+
+      std::vector<double> x = many_points();
+      x.resize(trial % 2 == 0 ? 8 * (1 + generator() % 75) : 1 + generator() % x.size());
+      Arguments arguments           = at(0, 0.3, 0.7);
+      arguments[Variable::x].values = x.data();
+      std::vector<double> together(x.size() * group.members().size()), apart;
+      group.evaluate(arguments, x.size(), together.data());
+      for (const FieldPointer &member : group.members())
+        for (const double value : along(*member, x))
+          apart.push_back(value);
+      ASSERT_EQ(together, apart) << a << " and " << b;
+    }
 }
 
 TEST(EvaluationDeathTest, RoundsAlikeInAnotherProcess)

@@ -15,7 +15,9 @@ namespace
               const std::string              &definitions,
               const std::string              &potential)
   {
-    ModelText text{{definitions, "Definitions"}, {potential, "Potential"}, {}, true};
+    ModelText text{{definitions, "Definitions"}, {potential, "Potential"}};
+    text.has_named_fields = true;
+    text.fields.clear();
     for (const std::string &name : names)
       text.fields.push_back({name, "Field " + name});
     return text;

@@ -1,5 +1,8 @@
+#include <lbrfd/output/report/power_law.h>
 #include <lbrfd/output/report/run_report.h>
 #include <lbrfd/output/report/scheme_report.h>
+
+#include <random>
 
 #include "files.h"
 
@@ -85,6 +88,39 @@ namespace lbrfd
     const Files files = run_report(record);
     ASSERT_THAT(names_of(files), ElementsAre("report.html", "field.svg"));
     EXPECT_THAT(files[1].second, testing::AllOf(HasSubstr("t = 0"), HasSubstr("t = 5")));
+  }
+
+  TEST(RunReport, StaysBelowTenMegabytes)
+  {
+    // Noise does not compress, so these frames would take 16 MB, and as many again as stills.
+    std::mt19937 random(1);
+    RunRecord    record;
+    for (unsigned int frame = 0; frame < 120; ++frame)
+      {
+        std::vector<double> noise(std::size_t(320) * 320);
+        std::generate(noise.begin(), noise.end(), std::ref(random));
+        record.fields.push_back({"t = " + std::to_string(frame), 320, 320, {0, 0}, {1, 1}, noise});
+      }
+    const std::string movie = run_report(record)[0].second;
+    EXPECT_LT(movie.size(), 10'000'000);
+    EXPECT_THAT(movie, HasSubstr("max='119'"));
+
+    for (FieldImage &image : record.fields)
+      image.is_frame = false;
+    const Files stills = run_report(record);
+    EXPECT_LT(stills[0].second.size(), 10'000'000);
+    EXPECT_EQ(stills.size(), 121);
+  }
+
+  TEST(PowerLaw, WeighsEqualFactorsAlike)
+  {
+    // One decade has the exponent 1 and most of the points, and the other 0.
+    std::vector<report::Point> points = {{0, 5}, {0.5, 7}, {1, 10}, {10, 10}};
+    for (unsigned int x = 11; x <= 100; ++x)
+      points.push_back({double(x), double(x)});
+    EXPECT_NEAR(report::fit_power_law(points, 1).value_or(report::PowerLaw{}).exponent, 0.5, 1e-12);
+    EXPECT_NEAR(report::fit_power_law(points, 20).value_or(report::PowerLaw{})(50), 50, 1e-10);
+    EXPECT_FALSE(report::fit_power_law(points, 99).has_value());
   }
 
   TEST(RunReport, ReportsARunThatFailedEarly)

@@ -21,6 +21,13 @@ def mpirun(ranks):
     return ["mpirun", *as_root, *sharing, *quiet, "-np", str(ranks)] if ranks > 1 else []
 
 
+def partly_full(cases, slow):
+    """The cases of a test, of which the slow ones run only in the full suite."""
+    assert set(slow) <= set(cases)
+    return [pytest.param(*(case if isinstance(case, tuple) else [case]), marks=[pytest.mark.full] * (case in slow))
+            for case in cases]
+
+
 class Result:
     def __init__(self, process, folder):
         self.status, self.out, self.err = process.returncode, process.stdout, process.stderr

@@ -83,6 +83,9 @@ def test_long_equal_steps_in_two_dimensions(lbrfd):
     assert max(masses) - min(masses) < 1e-12 * masses[0]
     assert energies[-1] < 0.7 * energies[0]
 
+    # The Jacobian is indefinite, and GMRES with the transforms would need 800,000 iterations.
+    assert result.summary["work"]["iterations"] < 100_000
+
 
 def test_a_rising_energy_is_reported(lbrfd):
     result = lbrfd({"Dimension": 1, "Mesh/Periodic": "x", "Equation/Initial value": "sin(2*pi*x)",
@@ -97,6 +100,7 @@ def test_blow_up(lbrfd, steps, power, time):
     result = lbrfd({"Dimension": 1, "Mesh/Cells": 4, "Mesh/Periodic": "x", "Equation/Initial value": 1,
                     "Equation/Source": f"u^{power}", "Time/End": 2, **steps}, status=1)
     assert "blows up" in result.err
+    assert ("lower Time/Tolerance" in result.err) == ("Time/Tolerance" in steps)
     assert float(re.search(r"step \d+, after t = ([\d.]+)", result.err)[1]) == pytest.approx(time, abs=0.021)
     assert result.summary["status"] == "failed"
     assert result.column("max")[-1] > 4 and min(result.column("min")) > 0.99

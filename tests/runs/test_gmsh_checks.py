@@ -3,6 +3,7 @@ import math
 import shutil
 import subprocess
 
+import meshio
 import pytest
 
 from conftest import MESHES
@@ -37,8 +38,13 @@ def meshed(lbrfd, geometry, *options):
     return on("shape.msh")
 
 
+def warnings_of_the_file(result):
+    """One cell for each plate is too coarse, and gets a warning of its own."""
+    return [text for text in result.summary["warnings"] if not text.startswith("the mesh does not resolve")]
+
+
 def test_a_seam_is_in_the_warnings(lbrfd):
-    [warning] = lbrfd(rectangles(lbrfd, (0, 0, 3, 2), (3, 0, 5, 2))).summary["warnings"]
+    [warning] = warnings_of_the_file(lbrfd(rectangles(lbrfd, (0, 0, 3, 2), (3, 0, 5, 2))))
     assert "plate.msh" in warning and "(3, 1, 0)" in warning and "not joined" in warning
 
 
@@ -54,7 +60,7 @@ def test_an_overlap_is_refused(lbrfd):
 
 def test_a_gap_and_a_point_of_contact_are_sound(lbrfd):
     settings = rectangles(lbrfd, (0, 0, 1, 1), (1, 1, 2, 2), (2.001, 1, 3, 2))
-    assert lbrfd(settings).summary["warnings"] == []
+    assert warnings_of_the_file(lbrfd(settings)) == []
 
 
 def test_the_key_that_the_periodic_warning_names_joins_the_ends(lbrfd):
@@ -101,3 +107,33 @@ def test_the_command_in_the_message_converts_the_file(lbrfd, form, file, name):
     subprocess.run(message.split("Convert it with: ")[1].splitlines()[0], shell=True, cwd=lbrfd.folder, check=True)
     [converted] = lbrfd.folder.glob("*-gmsh.msh")
     assert norm(lbrfd(on(converted))) == pytest.approx(norm(lbrfd(on(source))), rel=1e-4)
+
+
+PARTLY_RECOMBINED = "Mesh.MeshSizeMax = 0.3; Mesh.RecombinationAlgorithm = 0; Mesh.RecombineAll = 1; "
+
+
+@needs_gmsh
+@pytest.mark.parametrize("shape, options, area, tolerance", [
+    ("Rectangle(1) = {0, 0, 0, 2, 1};", [], 2, 1e-12),
+    ("Rectangle(1) = {0, 0, 0, 2, 1};", ["-order", "3", "-format", "msh22", "-bin"], 2, 1e-12),
+    ("Disk(1) = {0, 0, 0, 1};", ["-order", "2"], math.pi, 1e-4),
+    ("Disk(1) = {0, 0, 0, 1}; Mesh.SecondOrderIncomplete = 1;", ["-order", "2"], math.pi, 1e-4)])
+def test_triangles_mixed_with_quadrilaterals(lbrfd, shape, options, area, tolerance):
+    settings = meshed(lbrfd, PARTLY_RECOMBINED + shape + ' Physical Curve("rim") = {1}; Physical Surface(1) = {1};',
+                      "-2", *options)
+    kinds = {block.type[:4] for block in meshio.read(lbrfd.folder / "shape.msh").cells}
+    assert kinds == {"line", "tria", "quad"}
+    result = lbrfd({**settings, "Equation/Source": "auto", "Equation/Exact solution": "1 + t*sin(x + y)",
+                    "Boundary rim/Type": "simply supported", "Output/Integrals": "area = 1", "Space/Degree": 4})
+    assert result.summary["final"]["integrals"]["area"] == pytest.approx(area, rel=tolerance) and result.error < 1e-7
+
+
+@needs_gmsh
+def test_prisms_are_refused_with_advice_that_works(lbrfd):
+    slab = "Mesh.MeshSizeMin = 1; Rectangle(1) = {0, 0, 0, 1, 1}; Extrude {0, 0, 1} {Surface{1}; Layers{1}; %s}"
+    message = lbrfd.refused({**meshed(lbrfd, slab % "Recombine;", "-3"), "Dimension": 3})
+    assert "prisms" in message and "Extrude without Recombine" in message
+    for geometry in (slab % "Recombine;" + message.split('"')[1], slab % ""):
+        result = lbrfd({**meshed(lbrfd, geometry, "-3"), "Dimension": 3, "Space/Degree": 1,
+                        "Output/Integrals": "volume = 1"})
+        assert result.summary["final"]["integrals"]["volume"] == pytest.approx(1)

@@ -192,11 +192,19 @@ def test_warnings(lbrfd, settings, words):
 
 
 @pytest.mark.parametrize("settings", [
-    {"Equation/Exact solution": "sin(x + y - t)"},
     {"Boundary all/Type": "simply supported", "Mesh/Shape": "ball"},
-    {"Boundary all/Type": "simply supported", "Dimension": 3, "Mesh/Cells": 2},
     {"Mesh/Shape": "file", "Mesh/File": ROOT / "prm" / "applications" / "meshes" / "plate-with-hole.msh",
      "Boundary hole/Type": "simply supported"},
+])
+def test_a_supported_curve_is_not_taken_for_a_corner(lbrfd, settings):
+    (warning,) = lbrfd({"Mesh/Cells": 4, "Time/Steps": 6, **settings}).summary["warnings"]
+    assert "is curved" in warning and "Equation/Poisson ratio" in warning
+
+
+@pytest.mark.parametrize("settings", [
+    {"Equation/Exact solution": "sin(x + y - t)"},
+    {"Boundary all/Type": "simply supported", "Mesh/Shape": "ball", "Equation/Poisson ratio": 0.3},
+    {"Boundary all/Type": "simply supported", "Dimension": 3, "Mesh/Cells": 2},
 ])
 def test_sound_input_gets_no_warning(lbrfd, settings):
     result = lbrfd({"Mesh/Cells": 4, "Time/Steps": 6, **settings}, "--quiet")

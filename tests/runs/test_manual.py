@@ -42,7 +42,7 @@ def test_commands(shell, tmp_path):
         for block in blocks(page, "sh"):
             shell(re.sub(r"^\./quickstart.*", "", block, flags=re.MULTILINE))
     summaries = list((tmp_path / "output").rglob("summary.json"))
-    assert {"plate", "triangles", "square", "foundation"} <= {path.parent.name for path in summaries}
+    assert {"plate", "triangles", "square", "foundation", "micrograph"} <= {path.parent.name for path in summaries}
     assert all(json.loads(path.read_text()).get("status", "finished") == "finished" for path in summaries)
 
 

@@ -13,7 +13,9 @@ SMALL_JOB = ["--set", "Mesh/Cells=16", "--set", "Time/Steps=40"]
 
 
 def run(*command, cwd, status=0):
-    process = subprocess.run([str(word) for word in command], cwd=cwd, capture_output=True, text=True)
+    # OpenBLAS's threads wait by spinning, which is very slow while another test has the second core.
+    process = subprocess.run([str(word) for word in command], cwd=cwd, capture_output=True, text=True,
+                             env={**os.environ, "DEAL_II_NUM_THREADS": "1"})
     assert process.returncode == status, process.stdout + process.stderr
     return process.stdout + process.stderr
 
@@ -39,6 +41,12 @@ def assert_solves_the_square(program, parameter_file, folder):
 
 def test_the_installed_program(prefix, tmp_path):
     assert_solves_the_square(prefix / "bin" / "lbrfd", prefix / "share" / "lbrfd" / "prm" / "square.prm", tmp_path)
+
+
+def test_the_installed_program_has_its_examples(prefix, tmp_path):
+    (tmp_path / "link").symlink_to(prefix / "bin" / "lbrfd")
+    run("./link", "examples", "square", cwd=tmp_path)
+    assert_solves_the_square("./link", "square.prm", tmp_path)
 
 
 @pytest.fixture(scope="module")
@@ -104,9 +112,9 @@ def test_a_deal_ii_without_a_feature_is_refused(tmp_path):
 
 
 def test_folders_include_only_those_before_them():
-    order = ["scheme", "model", "algebra", "time", "mesh", "space", "equations", "solvers", "output", "driver"]
+    order = ["scheme", "model", "algebra", "time", "mesh", "data", "space", "equations", "solvers", "output", "driver"]
     for index, folder in enumerate(order):
-        strangers = {"time"} if folder in ("mesh", "space", "equations", "solvers") else {"solvers"}
+        strangers = {"time"} if folder in ("mesh", "data", "space", "equations", "solvers") else {"solvers"}
         allowed = set(order[:index + 1]) - (set() if folder == "driver" else strangers)
         for file in [*(ROOT / "source" / folder).rglob("*.cc"), *(ROOT / "include" / "lbrfd" / folder).rglob("*.h")]:
             assert set(re.findall(r"#include <lbrfd/(\w+)/", file.read_text())) <= allowed, file

@@ -140,7 +140,8 @@ def test_a_logarithmic_potential_starts_from_a_jump(lbrfd):
     # The phases solve log(u/(1 - u)) = 3 (2u - 1).
     assert [final["min"], final["max"]] == pytest.approx([0.070720, 0.929280], abs=2e-5)
     assert final["mass"] == pytest.approx(0.04 + 0.92 * 0.571, rel=2e-3)
-    assert not warnings(result)
+    [of_the_jump] = result.summary["warnings"]
+    assert "does not resolve u near x = 0.575 at t = 0." in of_the_jump
 
 
 def test_leaving_the_domain_of_the_potential_is_named(lbrfd):

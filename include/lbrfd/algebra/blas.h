@@ -2,20 +2,25 @@
 
 #include <lbrfd/algebra/dense.h>
 
-/// Products of large dense matrices, by the BLAS, which is tuned to the processor that runs it.
-namespace lbrfd::blas
+namespace lbrfd
 {
-  using Input = const Eigen::Ref<const Matrix> &;
+  /// Products of large dense matrices, by the BLAS, which is tuned to the processor that runs it.
+  template <typename Real>
+  struct Blas
+  {
+    using Input  = const Eigen::Ref<const Eigen::MatrixX<Real>> &;
+    using Output = Eigen::Ref<Eigen::MatrixX<Real>>;
 
-  /// C = -A B^T
-  void
-  set_minus_product(Eigen::Ref<Matrix> C, Input A, Input B);
+    /// C = -A B^T
+    static void
+    set_minus_product(Output C, Input A, Input B);
 
-  /// The lower triangle of C = -A A^T
-  void
-  set_minus_square(Eigen::Ref<Matrix> C, Input A);
+    /// The lower triangle of C = -A A^T
+    static void
+    set_minus_square(Output C, Input A);
 
-  /// B = B L^-T, for the lower triangle L of a matrix.
-  void
-  divide_by_transpose(Eigen::Ref<Matrix> B, Input L);
-} // namespace lbrfd::blas
+    /// B = B L^-T, for the lower triangle L of a matrix.
+    static void
+    divide_by_transpose(Output B, Input L);
+  };
+} // namespace lbrfd

@@ -24,6 +24,9 @@ namespace lbrfd
     block(unsigned int cell) const;
 
     BlockDiagonal
+    operator+(const BlockDiagonal &other) const;
+
+    BlockDiagonal
     operator*(const BlockDiagonal &other) const;
 
     BlockDiagonal

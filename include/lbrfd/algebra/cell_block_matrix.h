@@ -80,7 +80,8 @@ namespace lbrfd
     vmult_add(Vector &dst, const Vector &src, double factor = 1) const;
 
   private:
-    /// Orders the blocks by their values, so that equal rows look equal however they were assembled.
+    /// Orders the blocks by their values, so that equal rows look equal however
+    /// they were assembled.
     void
     sort_blocks(unsigned int row);
 

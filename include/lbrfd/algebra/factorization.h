@@ -25,10 +25,11 @@ namespace lbrfd
     using RunError::RunError;
   };
 
-  /// How a Cholesky factor is stored. Solves are bound by memory, so `reduced` is much faster.
+  /// How a Cholesky factor is made and stored. Solves are bound by memory, so `full` is slow.
   enum class Precision
   {
-    reduced,
+    single,  ///< made and stored in single precision
+    reduced, ///< made in double precision, and stored in single
     full
   };
 

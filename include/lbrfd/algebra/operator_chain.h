@@ -7,9 +7,9 @@ namespace lbrfd
   /**
    * A linear map A of several fields, kept as the sparse products that it is made of.
    *
-   * Its nodes are the fields, and then the stages, such as a chemical potential. Each node has a row,
-   * which is a sum of links to other nodes. A stage s is given by M s = its row, and a field's row is
-   * its block of the result. The first link of a row is that with the highest derivatives.
+   * Its nodes are the fields, and then the stages, such as a chemical potential. Each node has a
+   * row, which is a sum of links to other nodes. A stage s is given by M s = its row, and a field's
+   * row is its block of the result. The first link of a row is that with the highest derivatives.
    */
   class OperatorChain
   {

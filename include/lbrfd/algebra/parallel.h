@@ -85,10 +85,26 @@ namespace lbrfd
     std::vector<double>
     gather(const std::vector<double> &values) const;
 
+    /// The reverse: each rank gets its `n_own` values of those that the first rank has.
+    std::vector<double>
+    scatter(const double *all, std::size_t n_own) const;
+
+    /// The items of all ranks one after another, on all ranks.
+    template <typename Item>
+    std::vector<Item>
+    all_gather(const std::vector<Item> &own) const
+    {
+      static_assert(std::is_trivially_copyable_v<Item>);
+      std::vector<Item> all(static_cast<std::size_t>(sum(own.size())));
+      all_gather(all.data(), own.data(), own.size(), sizeof(Item));
+      return all;
+    }
+
     std::string
     broadcast(const std::string &text, unsigned int sender = 0) const;
 
-    /// If `work` throws on one rank, this throws on all. It must not communicate after it may throw.
+    /// If `work` throws on one rank, this throws on all. It must not
+    /// communicate after it may throw.
     void
     together(const std::function<void()> &work) const;
 
@@ -104,6 +120,9 @@ namespace lbrfd
     abort_if_parted(const std::function<void()> &work) const;
 
   private:
+    void
+    all_gather(void *all, const void *own, std::size_t n_own, std::size_t item_bytes) const;
+
     MPI_Comm     mpi_communicator = MPI_COMM_SELF;
     unsigned int n_ranks          = 1;
     unsigned int this_rank        = 0;

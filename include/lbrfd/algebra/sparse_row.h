@@ -14,7 +14,8 @@ namespace lbrfd
     static std::optional<SparseRow>
     of(const double *values, unsigned int block_size, unsigned int n_blocks);
 
-    /// y += factor A x in some rows. `cells` has, for each, its own cell and then those of its blocks.
+    /// y += factor A x in some rows. `cells` has, for each, its own cell and then
+    /// those of its blocks.
     void
     add(double *y, const double *x, double factor, const unsigned int *cells, unsigned int n_rows)
       const;

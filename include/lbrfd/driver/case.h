@@ -8,6 +8,13 @@
 
 namespace lbrfd
 {
+  enum class Analysis
+  {
+    transient,
+    steady,
+    modes
+  };
+
   enum class Shape
   {
     box,
@@ -27,6 +34,15 @@ namespace lbrfd
     MeshRules                 rules = MeshRules::current;
   };
 
+  struct AdaptationSettings
+  {
+    /// 0 for a fixed mesh.
+    double tolerance = 0;
+
+    /// Beyond this, double precision cannot hold the fourth power of the ratio of the cells' sizes.
+    unsigned int most_refinements = 16;
+  };
+
   /// The input of one run, parsed and checked as far as that needs no mesh.
   struct Case
   {
@@ -40,15 +56,18 @@ namespace lbrfd
     ParameterFile parameters;
     Hooks         hooks;
 
-    unsigned int   dimension = 0;
-    MeshSettings   mesh;
-    Model          model;
-    unsigned int   degree = 0;
-    Penalties      penalties;
-    bool           global_projection = false;
-    TimeSettings   time;
-    SolverType     solver = SolverType::automatic;
-    OutputSettings output;
+    Analysis           analysis  = Analysis::transient;
+    unsigned int       n_modes   = 0;
+    unsigned int       dimension = 0;
+    MeshSettings       mesh;
+    Model              model;
+    unsigned int       degree = 0;
+    AdaptationSettings adaptation;
+    Penalties          penalties;
+    bool               global_projection = false;
+    TimeSettings       time;
+    SolverType         solver = SolverType::automatic;
+    OutputSettings     output;
 
     std::vector<std::string> warnings;
   };

@@ -4,11 +4,11 @@
 
 namespace lbrfd
 {
-  /// A case on its mesh, with all the checks that need no assembly behind it.
-  struct CheckedCase
+  /// A case on one of its meshes, before any assembly.
+  struct CaseOnMesh
   {
     /// Throws InputError.
-    CheckedCase(Case input, Domain domain);
+    CaseOnMesh(Case input, Domain domain);
 
     const FunctionSpace &
     space() const
@@ -28,6 +28,13 @@ namespace lbrfd
     const std::shared_ptr<const ModelOnMesh> setting;
     const SolverChoice                       plan;
     const Probes                             probes;
+  };
+
+  /// A case on its first mesh, with all the checks that need no assembly behind it.
+  struct CheckedCase : CaseOnMesh
+  {
+    /// Throws InputError.
+    CheckedCase(Case input, Domain domain);
 
     /// A field in equilibrium has only its first guess here.
     const BlockVector projected_initial_value;

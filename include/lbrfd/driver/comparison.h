@@ -6,7 +6,7 @@ namespace lbrfd
 {
   /// The entries that affect this stage or an earlier one, in a spelling that can be compared.
   Settings
-  comparable_entries(const ParameterFile &parameters, Affects up_to = Affects::course);
+  comparable_entries(const Case &input, Affects up_to = Affects::course);
 
   /// Whether two runs may share what this stage makes.
   bool

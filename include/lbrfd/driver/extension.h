@@ -20,7 +20,8 @@ namespace lbrfd
     const dealii::Mapping<dim>    &mapping;
     const dealii::DoFHandler<dim> &dof_handler;
 
-    /// u, or the first of several fields. It is readable on this rank's cells and their face neighbours.
+    /// u, or the first of several fields. It is readable on this rank's cells and
+    /// their face neighbours.
     const Vector &solution;
 
     /// The same for all fields, by name.
@@ -53,7 +54,8 @@ namespace lbrfd
     std::function<void(const Step<dim> &)> on_step;
   };
 
-  /// The same term, for the equation of the field with this name. Its workers must stay as they are.
+  /// The same term, for the equation of the field with this name. Its workers
+  /// must stay as they are.
   template <int dim>
   Term<dim>
   term_of_field(const std::string &name, Term<dim> term);

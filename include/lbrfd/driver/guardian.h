@@ -2,7 +2,6 @@
 
 #include <lbrfd/driver/problem.h>
 #include <lbrfd/equations/checks/admissibility.h>
-#include <lbrfd/equations/checks/balance.h>
 #include <lbrfd/equations/checks/ellipticity.h>
 #include <lbrfd/equations/checks/growth_bound.h>
 #include <lbrfd/equations/checks/local_rates.h>
@@ -12,11 +11,14 @@
 namespace lbrfd
 {
   /// Watches a run for what would make its result wrong without making a step fail.
-  class Guardian : public Observer
+  class Guardian
   {
   public:
-    /// The problem must outlive this.
-    Guardian(const Problem &problem, const TimeSettings &time, Warn warn);
+    /// The operators must outlive this.
+    Guardian(const Operators      &operators,
+             const Balance::Sizes &sizes_of_data,
+             const TimeSettings   &time,
+             Warn                  warn);
 
     /// For the integrator, which must not outlive this.
     Safeguards
@@ -24,16 +26,16 @@ namespace lbrfd
 
     /// Warns of what is doubtful about a step. Throws RunError if an equilibrium is lost.
     void
-    observe(const Progress &progress) override;
+    observe(const State &now) const;
 
   private:
-    const Problem &problem;
-    Warn           warn;
-    Admissibility  admissibility;
-    Ellipticity    ellipticity;
-    Balance        balance;
-    LocalRates     rates;
-    GrowthBound    growth_bound;
-    PulseFinder    pulses;
+    const Operators &operators;
+    Warn             warn;
+    Admissibility    admissibility;
+    Ellipticity      ellipticity;
+    Balance          balance;
+    LocalRates       rates;
+    GrowthBound      growth_bound;
+    PulseFinder      pulses;
   };
 } // namespace lbrfd

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <lbrfd/equations/equations.h>
-#include <lbrfd/time/integrator.h>
 
 namespace lbrfd
 {
@@ -25,6 +24,7 @@ namespace lbrfd
 
     std::function<ExtraTerms(const FunctionSpace &, const Model &)> assemble_terms;
 
-    std::function<void(const FunctionSpace &, const Model &, const Integrator &)> observe;
+    std::function<void(const FunctionSpace &, const Model &, unsigned long step, const State &)>
+      observe;
   };
 } // namespace lbrfd

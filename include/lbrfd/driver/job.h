@@ -50,7 +50,7 @@ namespace lbrfd
     prepare(std::size_t index);
 
     /// That of `checked`, made when it is first needed.
-    const Problem &
+    std::shared_ptr<const Problem>
     current_problem();
 
     nlohmann::ordered_json
@@ -65,9 +65,9 @@ namespace lbrfd
     RunOptions            options;
     Ranks                 ranks;
 
-    std::unique_ptr<CheckedCase>     checked;
-    std::shared_ptr<const Operators> operators;
-    std::unique_ptr<Problem>         problem;
-    Stopwatch                        clock;
+    std::shared_ptr<const CheckedCase> checked;
+    std::shared_ptr<const Operators>   operators;
+    std::shared_ptr<const Problem>     problem;
+    Stopwatch                          clock;
   };
 } // namespace lbrfd

@@ -1,34 +1,35 @@
 #pragma once
 
 #include <lbrfd/driver/checked_case.h>
+#include <lbrfd/equations/checks/balance.h>
 #include <lbrfd/time/scaled_system.h>
 
 namespace lbrfd
 {
-  /// The assembled equations and their solver, which the runs of a study may share.
+  /// The assembled equations on one mesh and their solver, which the runs of a study may share.
   struct Operators
   {
-    explicit Operators(const CheckedCase &checked);
+    explicit Operators(const CaseOnMesh &on_mesh);
 
-    const std::unique_ptr<const Equations> equations;
-    const std::unique_ptr<Solver>          solver;
-  };
-
-  /// All that an integrator needs of a case on one mesh.
-  struct Problem
-  {
-    /// Throws InputError if a field in equilibrium has no solution at the start.
-    Problem(const CheckedCase &checked, std::shared_ptr<const Operators> operators);
-
-    /// These refer to the problem, which must outlive them.
+    /// These refer to the operators, which must outlive them.
     OdeSystem
     ode_system() const;
     FieldStructure
     field_structure() const;
 
+    const std::unique_ptr<const Equations> equations;
+    const std::unique_ptr<Solver>          solver;
+  };
+
+  /// All that an integrator needs of a case on its first mesh.
+  struct Problem
+  {
+    /// Throws InputError if a field in equilibrium has no solution at the start, or nothing holds a
+    /// steady plate.
+    Problem(const CheckedCase &checked, std::shared_ptr<const Operators> operators);
+
     const std::shared_ptr<const Operators> operators;
-    const Equations                       &equations;
-    Solver                                &solver;
     const BlockVector                      initial_value;
+    const Balance::Sizes                   sizes_of_data;
   };
 } // namespace lbrfd

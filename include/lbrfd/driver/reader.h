@@ -6,6 +6,9 @@
 
 namespace lbrfd
 {
+  /// The most cells in a direction, and the most steps.
+  constexpr long long max_count = 1'000'000'000;
+
   /// The entries of a parameter file, as values of their types. Bad ones give an InputError.
   struct Reader
   {
@@ -13,6 +16,11 @@ namespace lbrfd
 
     Text
     text(const std::string &key) const;
+
+    /// "case.prm:12: Boundary left", from an entry that the user has set there,
+    /// if possible this one.
+    std::string
+    section_origin(const std::string &section, const std::string &first_choice) const;
 
     void
     require(bool holds, const std::string &key, const std::string &cause) const;

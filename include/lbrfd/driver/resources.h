@@ -12,6 +12,10 @@ namespace lbrfd
   SolverChoice
   make_plan(const Case &input, const Domain &domain, bool suits_transforms, const Ranks &ranks);
 
+  /// The most cells that an adapted mesh may have, so that a change of it still fits in memory.
+  double
+  most_cells(const Case &input, const Domain &domain, const Ranks &ranks);
+
   /// Counts v and mu too, where the mixed form has them.
   double
   count_unknowns(const Model &model, double per_function);

@@ -8,9 +8,10 @@ namespace lbrfd
 {
   void
   save_checkpoint(OutputDirectory              &directory,
-                  const CheckedCase            &checked,
+                  const CaseOnMesh             &on_mesh,
                   const Integrator             &integrator,
-                  const nlohmann::ordered_json &recorded);
+                  const nlohmann::ordered_json &recorded,
+                  const nlohmann::ordered_json &adaptation);
 
   /// The checkpoint to go on from, if any. Throws InputError if the input has changed.
   std::optional<Checkpoint>
@@ -20,6 +21,10 @@ namespace lbrfd
   MeshRules
   mesh_rules_of(const Checkpoint &checkpoint);
 
+  /// The case on the mesh of the stored vectors, which is the first one unless either has adapted.
+  std::shared_ptr<const CaseOnMesh>
+  restore_mesh(const Checkpoint &checkpoint, const std::shared_ptr<const CaseOnMesh> &first);
+
   IntegratorState
-  restore_integrator(const Checkpoint &checkpoint, const CheckedCase &checked);
+  restore_integrator(const Checkpoint &checkpoint, const CaseOnMesh &on_mesh);
 } // namespace lbrfd

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <lbrfd/algebra/operator_chain.h>
 #include <lbrfd/equations/model_on_mesh.h>
 
 namespace lbrfd
@@ -17,8 +16,8 @@ namespace lbrfd
     /// Whether the equation fixes the field only up to a constant, so that its mean is set to 0.
     bool floats = false;
 
-    /// For an algebraic equation, about its response to the longest wave, with its sign. The mean of a
-    /// floating field enters its residual with this factor.
+    /// For an algebraic equation, about its response to the longest wave, with its sign. The mean
+    /// of a floating field enters its residual with this factor.
     double longest_wave = 0;
   };
 
@@ -33,6 +32,9 @@ namespace lbrfd
     /// No mode grows faster by the user's own terms alone.
     double rate_of_extra_terms = 0;
 
+    /// Whether a plate can move as a rigid body, with nothing to resist that.
+    bool is_loose = false;
+
     std::vector<FieldTraits> fields;
   };
 
@@ -45,6 +47,21 @@ namespace lbrfd
   /// The matrices of the bilinear forms a(w, q) that a user adds to the left-hand sides, by field.
   using ExtraTerms = std::map<unsigned int, CellBlockMatrix>;
 
+  /// Gershgorin's bound for the rates that they can give.
+  double
+  largest_rate(const ExtraTerms &terms, const Discretization &discretization);
+
+  /// Functions that a run shows beside the fields, by name.
+  using NamedFunctions = std::map<std::string, Vector>;
+
+  /// Twice the energy of a form, and for each of this rank's cells about twice the
+  /// energy of the error.
+  struct StrainEnergy
+  {
+    double total = 0;
+    Array  errors;
+  };
+
   /// The right-hand side of M y' = R(t, y). For an algebraic field the left-hand side is 0.
   class Equations
   {
@@ -54,9 +71,12 @@ namespace lbrfd
     virtual void
     residual(BlockVector &dst, const State &state) const = 0;
 
-    /// -dR/dy, but for the means of floating fields, which apply_jacobian() adds.
-    virtual OperatorChain
-    jacobian(const State &state) const = 0;
+    /// dst = -dR/dy src
+    using Linearization = std::function<void(BlockVector &dst, const BlockVector &src)>;
+
+    /// It must not outlive the equations.
+    virtual Linearization
+    linearization(const State &state) const = 0;
 
     /// The discrete free energy.
     virtual double
@@ -66,17 +86,30 @@ namespace lbrfd
     virtual std::optional<double>
     dissipation(const State &state) const = 0;
 
-    /// What a snapshot shows beside the fields, by name.
-    virtual std::map<std::string, Vector>
-    derived_fields(const State &state) const = 0;
+    /// The discrete -Laplace w, of a field whose equation is of fourth order or more.
+    virtual Vector
+    minus_laplacian(unsigned int field, const State &state) const = 0;
+
+    /// The bending moments of a plate.
+    virtual NamedFunctions
+    moments(const State & /*state*/) const
+    {
+      return {};
+    }
+
+    /// For a form that can tell its own error in the energy.
+    virtual std::optional<StrainEnergy>
+    strain_energy(const State & /*state*/) const
+    {
+      return {};
+    }
 
     /// For a floating field.
     virtual Imbalance
-    imbalance(unsigned int field, const State &state) const = 0;
-
-    /// dst = -dR/dy src, for a result of jacobian().
-    void
-    apply_jacobian(BlockVector &dst, const OperatorChain &jacobian, const BlockVector &src) const;
+    imbalance(unsigned int /*field*/, const State & /*state*/) const
+    {
+      return {};
+    }
 
     const std::shared_ptr<const ModelOnMesh> setting;
     const Discretization                    &discretization;
@@ -85,9 +118,5 @@ namespace lbrfd
 
   protected:
     explicit Equations(std::shared_ptr<const ModelOnMesh> setting);
-
-    /// In the rows of each floating field, replaces the mean by `factor` longest_wave times that of y.
-    void
-    fix_means(BlockVector &rows, const BlockVector &y, double factor) const;
   };
 } // namespace lbrfd

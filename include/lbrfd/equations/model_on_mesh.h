@@ -2,6 +2,7 @@
 
 #include <lbrfd/model/model.h>
 #include <lbrfd/space/discretization.h>
+#include <lbrfd/space/probes.h>
 
 namespace lbrfd
 {
@@ -9,7 +10,8 @@ namespace lbrfd
   class ModelOnMesh
   {
   public:
-    /// Throws InputError if the conditions do not fit the parts of the boundary.
+    /// Throws InputError if the conditions do not fit the parts of the boundary, or
+    /// a point lies outside.
     ModelOnMesh(std::shared_ptr<const Discretization> discretization, Model model);
 
     const BoundaryCondition &
@@ -29,9 +31,18 @@ namespace lbrfd
     bool
     has_boundary(unsigned int field, BoundaryType type) const;
 
-    /// Whether any part of the boundary holds the field's value.
+    /// The wall energies by boundary id. One that several fields share comes once.
+    std::multimap<unsigned int, FieldPointer>
+    walls() const;
+
+    /// Whether a point support or any part of the boundary holds the field's value.
     bool
     is_held(unsigned int field) const;
+
+    /// Whether a boundary holds the field's slope. With slopes in the potential, or with a wall
+    /// energy, no flux holds a force in its place.
+    bool
+    holds_slope(unsigned int field, const BoundaryCondition &boundary) const;
 
     /// These arguments, with the initial values of all fields there.
     Samples
@@ -40,7 +51,13 @@ namespace lbrfd
     const std::shared_ptr<const Discretization> discretization;
     const Model                                 model;
 
+    /// Where the point loads and the point supports lie.
+    const Probes loaded_points, supported_points;
+
   private:
+    void
+    check_walls() const;
+
     std::vector<std::map<unsigned int, std::size_t>> condition_of_id;
   };
 } // namespace lbrfd

@@ -13,9 +13,9 @@ namespace lbrfd
   using Coordinates = std::array<double, 3>;
 
   /**
-   * Checkpoints store these numbers, as their vectors need the cells and elements that they had. In
-   * format 1 tetrahedra are cut along a fixed diagonal, and boxes far from the origin do not count
-   * as affine.
+   * Checkpoints store these numbers, as their vectors need the cells and elements that they
+   * had. In format 1 tetrahedra are cut along a fixed diagonal, and boxes far from the origin
+   * do not count as affine.
    */
   enum class MeshRules
   {

@@ -2,6 +2,7 @@
 
 #include <lbrfd/algebra/parallel.h>
 #include <lbrfd/mesh/boundary_parts.h>
+#include <lbrfd/mesh/cell_tree.h>
 #include <lbrfd/mesh/coarse_mesh.h>
 
 #include <deal.II/fe/mapping.h>
@@ -28,14 +29,16 @@ namespace lbrfd
   };
 
   /**
-   * Spreads a coarse mesh over the ranks, refines it, and joins the opposite faces in each periodic
-   * direction. Throws InputError if those faces do not match.
+   * Spreads a coarse mesh over the ranks, refines it, and joins the opposite faces in each
+   * periodic direction. Throws InputError if those faces do not match. Only hypercubes can
+   * have `refined` cells.
    */
   template <int dim>
   Mesh<dim>
   make_mesh(const CoarseMesh             &coarse,
             const std::set<unsigned int> &periodic_directions,
-            const Ranks                  &ranks);
+            const Ranks                  &ranks,
+            const RefinedCells           &refined = {});
 
   /// The mapping that gives the cells, and their descendants, the shape that `coarse` describes.
   template <int dim>

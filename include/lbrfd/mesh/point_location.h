@@ -9,8 +9,9 @@
 namespace lbrfd
 {
   /**
-   * The unit coordinates of a point, if the cell holds it. Mapping::transform_real_to_unit_cell()
-   * gives up on some curved cells, and on all that are small against their distance from the origin.
+   * The unit coordinates of a point, if the cell holds it.
+   * Mapping::transform_real_to_unit_cell() gives up on some curved cells, and on all that are
+   * small against their distance from the origin.
    */
   template <int dim>
   std::optional<Coordinates>

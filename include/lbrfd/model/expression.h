@@ -30,6 +30,9 @@ namespace lbrfd
     /// Reads "a = 1, b = 2*pi*a".
     explicit Constants(const Text &definitions);
 
+    bool
+    has(const std::string &name) const;
+
     /// The exact values, for the parser.
     struct Table;
 

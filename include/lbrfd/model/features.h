@@ -2,12 +2,20 @@
 
 #include <lbrfd/model/field.h>
 
-/// Where a field may hide a pole or a pulse, as far as its formula tells.
+/// Where a field may hide a pole, a pulse or noise, as far as its formula tells.
 namespace lbrfd
 {
   /// Fields of which one vanishes wherever this has a pole. Those of space alone are left out.
   std::vector<FieldPointer>
   denominators(const FieldPointer &field);
+
+  /// Whether it has the noise of random().
+  bool
+  is_random(const Field &field);
+
+  /// Whether its formula has a step or a choice.
+  bool
+  may_jump(const Field &field);
 
   struct TimeSignals
   {

@@ -35,7 +35,8 @@ namespace lbrfd
     return static_cast<Variable>(static_cast<unsigned int>(first) + d);
   }
 
-  /// The value of a model's field, counted from 0 in the order of the parameter file. The first is `u`.
+  /// The value of a model's field, counted from 0 in the order of the parameter
+  /// file. The first is `u`.
   constexpr Variable
   value_of_field(const unsigned int field)
   {

@@ -19,6 +19,10 @@ namespace lbrfd::symbolic
     ex
     datum(Datum datum) const;
 
+    /// What a wall energy adds to a datum, as kappa dw/dn + traction = -dgamma/dw on a free wall.
+    ex
+    share_of_wall(Datum datum, const BoundaryCondition &boundary) const;
+
     const ex solution;
 
   private:
@@ -45,6 +49,15 @@ namespace lbrfd::symbolic
 
     ex
     chemical_potential() const;
+
+    /// For a plate: an entry of S = kappa ((1 - nu) Hessian w + nu Laplace w I), and one of div S.
+    ex
+    stress(unsigned int d, unsigned int e) const;
+    ex
+    stress_divergence(unsigned int d) const;
+
+    ex
+    datum_of_plate(Datum datum) const;
 
     const Model   &model;
     const Unknown &unknown;

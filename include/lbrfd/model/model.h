@@ -13,22 +13,33 @@ namespace lbrfd
     clamped,
     simply_supported,
     no_flux,
-    fixed ///< for a field of second order
+    fixed,   ///< for a field of second order
+    sliding, ///< this and the next for a plate
+    free
   };
 
   /// The data that a boundary of a field w may have.
   enum class Datum
   {
-    value,             ///< g0 = w
-    normal_derivative, ///< g1 = dw/dn
-    laplacian,         ///< g2 = Laplace w
-    flux,              ///< g3 = M dmu/dn
-    traction,          ///< g4 = n . (dF/d(grad w) - grad(lambda Laplace w))
-    chemical_potential ///< g5 = mu
+    value,              ///< g0 = w
+    normal_derivative,  ///< g1 = dw/dn
+    laplacian,          ///< g2 = Laplace w
+    flux,               ///< g3 = M dmu/dn
+    traction,           ///< g4 = n . (dF/d(grad w) - grad(lambda Laplace w))
+    chemical_potential, ///< g5 = mu
+    moment, ///< -n . S n, for a plate with S = kappa ((1 - nu) Hessian w + nu Laplace w I)
+    shear,  ///< a force along the edge, in the direction of w
+    twist   ///< t . S n. It has no key: an `auto` shear is -n . div S, and this adds the rest.
   };
 
-  constexpr std::array<const char *, 6> datum_keys = {
-    "Value", "Normal derivative", "Laplacian", "Flux", "Traction", "Chemical potential"};
+  constexpr std::array<const char *, 8> datum_keys = {"Value",
+                                                      "Normal derivative",
+                                                      "Laplacian",
+                                                      "Flux",
+                                                      "Traction",
+                                                      "Chemical potential",
+                                                      "Moment",
+                                                      "Shear"};
 
   const char *
   name_of(BoundaryType type);
@@ -51,8 +62,11 @@ namespace lbrfd
     BoundaryType type = BoundaryType::clamped;
 
     /// The data that the condition uses. The others are zero.
-    std::vector<Datum>                          used;
-    std::array<FieldPointer, datum_keys.size()> data;
+    std::vector<Datum>                              used;
+    std::array<FieldPointer, datum_keys.size() + 1> data;
+
+    /// gamma(x, t, n, fields), whose integral here is a part of the free energy, or null.
+    FieldPointer wall_energy;
 
     const FieldPointer &
     operator[](const Datum datum) const
@@ -69,8 +83,12 @@ namespace lbrfd
     bool
     holds_value() const
     {
-      return type != BoundaryType::no_flux;
+      return uses(Datum::value);
     }
+
+    /// Whether its data do no work, so that they cannot raise the energy.
+    bool
+    does_no_work() const;
   };
 
   enum class Dynamics
@@ -112,14 +130,28 @@ namespace lbrfd
     bool
     is_of_the_paper() const;
 
-    /// Whether mu has the term -kappa Laplace w, which suits a beam, in place of -div(kappa grad w).
+    /// Whether mu has the term -kappa Laplace w, which suits a beam, in place
+    /// of -div(kappa grad w).
     bool
     has_beam_term() const;
   };
 
+  /// A point that the user has named, and a force there as a function of t. A support has none.
+  struct LoadedPoint
+  {
+    std::array<double, 3> place{};
+    FieldPointer          force = nullptr;
+  };
+
+  struct LoadedPoints
+  {
+    std::vector<LoadedPoint> points;
+    std::string              origin;
+  };
+
   /**
    * Fields w with the free energy E, the integral of F + sum (kappa/2 |grad w|^2 + lambda/2
-   * (Laplace w)^2). Each follows its dynamics, with mu = dE/dw.
+   * (Laplace w)^2), plus that of gamma over the walls. Each follows its dynamics, with mu = dE/dw.
    */
   struct Model
   {
@@ -131,15 +163,43 @@ namespace lbrfd
     /// Whether the user has named the fields. If not, there is the one field u.
     bool has_named_fields = false;
 
+    /// With this u is a Kirchhoff plate, or in 1D a beam: (u_t, q) + M a(u, q) = (f, q).
+    std::optional<double> poisson_ratio;
+
+    /// The loads are part of the source of u. The supports hold a plate at u = 0.
+    LoadedPoints point_loads, point_supports;
+
+    /// What its expressions may read from files.
+    std::vector<NamedData> data;
+
+    /// Those of all boundary conditions.
+    std::vector<FieldPointer>
+    wall_energies() const;
+
+    bool
+    is_plate() const
+    {
+      return poisson_ratio.has_value();
+    }
+
     std::vector<std::string>
     names() const;
 
     bool
     has_equilibrium() const;
 
-    /// Whether it reads u_t = div(M grad mu) + f with mu = -kappa Laplace u + dF/du.
+    /// Whether an initial value is random.
+    bool
+    has_noise() const;
+
+    /// Whether it reads u_t = div(M grad mu) + f with mu = -kappa Laplace u + dF/du,
+    /// as a plate does too.
     bool
     is_of_the_paper() const;
+
+    /// Whether the derivative of the equations by the fields is the same for all their values.
+    bool
+    is_affine() const;
 
     /// Whether it reads u_t + A u = f, with a constant symmetric A.
     bool

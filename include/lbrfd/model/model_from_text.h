@@ -20,6 +20,8 @@ namespace lbrfd
 
     /// What is missing is `auto`. Data that no field uses must be `auto` or empty.
     std::map<Datum, Text> data = {};
+
+    Text wall_energy = {"0", "Wall energy"};
   };
 
   /// An Unknown as typed. The exact solution may be empty or `none`.
@@ -44,14 +46,21 @@ namespace lbrfd
     Text definitions = {"", "Definitions"};
     Text potential   = {"0", "Potential"};
 
+    Text poisson_ratio  = {"", "Poisson ratio"};
+    Text point_loads    = {"", "Point loads"};
+    Text point_supports = {"", "Point supports"};
+
     std::vector<FieldText> fields           = {FieldText()};
     bool                   has_named_fields = false;
 
-    /// For all fields. The parts that remain have no flux if the fields are named, and else no type.
+    /// For all fields. The parts that remain have no flux if the fields are
+    /// named, and else no type.
     std::vector<BoundaryText> boundaries = {};
 
     /// What will replace the potential, if anything. Its slopes decide the data of the boundaries.
     FieldPointer own_potential = nullptr;
+
+    std::vector<NamedData> data = {};
   };
 
   /// Parses the model. `auto` stands for what makes the exact solution hold, or else for zero.

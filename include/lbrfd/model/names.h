@@ -9,7 +9,7 @@ namespace lbrfd::symbolic
   Variables
   field_variables(unsigned int n_fields, unsigned int n_slopes);
 
-  /// Checks the names of the fields, and reads the definitions. Throws InputError.
+  /// Checks the names of the fields and of the data, and reads the definitions. Throws InputError.
   ModelNames
   read_names(const ModelText &text, const Constants &constants, unsigned int dim);
 } // namespace lbrfd::symbolic

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/model/data_set.h>
 #include <lbrfd/model/field.h>
 
 #include <optional>
@@ -17,12 +18,13 @@ namespace lbrfd
   class ListingField : public Field
   {
   public:
-    explicit ListingField(Variables variables);
+    explicit ListingField(Variables variables, std::vector<DataPointer> data_sets = {});
 
     bool
     depends_on(Variable variable) const final;
 
-    const Variables variables;
+    const Variables                variables;
+    const std::vector<DataPointer> data_sets;
   };
 
   /// Makes a user's own kind of Field one that lists its variables, in a model of so many fields.
@@ -31,6 +33,10 @@ namespace lbrfd
 
   Variables
   variables_of(const Field &field);
+
+  /// The user's data that a field reads.
+  const std::vector<DataPointer> &
+  data_in(const Field &field);
 
   /// The value or one slope of a model's field.
   struct FieldVariable

@@ -29,6 +29,10 @@ namespace lbrfd
     static std::optional<Checkpoint>
     find(const std::filesystem::path &folder, const Ranks &ranks);
 
+    /// The keys of all its cells.
+    std::vector<CellKey>
+    read_keys() const;
+
     /// Throws InputError if the vectors do not fit the space.
     std::vector<Vector>
     read_vectors(const FunctionSpace &space) const;

@@ -20,9 +20,19 @@ namespace lbrfd
 
     /// "errors" of the summary, or null.
     Json
-    conclude(const State &last) const;
+    conclude(const State &last);
+
+    void
+    leave_mesh()
+    {
+      norms.clear();
+    }
 
   private:
+    Errors
+    errors_of(unsigned int field, const State &state);
+
+    const RunContext                   context;
     const Model                       &model;
     const unsigned int                 n_startup_steps;
     std::map<unsigned int, ErrorNorms> norms;

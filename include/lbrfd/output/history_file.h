@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/output/error_record.h>
+#include <lbrfd/output/history_rows.h>
 
 namespace lbrfd
 {
@@ -8,10 +8,14 @@ namespace lbrfd
   class HistoryFile : public Observer
   {
   public:
-    HistoryFile(const RunContext &context, const Json &saved, Warn warn);
+    /// The rows must outlive this, and their estimates see each step before it.
+    HistoryFile(const RunContext &context, const Json &saved, Warn warn, HistoryRows &rows);
 
     void
     observe(const Progress &progress) override;
+
+    void
+    leave_mesh() override;
 
     void
     keep_last_state(const Progress &progress) override;
@@ -23,13 +27,12 @@ namespace lbrfd
     close() override;
 
     void
+    preview(const Integrator &integrator, RunRecord &record) override;
+
+    void
     conclude(const Integrator &integrator, Json &summary, RunRecord &record) override;
 
   private:
-    /// l2_norm, mass, energy, min, max and probes of the first field, and all but energy under "fields".
-    Json
-    measure(const State &state) const;
-
     /// `at_step` tells a value that the scheme computed from an interpolated one.
     void
     add_row(const Integrator &integrator, const State &state, bool at_step);
@@ -42,10 +45,13 @@ namespace lbrfd
 
     const RunContext      context;
     const Warn            warn;
-    ErrorRecord           errors;
+    HistoryRows          &rows;
     std::unique_ptr<File> file;
     std::size_t           size         = 0;
     bool                  step_has_row = true;
+
+    /// A file that an earlier release has begun keeps its columns.
+    bool has_mesh_columns = true, has_length_scale = true;
 
     /// The latest energy of a gradient flow and its largest size, or null.
     Json energy, largest_energy;

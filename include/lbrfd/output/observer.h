@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lbrfd/equations/equations.h>
+#include <lbrfd/model/measures_from_text.h>
 #include <lbrfd/output/log.h>
 #include <lbrfd/output/report/run_report.h>
 #include <lbrfd/space/norms.h>
@@ -13,12 +14,15 @@ namespace lbrfd
 
   struct OutputSettings
   {
-    unsigned int  n_snapshots       = 0;
     unsigned long diagnostics_every = 1;
 
     /// Sorted.
-    std::vector<double>      times;
-    std::vector<Coordinates> probes;
+    std::vector<double> times, snapshot_times;
+
+    std::vector<Coordinates>                probes;
+    std::vector<std::array<Coordinates, 2>> lines;
+    std::vector<Integrand>                  integrands;
+    std::optional<Condition>                stop_condition;
 
     MaximumNorm maximum_norm = MaximumNorm::true_maximum;
 
@@ -29,15 +33,30 @@ namespace lbrfd
   /// Tells the user why a result may be wrong. Only the first warning on each topic is kept.
   using Warn = std::function<void(const std::string &topic, const std::string &message)>;
 
+  /// What a run has on the mesh of the moment.
+  struct CurrentMesh
+  {
+    const Equations *equations = nullptr;
+    const Probes    *probes    = nullptr;
+  };
+
   /// What the observers of a run look at and write to. All of it outlives them.
   struct RunContext
   {
-    const Equations      &equations;
-    const Probes         &probes;
+    const CurrentMesh    &mesh;
+    const Model          &model;
+    bool                  is_transient;
+    double                space_tolerance;
     const TimeSettings   &time;
     const OutputSettings &output;
     OutputDirectory      &directory;
     Log                  &log;
+
+    const Equations &
+    equations() const
+    {
+      return *mesh.equations;
+    }
   };
 
   /// The stretch of a run since it was last observed.
@@ -89,13 +108,21 @@ namespace lbrfd
     virtual void
     observe(const Progress &progress) = 0;
 
-    /// The next step has failed, so the one that was observed last is the last.
+    /// The mesh is about to change, so it must let go of all that it has made for this one.
+    virtual void
+    leave_mesh()
+    {
+    }
+
+    /// The state that was observed last is the last, as the next step has failed or the run has met
+    /// its condition to stop.
     virtual void
     keep_last_state(const Progress & /*progress*/)
     {
     }
 
-    /// Puts its files on the disk, and adds to `saved` what its constructor needs to go on from here.
+    /// Puts its files on the disk, and adds to `saved` what its constructor
+    /// needs to go on from here.
     virtual void
     save(Json & /*saved*/)
     {
@@ -104,6 +131,12 @@ namespace lbrfd
     /// Ends its files. Throws RunError if some of them is lost.
     virtual void
     close()
+    {
+    }
+
+    /// Adds to the report of a run that is under way.
+    virtual void
+    preview(const Integrator & /*integrator*/, RunRecord & /*record*/)
     {
     }
 

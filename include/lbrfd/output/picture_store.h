@@ -7,8 +7,8 @@
 
 namespace lbrfd
 {
-  /// The report's pictures so far, which a resumed run needs. They seldom change, and so have a file
-  /// of their own beside the checkpoints.
+  /// The report's pictures so far, which a resumed run needs. They seldom change, and so have a
+  /// file of their own beside the checkpoints.
   inline const std::string pictures_name = "report-pictures.bin";
 
   void

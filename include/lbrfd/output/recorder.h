@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/output/observer.h>
+#include <lbrfd/output/history_rows.h>
 
 namespace lbrfd
 {
@@ -12,15 +12,19 @@ namespace lbrfd
     Recorder(const RunContext &context, const Json &saved);
     Recorder(const Recorder &) = delete;
 
-    /// It sees each step after the others.
+    /// Records all that is due up to the integrator's time. If the condition to stop has come to
+    /// hold, it first ends the integrator at that moment.
     void
-    add(std::shared_ptr<Observer> observer);
+    observe(Integrator &integrator);
 
-    /// Records all that is due up to the integrator's time.
+    /// For a resumed run that had stopped. Ends it there again if the condition still holds, and
+    /// else records the rest of the step.
     void
-    observe(const Integrator &integrator);
+    resume(Integrator &integrator);
 
     /// These call the observers' functions of the same names.
+    void
+    leave_mesh();
     void
     keep_last_state(const Integrator &integrator);
     Json
@@ -28,14 +32,20 @@ namespace lbrfd
     void
     close();
     void
+    preview(const Integrator &integrator, RunRecord &record);
+    void
     conclude(const Integrator &integrator, Json &summary, RunRecord &record);
 
-    const Warn warn;
+    const Warn                        warn;
+    const std::shared_ptr<SpaceError> space_error;
 
     /// Those that arose during the run.
     std::vector<std::string> warnings;
 
   private:
+    const std::optional<Condition>        &stop_condition;
+    HistoryRows                            rows;
+    std::optional<double>                  stop_time;
     std::set<std::string>                  topics;
     double                                 observed_until = -1;
     std::vector<std::shared_ptr<Observer>> observers;

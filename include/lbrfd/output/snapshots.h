@@ -1,12 +1,13 @@
 #pragma once
 
-#include <lbrfd/output/observer.h>
+#include <lbrfd/output/profiles.h>
 
 namespace lbrfd
 {
   /**
-   * Writes the fields as VTU files, listed in solution.pvd. Each cell is cut into k^dim pieces, whose
-   * vertices determine its polynomial. DataOut cuts simplices only twice, and rounds to floats.
+   * Writes the fields as VTU files, listed in solution.pvd, and along the lines. Each cell is cut
+   * into k^dim pieces, whose vertices determine its polynomial. DataOut cuts simplices only twice,
+   * and rounds to floats.
    */
   class Snapshots : public Observer
   {
@@ -18,15 +19,23 @@ namespace lbrfd
     observe(const Progress &progress) override;
 
     void
+    leave_mesh() override
+    {
+      geometry.clear();
+      profiles.reset();
+    }
+
+    void
     keep_last_state(const Progress &progress) override;
 
     void
     save(Json &saved) override;
 
-  private:
+    /// Writes the next snapshot, and lists it under this time.
     void
-    write(const State &state);
+    write(const State &state, double label);
 
+  private:
     void
     prepare_geometry();
 
@@ -36,12 +45,12 @@ namespace lbrfd
     void
     write_collection();
 
-    const Equations     &equations;
-    const FunctionSpace &space;
-    OutputDirectory     &directory;
-    std::vector<double>  schedule, written_times;
+    const RunContext    context;
+    OutputDirectory    &directory;
+    std::vector<double> written_times;
 
-    Matrix basis;
+    Matrix                  basis;
+    std::optional<Profiles> profiles;
 
     /// The start of each file's piece: its points and cells.
     std::string geometry;

@@ -27,7 +27,8 @@ namespace lbrfd
     /// Whether Transforms suit the problem or, before its mesh is built, may suit it.
     bool suits_transforms = false;
 
-    /// Whether a box has equally many cells in all directions, so that its waves share their blocks.
+    /// Whether a box has equally many cells in all directions, so that its
+    /// waves share their blocks.
     bool is_cubic = false;
 
     double

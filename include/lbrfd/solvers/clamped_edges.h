@@ -6,13 +6,14 @@
 namespace lbrfd
 {
   /**
-   * Turns a preconditioner P^-1 for simply supported edges into one for K = shift M + A with clamped ones.
+   * Turns a preconditioner P^-1 for simply supported edges into one for K = shift M +
+   * A with clamped ones.
    *
-   * K is about P plus a penalty of 2 beta on the slope at the edge. By Woodbury's formula its inverse
-   * needs the edge moment that undoes a slope g. That is 2 beta D (D + beta)^-1 g, where D takes
-   * boundary values to the slope of their harmonic extension (Glowinski and Pironneau, 1979), and it
-   * costs one Laplace problem with a Robin condition. What varies from cell to cell along the edge is
-   * left to exact solves on a strip of cells, before and after.
+   * K is about P plus a penalty of 2 beta on the slope at the edge. By Woodbury's formula its
+   * inverse needs the edge moment that undoes a slope g. That is 2 beta D (D + beta)^-1 g, where D
+   * takes boundary values to the slope of their harmonic extension (Glowinski and Pironneau, 1979),
+   * and it costs one Laplace problem with a Robin condition. What varies from cell to cell along
+   * the edge is left to exact solves on a strip of cells, before and after.
    */
   class ClampedEdges
   {

@@ -17,8 +17,12 @@ namespace lbrfd
     vmult(BlockVector &dst, const BlockVector &src, const std::vector<double> &weights) const;
 
   private:
+    Array
+    field_norms(const BlockVector &x) const;
+
     const Equations &equations;
     double           t;
     BlockVector      y, residual;
+    Array            norms_of_y;
   };
 } // namespace lbrfd

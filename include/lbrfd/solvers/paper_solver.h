@@ -21,7 +21,7 @@ namespace lbrfd
     bool
     can_go_stale() const override
     {
-      return reusable_shift == 0;
+      return !equations.traits.is_symmetric_linear;
     }
 
   private:
@@ -44,7 +44,7 @@ namespace lbrfd
     ShiftedSolver            solver;
     double                   shift = 0;
 
-    /// The shift of `solver` if that does not depend on the state, else 0.
+    /// The shift of `solver`, or 0 if its set-up has failed.
     double reusable_shift = 0;
   };
 } // namespace lbrfd

@@ -11,6 +11,11 @@ namespace lbrfd
   /// Solves (shift M + A) x = b to `tolerance` in the mass norm, or approximates that.
   using ShiftedSolver = std::function<void(Vector &x, const Vector &b, double tolerance)>;
 
+  /// A cautious preconditioner exceeds the one without potential and source by at most this
+  /// factor. With much less it overshoots in the bulk of a phase, where a long step leaves the
+  /// potential in charge.
+  constexpr double cautious_reach = 16;
+
   /// The work that the solvers have done.
   struct SolverCounts
   {
@@ -32,16 +37,6 @@ namespace lbrfd
   /// For any A: LU on two fields.
   ShiftedSolver
   make_general_solver(const MixedOperator &A, double shift, SolverCounts &counts);
-
-  /**
-   * The inverse of H M^-1 H with H = sqrt(shift) M + L, for the symmetric Laplacian L with the
-   * coefficient sqrt(kappa M). Without clamped edges it lies within a factor of 2 of shift M + A.
-   */
-  ShiftedSolver
-  make_split_preconditioner(const std::shared_ptr<const BlockDiagonal> &mass,
-                            const Laplacian                            &L,
-                            double                                      shift,
-                            SolverCounts                               &counts);
 
   class ClampedEdges;
 
@@ -74,7 +69,10 @@ namespace lbrfd
                         const OperatorKind  &kind,
                         SolverCounts        &counts);
 
-  /// A Krylov method with multigrid for the square's H. Throws SingularMatrix if it does not converge.
+  /**
+   * A Krylov method, preconditioned by H M^-1 H with H = sqrt(shift) M + L, for the symmetric
+   * Laplacian L with the coefficient sqrt(kappa M). Throws SingularMatrix if it does not converge.
+   */
   ShiftedSolver
   make_iterative_solver(const MixedOperator &A,
                         const Laplacian     &L,

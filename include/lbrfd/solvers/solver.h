@@ -13,8 +13,8 @@ namespace lbrfd
     virtual ~Solver() = default;
 
     /**
-     * Unless `exact` is set, the solves may be mere preconditioners for a nonlinear iteration. What is
-     * set up depends on the arguments alone, so a resumed run repeats an unbroken one.
+     * Unless `exact` is set, the solves may be mere preconditioners for a nonlinear iteration. What
+     * is set up depends on the arguments alone, so a resumed run repeats an unbroken one.
      */
     virtual void
     setup(double shift, const State &state, bool exact) = 0;
@@ -37,7 +37,8 @@ namespace lbrfd
     {
     }
 
-    /// Tested with 1 a conserving equation reads shift (x, 1) = (b, 1), which even a rough solve must keep.
+    /// Tested with 1 a conserving equation reads shift (x, 1) = (b, 1), which even a
+    /// rough solve must keep.
     static void
     restore_mean(Vector &x, const Vector &b, const double shift, const Discretization &space)
     {

@@ -20,8 +20,9 @@ namespace lbrfd
     SplitPreconditioners(const MixedEquations &equations, bool iterative, SolverCounts &counts);
 
     /**
-     * For shift M - dR/dw. If `is_cautious`, it is at most a few times what it would be without the
-     * potential and the source. It then stays below the true matrix, however those couple the fields.
+     * For shift M - dR/dw. If `is_cautious`, it is at most `cautious_reach` times what it would be
+     * without the potential and the source. It then stays below the true matrix, however those
+     * couple the fields.
      */
     Inverse
     make(unsigned int field, double shift, const State &state, bool is_cautious);

@@ -16,7 +16,8 @@ namespace lbrfd
     static bool
     may_suit(const Model &model, const Penalties &penalties);
 
-    /// The mesh must also be a lattice, whose sides each have one type of boundary, and none clamped.
+    /// The mesh must also be a lattice, whose sides each have one type of
+    /// boundary, and none clamped.
     static bool
     suit(const ModelOnMesh &setting, const Penalties &penalties);
 

@@ -25,9 +25,9 @@ namespace lbrfd
     on_side(const FacePoints &face, unsigned int side, Arguments arguments) const;
 
     /**
-     * Twice the weight w of each side in the averages of a face: w_0 = c_1 / (c_0 + c_1), which makes
-     * the mean of c harmonic (Ern, Stephansen and Zunino, 2009). Both sides take the same arguments,
-     * so that a jump of u alone leaves the weights at 1/2.
+     * Twice the weight w of each side in the averages of a face: w_0 = c_1 / (c_0 + c_1), which
+     * makes the mean of c harmonic (Ern, Stephansen and Zunino, 2009). Both sides take the same
+     * arguments, so that a jump of u alone leaves the weights at 1/2.
      */
     std::array<Array, 2>
     doubled_weights(const FacePoints &face, const Arguments &arguments) const;

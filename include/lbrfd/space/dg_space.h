@@ -17,6 +17,9 @@ namespace lbrfd
 
     DGSpace(Mesh<dim> mesh, unsigned int degree, const Ranks &ranks);
 
+    /// With the element of another space, as deal.II takes long to make one.
+    DGSpace(Mesh<dim> mesh, const DGSpace &other);
+
     void
     loop(const Workers &workers) const override;
 
@@ -29,8 +32,16 @@ namespace lbrfd
     std::vector<std::pair<unsigned int, Coordinates>>
     locate(const Coordinates &point) const override;
 
-    std::vector<std::uint64_t>
+    std::vector<CellKey>
     cell_keys() const override;
+
+    Matrix
+    prolongation(unsigned int child) const override;
+
+    std::shared_ptr<const FunctionSpace>
+    with_refined(const CoarseMesh             &coarse,
+                 const std::set<unsigned int> &periodic_directions,
+                 const RefinedCells           &refined) const override;
 
     VertexSpace
     vertex_space() const override;
@@ -60,13 +71,19 @@ namespace lbrfd
       return local_numbers[cell->active_cell_index()];
     }
 
-    std::uint64_t
-    key(const Cell &cell) const;
+    CellKey
+    key(const Cell &cell) const
+    {
+      return key_of<dim>(cell, mesh.n_hidden_levels);
+    }
 
     BasisTable
     basis_at(const std::vector<dealii::Point<dim>> &unit_points) const;
 
   private:
+    void
+    distribute(const dealii::FiniteElement<dim> &element, const Ranks &ranks);
+
     void
     number_cells(const Ranks &ranks);
 

@@ -2,7 +2,9 @@
 
 #include <lbrfd/algebra/block_diagonal.h>
 #include <lbrfd/algebra/state.h>
+#include <lbrfd/model/field_group.h>
 #include <lbrfd/model/variables.h>
+#include <lbrfd/space/fine_rule.h>
 #include <lbrfd/space/tensor_basis.h>
 
 namespace lbrfd
@@ -21,7 +23,8 @@ namespace lbrfd
     Eigen::Map<const Array>
     weights() const;
 
-    /// The field at the points. Unless it depends on the solution, a value that is not finite is an error.
+    /// The field at the points. Unless it depends on the solution, a value that is
+    /// not finite is an error.
     Array
     evaluate(const Field &field) const;
 
@@ -31,6 +34,10 @@ namespace lbrfd
     std::vector<Array>
     gradient(const Vector &u) const;
 
+    /// Its components from `first` to before `end`.
+    std::vector<Array>
+    gradient(const Vector &u, unsigned int first, unsigned int end) const;
+
     /// Takes from y the values and slopes that the field needs, unless they are set already.
     void
     bind(const Field &field, const BlockVector &y);
@@ -39,13 +46,35 @@ namespace lbrfd
     Array
     evaluate(const Field &field, const BlockVector &y);
 
-    /// The mean on each cell of values at the points.
+    /// The same with a column for each member.
+    Eigen::ArrayXXd
+    evaluate(const FieldGroup &group, const BlockVector &y);
+
+    /**
+     * The same as a factor in an integral. Where the field has data that are finer than the points,
+     * these are the values of FineRule, and not samples.
+     */
+    Array
+    integrand(const Field &field) const;
+    Array
+    integrand(const Field &field, const BlockVector &y);
+    Eigen::ArrayXXd
+    integrands(const FieldGroup &group, const BlockVector &y);
+
+    /// For a field that may jump: each cell on which it varies is also cut into so many
+    /// pieces in each direction.
+    Array
+    integrand_in_pieces(const Field &field, unsigned int n_pieces) const;
+
+    /// The integral and the mean on each cell of values at the points.
+    Array
+    cell_integrals(const Array &values) const;
     Array
     cell_means(const Array &values) const;
 
     /// dst_i += integral of values phi_i
     void
-    add_integrals(Vector &dst, const Array &values) const;
+    add_integrals(Vector &dst, const Eigen::Ref<const Array> &values) const;
 
     /// dst_i += integral of flux . grad phi_i
     void
@@ -55,6 +84,10 @@ namespace lbrfd
     const unsigned int n_cells;
 
   private:
+    /// Turns the samples of a field into its integrand_in_pieces().
+    void
+    refine(Eigen::Ref<Array> values, const Field &field, unsigned int n_pieces) const;
+
     Array
     apply(const Vector &u, TensorBasis::Derivative derivative) const;
 
@@ -101,13 +134,18 @@ namespace lbrfd
     BlockDiagonal
     weighted_mass(const Field &field) const;
 
-    /// The integrals of weight phi_i phi_j, or of weight phi_i dphi_j/dx_d, for a weight from tabulate().
+    /// The integrals of weight phi_i phi_j, or of weight phi_i dphi_j/dx_d, for a
+    /// weight from tabulate().
     BlockDiagonal
     weighted_mass(const Eigen::Ref<const Array> &weight, std::optional<unsigned int> d = {}) const;
 
     /// The mean of a field on each of this rank's cells.
     Array
     cell_means(const Field &field, const State &state) const;
+
+    /// The measure of each of this rank's cells.
+    Array
+    cell_volumes() const;
 
     /// The mean of u over the domain.
     double
@@ -117,7 +155,8 @@ namespace lbrfd
     Vector
     project(const Field &field, double t) const;
 
-    /// What the norm of the jumps needs of a face. Its weights are divided by h.
+    /// What the norms of jumps need of a face. Its weights are divided by h, and its
+    /// normal is the mean one.
     struct InteriorFace
     {
       std::array<unsigned int, 2>                      cells;
@@ -125,6 +164,8 @@ namespace lbrfd
       Array                                            weights;
       double                                           h;
       double                                           thickness;
+      std::array<double, 2>                            depths;
+      Coordinates                                      normal;
     };
 
     const std::shared_ptr<const FunctionSpace> space;
@@ -151,10 +192,11 @@ namespace lbrfd
     BlockDiagonal
     make_mass() const;
 
-    /// The points of all cells one after another. An affine cell has one inverse Jacobian, and a lattice
-    /// the weights of one batch.
+    /// The points of all cells one after another. An affine cell has one inverse Jacobian, and a
+    /// lattice the weights of one batch.
     std::shared_ptr<const BasisTable> basis;
     std::optional<TensorBasis>        tensor_basis;
+    const FineRule                    fine_rule;
     unsigned int                      points_per_cell = 0;
     Matrix                            coordinates;
     Array                             weights;

@@ -4,7 +4,8 @@
 
 namespace lbrfd
 {
-  /// Interior faces that lie alike on their cells, so that one product with the basis serves them all.
+  /// Interior faces that lie alike on their cells, so that one product with the
+  /// basis serves them all.
   struct FaceBatch : FacePoints
   {
     struct Side
@@ -40,7 +41,8 @@ namespace lbrfd
   std::vector<FaceBatch>
   make_face_batches(const FunctionSpace &space);
 
-  /// Adds to the rows of this rank's cells what `work` makes of each batch, a Side::test() for each side.
+  /// Adds to the rows of this rank's cells what `work` makes of each batch, a
+  /// Side::test() for each side.
   void
   add_face_integrals(Vector                                                        &dst,
                      const CellLayout                                              &layout,

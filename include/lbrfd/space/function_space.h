@@ -3,11 +3,10 @@
 #include <lbrfd/algebra/cell_block_matrix.h>
 #include <lbrfd/algebra/vertex_space.h>
 #include <lbrfd/mesh/boundary_parts.h>
+#include <lbrfd/mesh/cell_tree.h>
 #include <lbrfd/mesh/coarse_mesh.h>
 #include <lbrfd/space/lattice.h>
 #include <lbrfd/space/local_values.h>
-
-#include <cstdint>
 
 namespace lbrfd
 {
@@ -60,6 +59,7 @@ namespace lbrfd
     std::string   element_name;
     CellLayout    layout;
     BoundaryParts boundary;
+    CellTree      tree;
 
     /// Present if the mesh is one, whoever has made it.
     std::optional<Lattice> lattice;
@@ -82,9 +82,19 @@ namespace lbrfd
     virtual std::vector<std::pair<unsigned int, Coordinates>>
     locate(const Coordinates &point) const = 0;
 
-    /// A number for each of this rank's cells that does not depend on the number of ranks.
-    virtual std::vector<std::uint64_t>
+    /// Those of this rank's cells, which are keys of `tree`.
+    virtual std::vector<CellKey>
     cell_keys() const = 0;
+
+    /// Turns the unknowns of a hypercube into those of a child.
+    virtual Matrix
+    prolongation(unsigned int child) const = 0;
+
+    /// The same element on the coarse mesh from which this one was made, with other cells refined.
+    virtual std::shared_ptr<const FunctionSpace>
+    with_refined(const CoarseMesh             &coarse,
+                 const std::set<unsigned int> &periodic_directions,
+                 const RefinedCells           &refined) const = 0;
 
     virtual VertexSpace
     vertex_space() const = 0;

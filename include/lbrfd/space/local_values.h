@@ -103,6 +103,9 @@ namespace lbrfd
     /// The common value of `thicknesses`.
     double thickness = 0;
 
+    /// For each side, the measure of the cell over that of its whole face.
+    std::array<double, 2> depths{};
+
     /// For each side: the normals in unit coordinates, and a number for where the points lie on the
     /// unit cell. Sides with the same number have the same basis.
     std::array<Matrix, 2>        unit_normals;

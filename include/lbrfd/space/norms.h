@@ -8,12 +8,19 @@ namespace lbrfd
   std::pair<double, double>
   value_range(const Discretization &discretization, const Vector &u);
 
+  /// The square of the L2 norm of u - field on each of this rank's cells.
+  Array
+  squared_distances(const Discretization &discretization,
+                    const Vector         &u,
+                    const Field          &field,
+                    double                t);
+
   enum class MaximumNorm
   {
     true_maximum,
 
-    /// At the quadrature points, the cells' centres, and a twelfth of the way from each vertex. That
-    /// agrees with the paper's tables, and can be 30% too small.
+    /// At the quadrature points, the cells' centres, and a twelfth of the way from each vertex.
+    /// That agrees with the paper's tables, and can be 30% too small.
     paper
   };
 

@@ -7,13 +7,16 @@
 
 namespace lbrfd
 {
-  /// The Legendre polynomials that are orthonormal on (0, 1), and their derivatives, at some points.
-  BasisTable
-  legendre_basis(unsigned int degree, const std::vector<double> &points);
-
-  /// For each basis function of quadrilaterals or hexahedra, its degrees in x, y and z.
+  /// For each basis function, its degrees in x, y and z. On a simplex they are those of collapsed
+  /// coordinates.
   std::vector<std::array<unsigned int, 3>>
   degrees_of_basis(const FunctionSpace &space);
+
+  /// A matrix for the polynomials of the direction d, times the identity in the other directions.
+  Matrix
+  extended_block(const Matrix                                   &of_line,
+                 unsigned int                                    d,
+                 const std::vector<std::array<unsigned int, 3>> &degrees);
 
   /**
    * Products with the basis at the Gauss points of quadrilaterals or hexahedra, one direction after

@@ -13,7 +13,7 @@ namespace lbrfd
     unsigned int
     per_cell() const
     {
-      return basis.rows();
+      return space.vertex_values.rows();
     }
 
     /// The values of u at the vertices of a batch's cells, one cell after another.
@@ -26,6 +26,6 @@ namespace lbrfd
 
   private:
     const FunctionSpace &space;
-    Matrix               basis, coordinates;
+    Matrix               coordinates;
   };
 } // namespace lbrfd

@@ -18,7 +18,8 @@ namespace lbrfd
     std::optional<Stages>
     march(const History &history, double tolerance);
 
-    /// sum_j D_mj y_j = tau g(t_m, y_m) for m = 1, ..., n at once. It tries harder if the step must stay.
+    /// sum_j D_mj y_j = tau g(t_m, y_m) for m = 1, ..., n at once. It tries harder
+    /// if the step must stay.
     std::optional<Stages>
     coupled(const History &history, double tolerance, bool must_keep_step);
 

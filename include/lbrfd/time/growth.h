@@ -14,8 +14,9 @@ namespace lbrfd
   fastest_growth(const ScaledSystem &system, const State &now, double bound, double least_rate);
 
   /**
-   * An implicit formula damps a mode that should grow by much more than e in one step, and no error
-   * estimate shows that. This looks for such modes, but seldom, as each search costs factorisations.
+   * An implicit formula damps a mode that should grow by much more than e in one step, and
+   * no error estimate shows that. This looks for such modes, but seldom, as each search
+   * costs factorisations.
    */
   class GrowthWatch
   {

@@ -50,6 +50,11 @@ namespace lbrfd
     void
     advance();
 
+    /// Ends the integration early, at a time within the latest step. time() and solution() are then
+    /// those of that moment.
+    void
+    end_at(double t);
+
     bool
     finished() const;
 

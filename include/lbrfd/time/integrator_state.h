@@ -30,6 +30,11 @@ namespace lbrfd
 
     /// Steps in a row that missed the tolerance at the shortest possible length.
     unsigned long n_forced_steps = 0;
+
+    /// The relative size of the kink that a change of the equations has left in the history, and
+    /// its age in steps.
+    double        kink     = 0;
+    unsigned long kink_age = 0;
   };
 
   /// For each of several fields, the norm to which its errors are relative is the larger of these.
@@ -43,6 +48,10 @@ namespace lbrfd
 
     /// The round-off in one solve. A field that is hardly larger has no size to be relative to.
     std::vector<double> noise;
+
+    /// The norm to which the errors of a field of this size can be relative.
+    double
+    beside_round_off(unsigned int field, double size) const;
   };
 
   /// The latest search for growing modes: what it found, and when.
@@ -82,8 +91,24 @@ namespace lbrfd
       return state;
     }
 
+    /**
+     * Carries the history over to a system that agrees with the old one up to this relative error,
+     * such as the same equations on another mesh. The scheme goes on with its step and its order.
+     */
+    template <typename Carry>
+    void
+    carry_over(const Carry &carry, const double error)
+    {
+      for (BlockVector &value : history.values)
+        carry(value).swap(value);
+      BlockVector().swap(jacobian.point);
+      jacobian.shift   = 0;
+      control.kink     = error;
+      control.kink_age = 0;
+    }
+
     /// Calls `visit(name, member)` for all but the vectors. Checkpoints store these names. Those of
-    /// format 1 lack the growth and the sizes.
+    /// format 1 lack the kink, the growth and the sizes.
     template <typename Self, typename Visit>
     static void
     visit_numbers(Self &state, const Visit &visit)
@@ -104,6 +129,8 @@ namespace lbrfd
       visit("scale", state.control.scale);
       visit("latest_errors", state.control.latest_errors);
       visit("forced_steps", state.control.n_forced_steps);
+      visit("kink", state.control.kink);
+      visit("kink_age", state.control.kink_age);
       visit("growth_rate", state.growth.rate);
       visit("growth_bound", state.growth.bound);
       visit("growth_step_size", state.growth.step_size);

@@ -5,7 +5,8 @@
 
 namespace lbrfd
 {
-  /// Says that the blocks of y are fields with units of their own. If it is empty they are one vector.
+  /// Says that the blocks of y are fields with units of their own. If it is empty
+  /// they are one vector.
   struct FieldStructure
   {
     /// For each field, whether its equation reads 0 = R in place of M y' = R.
@@ -19,9 +20,9 @@ namespace lbrfd
   };
 
   /**
-   * An OdeSystem with the norm in which the integrator judges errors. With several fields that is the
-   * largest of their norms, each over the field's size. So a small field is followed as closely as a
-   * large one.
+   * An OdeSystem with the norm in which the integrator judges errors. With several fields that is
+   * the largest of their norms, each over the field's size. So a small field is followed as
+   * closely as a large one.
    */
   class ScaledSystem : public OdeSystem
   {
@@ -69,7 +70,8 @@ namespace lbrfd
     void
     keep_sizes(const std::vector<double> &norms, double share = 1) const;
 
-    /// Finds the sizes below which round-off in the other fields would swamp each. It needs a Jacobian.
+    /// Finds the sizes below which round-off in the other fields would swamp each.
+    /// It needs a Jacobian.
     void
     find_noise(double t, const BlockVector &y) const;
 

@@ -54,6 +54,10 @@ namespace lbrfd
     double
     allowed_error() const;
 
+    /// The most that the latest kink adds to the difference of order p + 1, over the solution.
+    double
+    difference_from_kink() const;
+
     /// The factor that would bring `error` safely below 1.
     double
     ideal_factor(double error) const;

@@ -26,6 +26,9 @@ namespace lbrfd
     const TimeSettings settings;
     const Safeguards   safeguards;
 
+    /// The time and the solution of Integrator::end_at(). The state stays that of the whole step.
+    std::optional<std::pair<double, BlockVector>> early_end;
+
   private:
     std::size_t
     take_equal_steps();
@@ -45,7 +48,8 @@ namespace lbrfd
     void
     adapt_step();
 
-    /// A nonlinear startup that is rejected wastes the work of many steps, so a sketch goes before it.
+    /// A nonlinear startup that is rejected wastes the work of many steps, so a
+    /// sketch goes before it.
     void
     fit_step_to_start();
 

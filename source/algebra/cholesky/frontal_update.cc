@@ -4,22 +4,25 @@
 
 namespace lbrfd
 {
-  FrontalUpdate::FrontalUpdate(const std::size_t n_rows)
+  template <typename Real>
+  FrontalUpdate<Real>::FrontalUpdate(const std::size_t n_rows)
     : n_rows(n_rows)
     , pieces((n_rows + piece_size - 1) / piece_size)
   {
   }
 
-  Matrix &
-  FrontalUpdate::make_piece(const std::size_t first)
+  template <typename Real>
+  Eigen::MatrixX<Real> &
+  FrontalUpdate<Real>::make_piece(const std::size_t first)
   {
     Matrix &entries = pieces[first / piece_size].entries;
     entries.resize(n_rows - first, std::min(piece_size, n_rows - first));
     return entries;
   }
 
+  template <typename Real>
   void
-  FrontalUpdate::place(const unsigned int *rows, const unsigned int *parent_rows)
+  FrontalUpdate<Real>::place(const unsigned int *rows, const unsigned int *parent_rows)
   {
     places.resize(n_rows);
     for (std::size_t i = 0, place = 0; i < n_rows; places[i++] = place)
@@ -32,8 +35,9 @@ namespace lbrfd
         run_lengths[i - 1] += run_lengths[i];
   }
 
+  template <typename Real>
   void
-  FrontalUpdate::move_to(Eigen::Ref<Matrix> target, const std::size_t first)
+  FrontalUpdate<Real>::move_to(Eigen::Ref<Matrix> target, const std::size_t first)
   {
     for (std::size_t j = std::lower_bound(places.begin(), places.end(), first) - places.begin();
          j < n_rows && places[j] < first + target.cols();
@@ -48,4 +52,7 @@ namespace lbrfd
           piece.entries = Matrix();
       }
   }
+
+  template class FrontalUpdate<float>;
+  template class FrontalUpdate<double>;
 } // namespace lbrfd

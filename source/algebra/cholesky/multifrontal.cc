@@ -20,10 +20,13 @@ namespace lbrfd
       downward
     };
 
-    /// It computes in double precision, and keeps the finished panels as Real.
-    template <typename Real>
+    /// It computes in Work, and keeps the finished panels as Real.
+    template <typename Real, typename Work>
     class Multifrontal
     {
+      using Matrix = Eigen::MatrixX<Work>;
+      using Update = FrontalUpdate<Work>;
+
     public:
       /// Factors the matrix.
       explicit Multifrontal(const CellBlockMatrix &matrix)
@@ -48,7 +51,7 @@ namespace lbrfd
         visit(0, shape.n_panels(), Direction::upward, [&](const std::size_t s) {
           Matrix front = lower_part(matrix, s);
           eliminate(s, front);
-          panel(s) = (scale * front).template cast<Real>();
+          panel(s) = front.template cast<Real>();
         });
       }
 
@@ -59,19 +62,21 @@ namespace lbrfd
         constexpr int n_samples = 8;
         Matrix        x(n_samples, shape.permutation.size());
         visit(0, shape.n_panels(), Direction::downward, [&](const std::size_t s) {
-          std::mt19937_64                  generator(s);
-          std::normal_distribution<double> gaussian;
-          const std::size_t width = shape.width(s), n_below = shape.height(s) - width;
-          const Matrix      below =
+          std::mt19937_64                generator(s);
+          std::normal_distribution<Work> gaussian;
+          const std::size_t              width = shape.width(s), n_below = shape.height(s) - width;
+          const Matrix                   below =
             x(Eigen::all,
               Eigen::Map<const Eigen::VectorX<unsigned int>>(rows_of(s) + width, n_below));
           auto own = x.middleCols(shape.first_column[s], width);
           own      = Matrix::NullaryExpr(n_samples, width, [&] { return gaussian(generator); });
-          const Matrix L = panel(s).template cast<double>();
+          const Matrix L = panel(s).template cast<Work>();
           own.noalias() -= below * L.bottomRows(n_below);
-          L.topRows(width).triangularView<Eigen::Lower>().solveInPlace<Eigen::OnTheRight>(own);
+          L.topRows(width)
+            .template triangularView<Eigen::Lower>()
+            .template solveInPlace<Eigen::OnTheRight>(own);
         });
-        return x.colwise().norm() * (scale / std::sqrt(n_samples));
+        return x.template cast<double>().colwise().norm() * (scale / std::sqrt(n_samples));
       }
 
       Supernodes shape;
@@ -88,7 +93,7 @@ namespace lbrfd
           &entries[first_entry[s]], Eigen::Index(shape.height(s)), Eigen::Index(shape.width(s))};
       }
 
-      /// The matrix's entries in a panel.
+      /// The matrix's entries in a panel, times the square of `scale`.
       Matrix
       lower_part(const CellBlockMatrix &matrix, const std::size_t s) const
       {
@@ -100,7 +105,8 @@ namespace lbrfd
             for (unsigned int k = 0; k < matrix.columns(cell).size(); ++k)
               if (const unsigned int row = first_row_of_cell[matrix.columns(cell)[k]];
                   row >= first_row_of_cell[cell])
-                part.block(place_of(row, s), j, n, n) = matrix.kth_block(cell, k).transpose();
+                part.block(place_of(row, s), j, n, n) =
+                  (scale * scale * matrix.kth_block(cell, k).transpose()).template cast<Work>();
           }
         return part;
       }
@@ -145,15 +151,15 @@ namespace lbrfd
       void
       eliminate(const std::size_t s, Matrix &front)
       {
-        const std::size_t          width = shape.width(s), n_below = shape.height(s) - width;
-        std::vector<FrontalUpdate> children;
+        const std::size_t   width = shape.width(s), n_below = shape.height(s) - width;
+        std::vector<Update> children;
         for (const std::size_t child : roots_within(first_descendant, first_descendant[s], s))
           children.emplace_back(std::move(updates[child]))
             .place(rows_of(child) + shape.width(child), rows_of(s));
 
         parallel_for_pieces(
-          width, FrontalUpdate::piece_size, [&](const std::size_t first, const std::size_t size) {
-            for (FrontalUpdate &child : children)
+          width, Update::piece_size, [&](const std::size_t first, const std::size_t size) {
+            for (Update &child : children)
               child.move_to(front.block(first, first, shape.height(s) - first, size), first);
           });
 
@@ -162,18 +168,18 @@ namespace lbrfd
           throw SingularMatrix("the matrix is not positive definite");
         Eigen::Ref<Matrix> below = front.bottomRows(n_below);
         parallel_for_pieces(n_below, 384, [&](const std::size_t first, const std::size_t size) {
-          blas::divide_by_transpose(below.middleRows(first, size), diagonal);
+          Blas<Work>::divide_by_transpose(below.middleRows(first, size), diagonal);
         });
 
-        updates[s] = FrontalUpdate(n_below);
+        updates[s] = Update(n_below);
         parallel_for_pieces(
-          n_below, FrontalUpdate::piece_size, [&](const std::size_t first, const std::size_t size) {
+          n_below, Update::piece_size, [&](const std::size_t first, const std::size_t size) {
             Matrix &piece = updates[s].make_piece(first);
-            blas::set_minus_square(piece.topRows(size), below.middleRows(first, size));
-            blas::set_minus_product(piece.bottomRows(piece.rows() - size),
-                                    below.bottomRows(piece.rows() - size),
-                                    below.middleRows(first, size));
-            for (FrontalUpdate &child : children)
+            Blas<Work>::set_minus_square(piece.topRows(size), below.middleRows(first, size));
+            Blas<Work>::set_minus_product(piece.bottomRows(piece.rows() - size),
+                                          below.bottomRows(piece.rows() - size),
+                                          below.middleRows(first, size));
+            for (Update &child : children)
               child.move_to(piece, width + first);
           });
       }
@@ -183,15 +189,15 @@ namespace lbrfd
       std::vector<unsigned int> first_row_of_cell;
 
       /// What each finished subtree adds to the rows below its top panel.
-      std::vector<FrontalUpdate> updates;
+      std::vector<Update> updates;
     };
 
-    template <typename Real>
+    template <typename Real, typename Work>
     std::unique_ptr<Factorization>
     factor_as(CellBlockMatrix &matrix)
     {
-      const BlasThreads  one_for_each_of_ours(1);
-      Multifrontal<Real> method(matrix);
+      const BlasThreads        one_for_each_of_ours(1);
+      Multifrontal<Real, Work> method(matrix);
       matrix                  = {};
       Eigen::VectorXd weights = std::is_same_v<Real, float> ?
                                   method.estimate_row_weights() :
@@ -204,6 +210,8 @@ namespace lbrfd
   std::unique_ptr<Factorization>
   factor_multifrontal(CellBlockMatrix matrix, const Precision precision)
   {
-    return precision == Precision::reduced ? factor_as<float>(matrix) : factor_as<double>(matrix);
+    return precision == Precision::single  ? factor_as<float, float>(matrix) :
+           precision == Precision::reduced ? factor_as<float, double>(matrix) :
+                                             factor_as<double, double>(matrix);
   }
 } // namespace lbrfd

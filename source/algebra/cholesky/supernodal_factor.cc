@@ -63,7 +63,8 @@ namespace lbrfd
         if (scale == 0)
           return;
 
-        // The addend is far below round-off, and keeps a fading solution from slow subnormal numbers.
+        // The addend is far below round-off, and keeps a fading solution from
+        // slow subnormal numbers.
         constexpr Real addend =
           std::numeric_limits<Real>::epsilon() * std::numeric_limits<Real>::epsilon();
         const double inverse_scale = 1 / std::max(scale, std::numeric_limits<double>::min());

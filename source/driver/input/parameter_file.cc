@@ -49,14 +49,23 @@ namespace lbrfd
 
   ParameterFile::ParameterFile(std::vector<KeyDeclaration> keys,
                                std::vector<std::string>    labelled_sections,
-                               std::string                 field_section)
+                               std::string                 field_section,
+                               std::string                 data_section)
     : keys(std::move(keys))
     , field_section(std::move(field_section))
+    , data_section(std::move(data_section))
   {
-    if (!this->field_section.empty())
-      labelled_sections.push_back(this->field_section);
+    for (const std::string &name : {this->field_section, this->data_section})
+      if (!name.empty())
+        labelled_sections.push_back(name);
     for (std::string &name : labelled_sections)
       labels_of_section[std::move(name)] = {};
+  }
+
+  bool
+  ParameterFile::is_optional(const std::string &name) const
+  {
+    return !name.empty() && (name == field_section || name == data_section);
   }
 
   ParameterFile::Section
@@ -89,7 +98,7 @@ namespace lbrfd
       {
         Section inner = find_section(words.substr(slash + 1), place);
         inner.parent  = find_section(words.substr(0, slash), place).title();
-        if (inner.label.empty() || inner.name == field_section)
+        if (inner.label.empty() || is_optional(inner.name))
           throw InputError(place + ": subsection " + cited(words.substr(slash + 1)) +
                            " starts within " + cited(inner.parent) + ", which has no 'end'");
         return with_known_label(inner);
@@ -116,7 +125,7 @@ namespace lbrfd
   bool
   ParameterFile::is_declared(const Section &section) const
   {
-    if (skips_unknown_sections && !section.label.empty() && section.name == field_section)
+    if (skips_unknown_sections && !section.label.empty() && is_optional(section.name))
       return false;
     return section.name.empty() ||
            std::any_of(keys.begin(), keys.end(), [&](const KeyDeclaration &key) {

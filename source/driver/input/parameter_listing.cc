@@ -70,7 +70,7 @@ namespace lbrfd
       {
         if (labels_of_section.count(name) == 0)
           all.push_back({name, ""});
-        else if (labels(name).empty() && name != field_section && !has_own_fields())
+        else if (labels(name).empty() && !is_optional(name) && !has_own_fields())
           all.push_back({name, "all"});
         for (const std::string &label : labels(name))
           {
@@ -88,7 +88,7 @@ namespace lbrfd
   {
     std::vector<std::string> titles;
     for (const Section &section : sections())
-      if (!section.label.empty() && has_own_fields())
+      if (!section.label.empty() && has_own_fields() && section.name != data_section)
         titles.push_back(section.title());
     return titles;
   }
@@ -103,7 +103,8 @@ namespace lbrfd
                       other.affects == key.affects;
              });
     };
-    const bool lists_defaults = section.label.empty() || !has_own_fields();
+    const bool lists_defaults =
+      section.label.empty() || section.name == data_section || !has_own_fields();
 
     std::vector<const KeyDeclaration *> listed;
     for (const KeyDeclaration &key : keys)
@@ -124,13 +125,14 @@ namespace lbrfd
   }
 
   std::string
-  ParameterFile::field_template() const
+  ParameterFile::section_template(const std::string &name, const std::string &purpose) const
   {
-    std::string text =
-      "\n# For several fields, write one such subsection for each:\n# subsection " + field_section +
-      " NAME\n";
+    if (name.empty() || !labels(name).empty())
+      return "";
+    std::string text = "\n# For " + purpose +
+                       ", write one such subsection for each:\n# subsection " + name + " NAME\n";
     for (const KeyDeclaration &key : keys)
-      if (key.section == field_section)
+      if (key.section == name)
         text += boost::trim_right_copy("#   set " + key.name + " = " + key.default_value) + '\n';
     return text + "# end\n";
   }
@@ -175,8 +177,9 @@ namespace lbrfd
         if (!section.name.empty() && (s + 1 == all.size() || all[s + 1].parent.empty()))
           text += "end\n";
       }
-    const bool offers_fields =
-      with_descriptions && !field_section.empty() && labels(field_section).empty();
-    return offers_fields ? text + field_template() : text;
+    if (!with_descriptions)
+      return text;
+    return text + section_template(data_section, "data from files") +
+           section_template(field_section, "several fields");
   }
 } // namespace lbrfd

@@ -46,7 +46,8 @@ namespace lbrfd
              !search(*setting.discretization, 0, counterexample);
     }
 
-    /// The point at which a function has no value although its arguments have, and they lie furthest out.
+    /// The point at which a function has no value although its arguments have, and they lie
+    /// furthest out.
     std::optional<std::pair<std::size_t, double>>
     without_value(const Field &function, const Arguments &arguments, const std::size_t n_points)
     {
@@ -86,6 +87,8 @@ namespace lbrfd
       }
     for (const Variable variable : solution_variables_of(*model.potential))
       terms.emplace_back("potential", PoleFinder(model.potential->derivative(variable)));
+    for (const LoadedPoint &point : model.point_loads.points)
+      point_loads.emplace_back(point.force);
     if (has_limits(*model.potential))
       vertices.emplace(*discretization.space);
   }
@@ -171,6 +174,18 @@ namespace lbrfd
               finder.may_have_poles() ? search(discretization, to.t, look) : std::nullopt)
           return found;
       }
+
+    Arguments start, end;
+    start[Variable::t].uniform = from.t;
+    end[Variable::t].uniform   = to.t;
+    for (const PoleFinder &force : point_loads)
+      if (const auto at = force.may_have_poles() ? force.between(start, end, 1) : std::nullopt)
+        {
+          std::ostringstream text;
+          text << force.field->origin()
+               << ": a force became infinite at t = " << (*at)[Variable::t].uniform;
+          return text.str();
+        }
 
     std::optional<Finding> found;
     for (const auto &[field, boundary, finder] : boundary_data)

@@ -6,8 +6,8 @@ namespace lbrfd
 {
   namespace
   {
-    /// A mean below the first share of the data is the error of the discretisation. Up to the second
-    /// it may be that of a random initial value.
+    /// A mean below the first share of the data is the error of the discretisation. Up to the
+    /// second it may be that of a random initial value.
     constexpr double negligible_imbalance = 1e-3;
     constexpr double tolerable_imbalance  = 5e-2;
 
@@ -15,12 +15,20 @@ namespace lbrfd
     constexpr double field_round_off = 1e-10;
   } // namespace
 
-  Balance::Balance(const Equations &equations, const State &start)
-    : equations(equations)
+  Balance::Sizes
+  Balance::sizes_at(const Equations &equations, const State &state)
   {
+    Sizes found;
     for (unsigned int field = 0; field < equations.traits.fields.size(); ++field)
       if (equations.traits.fields[field].floats)
-        sizes[field] = equations.imbalance(field, start).size;
+        found[field] = equations.imbalance(field, state).size;
+    return found;
+  }
+
+  Balance::Balance(const Equations &equations, Sizes at_start)
+    : equations(equations)
+    , sizes(std::move(at_start))
+  {
   }
 
   std::optional<Balance::Verdict>

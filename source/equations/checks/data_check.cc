@@ -7,7 +7,8 @@ namespace lbrfd
 {
   namespace
   {
-    /// Whether a function can be judged from the initial values. Those in equilibrium are mere guesses.
+    /// Whether a function can be judged from the initial values. Those in
+    /// equilibrium are mere guesses.
     bool
     is_known_at_start(const Field &function, const Model &model)
     {
@@ -119,6 +120,16 @@ namespace lbrfd
                                face.evaluate(*datum, face.arguments()),
                                face.arguments(),
                                discretization.space->dimension);
+              if (const FieldPointer &wall = boundary.wall_energy;
+                  wall && is_known_at_start(*wall, forms.setting.model))
+                {
+                  const Samples start =
+                    forms.setting.initial_samples(face.arguments(), face.weights.size());
+                  require_finite(*wall,
+                                 sample(*wall, start.arguments, face.weights.size()),
+                                 start.arguments,
+                                 discretization.space->dimension);
+                }
               for (const FieldPointer &penalty :
                    {penalties.boundary_value, penalties.boundary_slope, penalties.interior})
                 check_penalty(forms, penalty, face.h);

@@ -7,13 +7,24 @@ namespace lbrfd
 {
   namespace
   {
-    /// The waves that are tried differ by this factor in s, and so miss the peak by less than the second.
+    /// The waves that are tried differ by this factor in s, and so miss the peak by
+    /// less than the second.
     constexpr double wave_spacing = 2;
     constexpr double missed_peak  = 1.25;
+
+    /// A value that is not finite counts as zero.
+    std::pair<double, double>
+    finite_range(Eigen::Ref<Array> values)
+    {
+      if (!std::isfinite(values.sum()))
+        values = values.isFinite().select(values, 0);
+      return {values.minCoeff(), values.maxCoeff()};
+    }
   } // namespace
 
   GrowthBound::GrowthBound(const Equations &equations)
     : equations(equations)
+    , walls(*equations.setting)
   {
     const auto add_row =
       [&](const bool is_source, const FieldVariable &row, const Field &function) {
@@ -27,6 +38,20 @@ namespace lbrfd
       add_row(false, as_field_variable(variable).value(), *model.potential->derivative(variable));
     for (unsigned int field = 0; field < model.fields.size(); ++field)
       add_row(true, {field, {}}, *model.fields[field].source);
+
+    if (model.is_of_the_paper())
+      return;
+    for (const Entry &entry : entries)
+      coefficients.push_back(entry.function);
+    for (const Unknown &field : model.fields)
+      coefficients.insert(coefficients.end(),
+                          {field.mobility, field.stiffness, field.curvature_stiffness});
+    std::vector<FieldPointer> members;
+    std::copy_if(coefficients.begin(),
+                 coefficients.end(),
+                 std::back_inserter(members),
+                 [](const FieldPointer &function) { return !is_constant(*function); });
+    varying = FieldGroup(members);
   }
 
   double
@@ -36,7 +61,7 @@ namespace lbrfd
     const double bound           = !is_of_the_paper ? of_system(state) :
                                    entries.empty()  ? 0 :
                                                       of_the_paper(state);
-    return std::max(0., bound) + equations.traits.rate_of_extra_terms;
+    return std::max(0., bound) + equations.traits.rate_of_extra_terms + walls.rate_of_growth(state);
   }
 
   double
@@ -57,7 +82,8 @@ namespace lbrfd
           rates += values;
         else
           {
-            // A speed b gives at most b k - M kappa k^4 < (b^4 / (8 M kappa))^(1/3) to the wave number k.
+            // A speed b gives at most b k - M kappa k^4 < (b^4 / (8 M kappa))^(1/3)
+            // to the wave number k.
             const Array b     = values.abs(),
                         cubes = b / (8 * M * kappa + std::numeric_limits<double>::min());
             const double largest =
@@ -78,26 +104,20 @@ namespace lbrfd
     const Discretization &discretization = equations.discretization;
     const Ranks          &ranks          = discretization.layout.ranks;
 
-    std::vector<const Field *> functions;
-    for (const Entry &entry : entries)
-      functions.push_back(entry.function.get());
-    for (const Unknown &field : equations.model.fields)
-      functions.insert(
-        functions.end(),
-        {field.mobility.get(), field.stiffness.get(), field.curvature_stiffness.get()});
-
     // For each function minus its least value, and its greatest. Then the shortest wave.
-    const Eigen::Index n = functions.size();
+    const Eigen::Index n = coefficients.size();
     const Matrix       extremes =
       discretization.collect(state.t, 2 * n + 1, [&](Batch &batch, double *extreme) {
-        for (Eigen::Index f = 0; f < n; ++f)
+        Eigen::ArrayXXd table = batch.evaluate(varying, state.y);
+        for (Eigen::Index f = 0, column = 0; f < n; ++f)
           {
-            Array values = is_constant(*functions[f]) ? Array::Constant(1, functions[f]->value()) :
-                                                        batch.evaluate(*functions[f], state.y);
-            if (!std::isfinite(values.sum()))
-              values = values.isFinite().select(values, 0);
-            extreme[2 * f]     = -values.minCoeff();
-            extreme[2 * f + 1] = values.maxCoeff();
+            double least = 0, greatest = 0;
+            if (!is_constant(*coefficients[f]))
+              std::tie(least, greatest) = finite_range(table.col(column++));
+            else if (const double value = coefficients[f]->value(); std::isfinite(value))
+              least = greatest = value;
+            extreme[2 * f]     = -least;
+            extreme[2 * f + 1] = greatest;
           }
         extreme[2 * n] = shortest_waves(batch, *discretization.space).maxCoeff();
       });

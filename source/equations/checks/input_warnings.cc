@@ -10,9 +10,6 @@ namespace lbrfd
     /// Initial and boundary data that differ by less than this share make no layer worth a warning.
     constexpr double negligible_mismatch = 1e-3;
 
-    /// Faces that meet at more than this angle make a corner, and not a curve.
-    constexpr double corner_angle = 0.2;
-
     /// B is coercive from about this times k^2 / thickness.
     constexpr double least_interior_penalty = 0.9;
 
@@ -40,13 +37,6 @@ namespace lbrfd
       const Discretization &discretization = forms.discretization;
       const Field          &u0             = *forms.unknown.initial_value;
       const auto            gradient       = gradient_of(u0, discretization.space->dimension);
-      const bool            has_natural_slope =
-        !forms.unknown.has_curvature() &&
-        depends_on_gradient(*forms.setting.model.potential, forms.field);
-      const auto holds_slope = [&](const BoundaryCondition &boundary) {
-        return boundary.type == BoundaryType::clamped ||
-               (boundary.type == BoundaryType::no_flux && !has_natural_slope);
-      };
 
       const Matrix sizes  = discretization.collect(0, 1, [&](const Batch &batch, double *size) {
         *size = batch.evaluate(u0).abs().maxCoeff();
@@ -62,7 +52,8 @@ namespace lbrfd
                 if (boundary.holds_value())
                   value.add(face.evaluate(u0, arguments),
                             face.evaluate(*boundary[Datum::value], arguments));
-                if (holds_slope(boundary))
+                // The slopes of data are too rough to be held to the boundary's.
+                if (forms.setting.holds_slope(forms.field, boundary) && data_in(u0).empty())
                   slope.add(face.normal_derivative(gradient),
                             face.evaluate(*boundary[Datum::normal_derivative], arguments));
               }
@@ -82,45 +73,6 @@ namespace lbrfd
                 break;
               }
         }
-    }
-
-    void
-    warn_of_reentrant_corners(const Forms &forms, std::vector<std::string> &warnings)
-    {
-      // For each vertex of a supported face: the vertex, the normal there, the face's centre.
-      const Discretization &discretization = forms.discretization;
-      const unsigned int    dim            = discretization.space->dimension;
-      std::vector<double>   records;
-      for (const FaceValues &face : discretization.boundary_faces)
-        if (forms.condition(face).type == BoundaryType::simply_supported)
-          for (const auto &vertex : face.vertices.rowwise())
-            {
-              Eigen::Index nearest = 0;
-              (face.coordinates.rowwise() - vertex).rowwise().squaredNorm().minCoeff(&nearest);
-              Eigen::Matrix3d record = Eigen::Matrix3d::Zero();
-              record.topRows(dim) << vertex.transpose(), face.normals.row(nearest).transpose(),
-                face.vertices.colwise().mean().transpose();
-              records.insert(records.end(), record.data(), record.data() + 9);
-            }
-      records = discretization.layout.ranks.gather(records);
-
-      std::string                                         corner;
-      std::map<Coordinates, std::vector<Eigen::Matrix3d>> at_vertex;
-      for (std::size_t i = 0; i < records.size(); i += 9)
-        {
-          const Eigen::Matrix3d         a(&records[i]);
-          std::vector<Eigen::Matrix3d> &others = at_vertex[{a(0, 0), a(1, 0), a(2, 0)}];
-          for (const Eigen::Matrix3d &b : others)
-            if (a.col(1).dot(b.col(1)) < std::cos(corner_angle) &&
-                (a.col(1) - b.col(1)).dot(a.col(2) - b.col(2)) < 0 && corner.empty())
-              corner = describe_point({a(0, 0), a(1, 0), a(2, 0)}, dim);
-          others.push_back(a);
-        }
-      corner = discretization.layout.ranks.broadcast(corner);
-      if (!corner.empty())
-        warnings.push_back("the simply supported boundary has a re-entrant corner at " + corner +
-                           ". There the split into two Laplace problems converges to a function "
-                           "outside H^2, which is not the plate's solution.");
     }
 
     void
@@ -263,14 +215,16 @@ namespace lbrfd
   } // namespace
 
   std::vector<std::string>
-  find_warnings(const Forms &forms, const bool steps_adapt)
+  find_warnings(const Forms &forms, const bool has_equal_steps)
   {
     std::vector<std::string> warnings;
     warn_of_idle_field(forms, warnings);
-    if (!steps_adapt && forms.unknown.dynamics != Dynamics::equilibrium)
+    if (has_equal_steps && forms.unknown.dynamics != Dynamics::equilibrium)
       warn_of_incompatible_data(forms, warnings);
-    warn_of_reentrant_corners(forms, warnings);
-    warn_of_small_penalties(forms, warnings);
+    for (const std::string &warning : warnings_of_supported_edges(forms.setting, forms.field))
+      warnings.push_back(warning);
+    if (!forms.setting.model.is_plate())
+      warn_of_small_penalties(forms, warnings);
     warn_of_clamped_slopes(forms, warnings);
     warn_of_jumps_in_cells(forms, warnings);
     return warnings;

@@ -23,8 +23,8 @@ namespace lbrfd
     /// A pulse stands out if it exceeds this share of the change over all the nodes.
     constexpr double prominence = 0.5;
 
-    /// A pulse that sits on a step's end shows in one node, but not how short it is. So a second set
-    /// of nodes has this spacing and offset, in steps, and meets no end of a step.
+    /// A pulse that sits on a step's end shows in one node, but not how short it is. So a second
+    /// set of nodes has this spacing and offset, in steps, and meets no end of a step.
     constexpr double odd_spacing = 1.37;
     constexpr double odd_offset  = 0.31;
 
@@ -69,8 +69,13 @@ namespace lbrfd
     std::vector<FieldPointer> terms;
     for (const Variable variable : solution_variables_of(*setting.model.potential))
       terms.push_back(setting.model.potential->derivative(variable));
+    for (const FieldPointer &wall : setting.model.wall_energies())
+      for (const Variable variable : solution_variables_of(*wall))
+        terms.push_back(wall->derivative(variable));
     for (const Unknown &unknown : setting.model.fields)
       terms.insert(terms.end(), {unknown.source, unknown.mobility});
+    for (const LoadedPoint &point : setting.model.point_loads.points)
+      terms.push_back(point.force);
 
     for (const FieldPointer &field : terms)
       if (needs_places(field))

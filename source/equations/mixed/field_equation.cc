@@ -45,12 +45,7 @@ namespace lbrfd
     , mobility(unknown.mobility)
     , load(discretization.layout)
   {
-    SeparatedField source = unknown.source->separate();
-    if (source.rest && depends_on_solution(*source.rest))
-      reaction = std::exchange(source.rest, nullptr);
-    load.add(source, [this](Vector &dst, const Field &f, const double t) {
-      discretization.add_integrals(dst, f, t);
-    });
+    reaction = add_source(load, forms.setting, forms.field);
 
     auto sum = std::make_shared<CellBlockMatrix>(
       unknown.is_of_the_paper() ? forms.penalty() : CellBlockMatrix(discretization.layout));

@@ -16,7 +16,8 @@ namespace lbrfd
       return table * layout.by_cell(vector).col(cell);
     }
 
-    /// The arguments of a coefficient at some points, where `values_of(vector)` gives those of a field.
+    /// The arguments of a coefficient at some points, where `values_of(vector)`
+    /// gives those of a field.
     template <typename Values>
     Samples
     samples_for(const Coefficient      &coefficient,

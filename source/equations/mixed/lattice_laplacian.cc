@@ -42,16 +42,9 @@ namespace lbrfd
     const LineLaplacian line(space.degree);
     const auto          degrees = degrees_of_basis(space);
 
-    // A block of the line in the direction d, times the identity in the others.
     const auto extended = [&](const Matrix &block, const unsigned int d) {
-      Matrix result = Matrix::Zero(degrees.size(), degrees.size());
-      for (std::size_t i = 0; i < degrees.size(); ++i)
-        for (std::size_t j = 0; j < degrees.size(); ++j)
-          if (degrees[i][(d + 1) % 3] == degrees[j][(d + 1) % 3] &&
-              degrees[i][(d + 2) % 3] == degrees[j][(d + 2) % 3])
-            result(i, j) = lattice.cell_volume() / std::pow(lattice.spacing[d], 2) *
-                           block(degrees[i][d], degrees[j][d]);
-      return result;
+      return extended_block(
+        lattice.cell_volume() / std::pow(lattice.spacing[d], 2) * block, d, degrees);
     };
 
     CellBlockMatrix                      B(space.layout);

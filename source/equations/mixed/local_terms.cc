@@ -3,7 +3,8 @@
 namespace lbrfd
 {
   LocalTerms::LocalTerms(const std::deque<Forms> &forms, std::vector<FieldPointer> given_reactions)
-    : discretization(forms[0].discretization)
+    : walls(forms[0].setting)
+    , discretization(forms[0].discretization)
     , model(forms[0].setting.model)
     , reactions(std::move(given_reactions))
   {
@@ -32,6 +33,12 @@ namespace lbrfd
       if (reactions[field])
         for (const auto &[column, weight] : derivatives_of(*reactions[field]))
           weights.push_back({{true, {field, {}}, column, nullptr}, weight});
+
+    std::vector<FieldPointer> functions;
+    for (const Derivative &slope : slopes)
+      functions.push_back(slope.field);
+    std::remove_copy(reactions.begin(), reactions.end(), std::back_inserter(functions), nullptr);
+    integrands = FieldGroup(functions);
   }
 
   std::function<void(Batch &)>
@@ -52,31 +59,25 @@ namespace lbrfd
   {
     const CellLayout &layout = discretization.layout;
 
-    Values              values{std::vector<std::optional<Vector>>(reactions.size()),
+    Values                values{std::vector<std::optional<Vector>>(reactions.size()),
                   std::vector<std::optional<Vector>>(reactions.size())};
-    std::vector<Vector> tested(slopes.size());
-    std::vector<std::pair<const Field *, Vector *>> integrals;
-    for (std::size_t s = 0; s < slopes.size(); ++s)
+    std::vector<Vector>   tested(slopes.size());
+    std::vector<Vector *> integrals;
+    for (Vector &integral : tested)
       {
-        tested[s].reinit(layout.partitioner);
-        integrals.emplace_back(slopes[s].field.get(), &tested[s]);
+        integral.reinit(layout.partitioner);
+        integrals.push_back(&integral);
       }
     for (unsigned int field = 0; field < reactions.size(); ++field)
       if (reactions[field])
-        integrals.emplace_back(reactions[field].get(),
-                               &values.reactions[field].emplace(layout.partitioner));
-    if (integrals.empty())
-      return values;
-
-    const auto lift = lifter(state);
-    discretization.for_each_batch(state.t, [&](Batch &batch) {
-      lift(batch);
-      for (const auto &[field, dst] : integrals)
-        {
-          batch.bind(*field, state.y);
-          batch.add_integrals(*dst, batch.evaluate(*field));
-        }
-    });
+        integrals.push_back(&values.reactions[field].emplace(layout.partitioner));
+    if (!integrals.empty())
+      discretization.for_each_batch(state.t, [&, lift = lifter(state)](Batch &batch) {
+        lift(batch);
+        const Eigen::ArrayXXd samples = batch.integrands(integrands, state.y);
+        for (std::size_t i = 0; i < integrals.size(); ++i)
+          batch.add_integrals(*integrals[i], samples.col(i));
+      });
 
     // M mu = (dF/dw, q) + sum_d D_d^T M^-1 (dF/dg_d, q)
     for (std::size_t s = 0; s < slopes.size(); ++s)
@@ -94,6 +95,9 @@ namespace lbrfd
               mu ? *mu : mu.emplace(layout.partitioner), tested[s]);
           }
       }
+    for (unsigned int field = 0; field < reactions.size(); ++field)
+      if (std::optional<Vector> &mu = values.potentials[field]; walls.depends_on(field))
+        walls.add_force(mu ? *mu : mu.emplace(layout.partitioner), field, state);
     for (std::optional<Vector> &mu : values.potentials)
       if (mu)
         discretization.inverse_mass.vmult(*mu, *mu);
@@ -104,29 +108,34 @@ namespace lbrfd
   LocalTerms::energy(const State &state) const
   {
     if (model.potential->is_zero())
-      return 0;
-    const auto   lift = lifter(state);
-    const Matrix sums = discretization.collect(state.t, 1, [&](Batch &batch, double *sum) {
+      return walls.value(state);
+    const auto   lift     = lifter(state);
+    const Matrix sums     = discretization.collect(state.t, 1, [&](Batch &batch, double *sum) {
       lift(batch);
-      *sum = (batch.evaluate(*model.potential, state.y) * batch.weights()).sum();
+      *sum = (batch.integrand(*model.potential, state.y) * batch.weights()).sum();
     });
-    return discretization.layout.ranks.sum(sums.sum());
+    const double of_cells = discretization.layout.ranks.sum(sums.sum());
+    return of_cells + walls.value(state);
   }
 
   std::vector<LocalTerms::Coupling>
   LocalTerms::couplings(const State &state) const
   {
+    std::vector<Coupling> all;
+    for (auto &[fields, matrix] : walls.curvatures(state))
+      all.push_back({false,
+                     {fields.first, {}},
+                     {fields.second, {}},
+                     std::make_shared<BlockDiagonal>(std::move(matrix))});
     if (weights.empty())
-      return {};
+      return all;
     const auto   lift  = lifter(state);
     const Matrix table = discretization.tabulate(
       state.t, weights.size(), [&](Batch &batch, Eigen::Ref<Matrix> results) {
         lift(batch);
         for (std::size_t w = 0; w < weights.size(); ++w)
-          results.col(w) = batch.evaluate(*weights[w].second, state.y);
+          results.col(w) = batch.integrand(*weights[w].second, state.y);
       });
-
-    std::vector<Coupling> all;
     for (std::size_t w = 0; w < weights.size(); ++w)
       {
         Coupling   coupling  = weights[w].first;

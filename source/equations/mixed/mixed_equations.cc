@@ -5,7 +5,8 @@ namespace lbrfd
 {
   namespace
   {
-    /// The slowest wave of a domain responds about this much more than FieldTraits::longest_wave says.
+    /// The slowest wave of a domain responds about this much more than
+    /// FieldTraits::longest_wave says.
     constexpr double pi_squared = 10;
 
     std::deque<Forms>
@@ -112,6 +113,34 @@ namespace lbrfd
     return chain;
   }
 
+  void
+  MixedEquations::apply_jacobian(BlockVector         &dst,
+                                 const OperatorChain &jacobian,
+                                 const BlockVector   &src) const
+  {
+    jacobian.vmult(dst, src);
+    fix_means(dst, src, 1);
+  }
+
+  void
+  MixedEquations::fix_means(BlockVector &rows, const BlockVector &y, const double factor) const
+  {
+    for (unsigned int field = 0; field < traits.fields.size(); ++field)
+      if (traits.fields[field].floats)
+        rows.block(field).add(factor * traits.fields[field].longest_wave *
+                                  discretization.mean(y.block(field)) -
+                                (discretization.one * rows.block(field)) / discretization.volume,
+                              discretization.basis_integrals);
+  }
+
+  Equations::Linearization
+  MixedEquations::linearization(const State &state) const
+  {
+    return [this, chain = jacobian(state)](BlockVector &dst, const BlockVector &src) {
+      apply_jacobian(dst, chain, src);
+    };
+  }
+
   MixedOperator
   MixedEquations::mixed_operator(const State &state) const
   {
@@ -128,8 +157,11 @@ namespace lbrfd
           sum->add(-1, *coupling.matrix);
         }
       else
-        A.curvature =
-          std::make_shared<BlockDiagonal>(discretization.inverse_mass * *coupling.matrix);
+        {
+          BlockDiagonal curvature = discretization.inverse_mass * *coupling.matrix;
+          A.curvature = std::make_shared<BlockDiagonal>(A.curvature ? *A.curvature + curvature :
+                                                                      std::move(curvature));
+        }
     return A;
   }
 
@@ -150,12 +182,19 @@ namespace lbrfd
              std::nullopt;
   }
 
-  std::map<std::string, Vector>
-  MixedEquations::derived_fields(const State &state) const
+  Vector
+  MixedEquations::minus_laplacian(const unsigned int field, const State &state) const
   {
-    if (model.has_named_fields || model.fields[0].order() == 2)
-      return {};
-    return {{"v", fields[0].gradient_energy.minus_laplacian(state.t, state.y.block(0))}};
+    Vector v = fields.at(field).gradient_energy.minus_laplacian(state.t, state.y.block(field));
+    if (local_terms.walls.depends_on(field) && !model.fields[field].has_curvature())
+      {
+        // v takes the slope at the boundary from its data, to which a wall adds -gamma'/kappa.
+        Vector of_walls = discretization.layout.make_vector();
+        local_terms.walls.add_force(of_walls, field, state, true);
+        discretization.inverse_mass.vmult(of_walls, of_walls);
+        v += of_walls;
+      }
+    return v;
   }
 
   Imbalance

@@ -4,47 +4,21 @@ namespace lbrfd
 {
   namespace
   {
-    /// Gershgorin's bound for the eigenvalues of M^-1 matrix.
-    double
-    largest_rate(const CellBlockMatrix &matrix, const Discretization &discretization)
-    {
-      double largest = 0;
-      for (unsigned int cell = 0; cell < discretization.layout.n_owned_cells(); ++cell)
-        {
-          const Matrix inverse = discretization.inverse_mass.block(cell);
-          Array        sums    = Array::Zero(inverse.rows());
-          for (unsigned int k = 0; k < matrix.columns(cell).size(); ++k)
-            sums += (inverse * matrix.kth_block(cell, k)).array().abs().rowwise().sum();
-          largest = std::max(largest, sums.maxCoeff());
-        }
-      return discretization.layout.ranks.max(largest);
-    }
-
-    /// Whether the data on this boundary do no work, so that they cannot raise the energy.
-    bool
-    does_no_work(const BoundaryCondition &boundary, const Unknown &field)
-    {
-      // The paper's forms on a held boundary are not the derivative of the energy that is reported.
-      if (boundary.holds_value() && field.is_of_the_paper())
-        return false;
-      return std::all_of(boundary.used.begin(), boundary.used.end(), [&](const Datum datum) {
-        const bool is_held =
-          datum == Datum::value || (datum == Datum::normal_derivative && boundary.holds_value());
-        return is_held ? !boundary[datum]->depends_on(Variable::t) : boundary[datum]->is_zero();
-      });
-    }
-
     bool
     is_gradient_flow(const ModelOnMesh &setting)
     {
-      bool is_flow = !setting.model.potential->depends_on(Variable::t);
+      bool is_flow = !setting.model.potential->depends_on(Variable::t) &&
+                     setting.model.point_loads.points.empty();
       for (unsigned int i = 0; i < setting.model.fields.size(); ++i)
         {
           const Unknown &field = setting.model.fields[i];
           is_flow &=
             field.source->is_zero() && (is_constant(*field.stiffness) || !field.has_beam_term());
           for (const BoundaryCondition *boundary : setting.conditions_in_force(i))
-            is_flow &= does_no_work(*boundary, field);
+            // The paper's forms on a held boundary are not the derivative of the
+            // energy that is reported.
+            is_flow &=
+              boundary->does_no_work() && !(boundary->holds_value() && field.is_of_the_paper());
         }
       return is_flow;
     }
@@ -56,6 +30,8 @@ namespace lbrfd
       std::vector<FieldPointer> terms{model.fields[field].source};
       for (unsigned int part = 0; part < 4; ++part)
         terms.push_back(model.potential->derivative(component(value_of_field(field), part)));
+      for (const FieldPointer &wall : model.wall_energies())
+        terms.push_back(wall->derivative(value_of_field(field)));
       std::set<Variable> found;
       for (const FieldPointer &term : terms)
         for (const Variable variable : solution_variables_of(*term))
@@ -63,7 +39,8 @@ namespace lbrfd
       return found;
     }
 
-    /// Whether a constant added to a field changes its own equation, at once or through others in equilibrium.
+    /// Whether a constant added to a field changes its own equation, at once or through others in
+    /// equilibrium.
     bool
     feels_its_constant(const Model &model, const unsigned int field)
     {
@@ -102,9 +79,7 @@ namespace lbrfd
     Traits traits;
     traits.is_symmetric_linear = model.is_symmetric_linear() && extra_terms.empty();
     traits.is_gradient_flow    = is_gradient_flow(setting) && extra_terms.empty();
-    for (const auto &[field, matrix] : extra_terms)
-      traits.rate_of_extra_terms =
-        std::max(traits.rate_of_extra_terms, largest_rate(matrix, *setting.discretization));
+    traits.rate_of_extra_terms = largest_rate(extra_terms, *setting.discretization);
 
     for (unsigned int i = 0; i < fields.size(); ++i)
       {

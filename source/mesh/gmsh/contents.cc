@@ -243,7 +243,8 @@ namespace lbrfd::msh
         if (type == nullptr)
           in.fail("element type " + std::to_string(number) +
                   " cannot be used; cells must be lines, triangles, quadrilaterals, tetrahedra or "
-                  "hexahedra, and not prisms or pyramids");
+                  "hexahedra, and not prisms or pyramids. " +
+                  splitting_advice);
         return type;
       }
 

@@ -2,6 +2,7 @@
 #include <lbrfd/mesh/gmsh/cell.h>
 #include <lbrfd/mesh/gmsh/conformity.h>
 #include <lbrfd/mesh/gmsh/gmsh_mesh.h>
+#include <lbrfd/mesh/gmsh/mixed_cells.h>
 #include <lbrfd/mesh/gmsh/periodicity.h>
 
 #include <algorithm>
@@ -51,6 +52,8 @@ namespace lbrfd
       GmshMesh
       build(const std::set<unsigned int> &periodic_directions)
       {
+        if (dim == 2)
+          unify_plane_cells(contents);
         select_cells();
         const double extent = flatten();
         number_vertices(extent);
@@ -100,7 +103,7 @@ namespace lbrfd
           else if (element.type->shape->dim == dim)
             fail(element,
                  " is in one mesh with " + shape->name + " " + std::to_string(top->tag) +
-                   ", but all cells must have one shape");
+                   ", but all solid cells must have one shape. " + splitting_advice);
 
         mesh.simplex = shape->is_simplex();
         if (std::any_of(cells.begin(), cells.end(), [](const Element *cell) {

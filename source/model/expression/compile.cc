@@ -66,6 +66,14 @@ namespace lbrfd::symbolic
         if (is_a<GiNaC::power>(expression))
           return product({expression});
 
+        if (const std::optional<Lookup> lookup = as_lookup(expression))
+          {
+            Step step{O::look_up};
+            step.lookup = *lookup;
+            for (unsigned int d = 0; d < step.operands.size(); ++d)
+              step.operands[d] = step_for(expression.op(d));
+            return {1, insert(step)};
+          }
         if (const auto operation = as_call(expression))
           {
             const Index a = step_for(expression.op(0));
@@ -211,11 +219,14 @@ namespace lbrfd::symbolic
       insert(const Step &step)
       {
         const auto [found, is_new] = known_steps.emplace(
-          Key{step.operation, step.operands, step.constant, step.variable}, steps.size());
+          Key{step.operation, step.operands, step.constant, step.variable, step.lookup},
+          steps.size());
         if (is_new)
           {
             std::size_t hash =
               boost::hash_value(std::tie(step.operation, step.constant, step.variable));
+            if (step.operation == O::look_up)
+              boost::hash_combine(hash, std::pair(step.lookup.name, step.lookup.direction));
             int variation = step.operation != O::variable ? 0 :
                             step.variable == Variable::t  ? 1 :
                                                             2;
@@ -231,7 +242,7 @@ namespace lbrfd::symbolic
         return found->second;
       }
 
-      using Key = std::tuple<Operation, std::array<Index, 3>, double, Variable>;
+      using Key = std::tuple<Operation, std::array<Index, 3>, double, Variable, Lookup>;
       /// For each step: 0 if it is constant, 1 if it varies in time alone, else 2.
       std::vector<int> variations;
 
@@ -242,11 +253,13 @@ namespace lbrfd::symbolic
   } // namespace
 
   Program
-  compile(const ex &expression)
+  compile(const GiNaC::exvector &expressions)
   {
-    Compiler    compiler;
-    const Index result = compiler.step_for(expression);
-    return {compiler.steps, result};
+    Compiler           compiler;
+    std::vector<Index> results;
+    for (const ex &expression : expressions)
+      results.push_back(compiler.step_for(expression));
+    return Program({compiler.steps, results});
   }
 
   double
@@ -255,7 +268,7 @@ namespace lbrfd::symbolic
     if (is_a<numeric>(expression))
       return ex_to<numeric>(expression).to_double();
     double result = 0;
-    compile(expression).evaluate({}, 1, &result);
+    compile({expression}).evaluate({}, 1, &result);
     return result;
   }
 

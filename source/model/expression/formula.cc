@@ -40,6 +40,9 @@ namespace lbrfd
           return node.is_equal(GiNaC::Pi) ? "pi" : "e";
         if (is_a<GiNaC::add>(node))
           return sum(node, 1);
+        if (const std::optional<Lookup> lookup = as_lookup(node))
+          return lookup->name +
+                 (lookup->direction ? std::string{'_', "xyz"[*lookup->direction]} : "");
         if (const auto operation = as_call(node))
           return function(*operation, node);
         return product(node);

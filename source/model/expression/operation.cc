@@ -86,6 +86,7 @@ namespace lbrfd::symbolic
         {
           case O::constant:
           case O::variable:
+          case O::look_up:
           case O::identity: return visit([](double a) { return a; });
           case O::sqrt:     return visit([](double a) { return std::sqrt(a); });
           case O::exp:      return visit([](double a) { return std::exp(a); });
@@ -129,6 +130,13 @@ namespace lbrfd::symbolic
               [](double a, double b, double c) { return a == 0 ? c : std::isnan(a) ? a : b; });
           case O::locate:
             return visit([](double a, double b, double c) { return locate(a, b, c); });
+          case O::product_plus:     return visit([](double a, double b, double c) { return a * b + c; });
+          case O::product_minus:    return visit([](double a, double b, double c) { return a * b - c; });
+          case O::minus_product:    return visit([](double a, double b, double c) { return c - a * b; });
+          case O::product_times:    return visit([](double a, double b, double c) { return a * b * c; });
+          case O::sum_plus:         return visit([](double a, double b, double c) { return a + b + c; });
+          case O::sum_times:        return visit([](double a, double b, double c) { return (a + b) * c; });
+          case O::difference_times: return visit([](double a, double b, double c) { return (a - b) * c; });
         }
       // clang-format on
     }
@@ -142,6 +150,17 @@ namespace lbrfd::symbolic
         results[i] = at(i);
     }
 
+    /// Calls `visit` with the operand as a function of the point, so that no loop has to branch.
+    template <typename Visitor>
+    void
+    read(const Argument operand, const Visitor &visit)
+    {
+      if (operand.values != nullptr)
+        visit([values = operand.values](const std::size_t i) { return values[i]; });
+      else
+        visit([uniform = operand.uniform](std::size_t) { return uniform; });
+    }
+
     LBRFD_FOR_EACH_PROCESSOR void
     compute_block(const Operation                operation,
                   const std::array<Argument, 3> &operands,
@@ -149,17 +168,19 @@ namespace lbrfd::symbolic
                   double                        *results)
     {
       dispatch(operation, [&](const auto f) {
-        const Argument a = operands[0], b = operands[1], c = operands[2];
         if constexpr (std::is_invocable_v<decltype(f), double>)
-          fill(n, results, [=](std::size_t i) { return f(a.values[i]); });
-        else if constexpr (std::is_invocable_v<decltype(f), double, double, double>)
-          fill(n, results, [=](std::size_t i) { return f(a[i], b[i], c[i]); });
-        else if (a.values == nullptr)
-          fill(n, results, [=](std::size_t i) { return f(a.uniform, b.values[i]); });
-        else if (b.values == nullptr)
-          fill(n, results, [=](std::size_t i) { return f(a.values[i], b.uniform); });
+          fill(n, results, [=, a = operands[0].values](std::size_t i) { return f(a[i]); });
         else
-          fill(n, results, [=](std::size_t i) { return f(a.values[i], b.values[i]); });
+          read(operands[0], [&](const auto a) {
+            read(operands[1], [&](const auto b) {
+              if constexpr (std::is_invocable_v<decltype(f), double, double>)
+                fill(n, results, [=](std::size_t i) { return f(a(i), b(i)); });
+              else
+                read(operands[2], [&](const auto c) {
+                  fill(n, results, [=](std::size_t i) { return f(a(i), b(i), c(i)); });
+                });
+            });
+          });
       });
     }
   } // namespace

@@ -149,7 +149,9 @@ namespace lbrfd::symbolic
                    token.kind == Token::end && token.position == 0 ?
                      "the value is empty" :
                      "expected a number, a name or '('");
-    if (scanner.peek().text == "(" && !vocabulary.is_value(token.text))
+    // The columns of the history are values, and two of them are called min and max.
+    if (scanner.peek().text == "(" &&
+        (!vocabulary.is_value(token.text) || functions().count(token.text) > 0))
       return function_call(token);
     return vocabulary.value(token, scanner);
   }

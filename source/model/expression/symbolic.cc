@@ -18,6 +18,32 @@ namespace lbrfd::symbolic
     /// The most nodes in the tree of a derived expression.
     constexpr double max_size = 3e6;
 
+    /// The last operand of a call() is the number of its operation, or else this.
+    using LookupCode = GiNaC::structure<Lookup, GiNaC::compare_std_less>;
+
+    Operation
+    operation_of(const ex &code)
+    {
+      return is_a<numeric>(code) ? static_cast<Operation>(ex_to<numeric>(code).to_int()) :
+                                   O::look_up;
+    }
+
+    ex
+    simplify_call(const ex &a, const ex &b, const ex &c, const ex &code);
+
+    ex
+    differentiate_lookup(const std::array<ex, 3> &x, const ex &code, const GiNaC::symbol &s)
+    {
+      Lookup lookup = ex_to<LookupCode>(code).get_struct();
+      ex     sum    = 0;
+      for (unsigned int d = 0; d < x.size(); ++d)
+        {
+          lookup.direction = d;
+          sum += simplify_call(x[0], x[1], x[2], LookupCode(lookup)) * x[d].diff(s);
+        }
+      return sum;
+    }
+
     /// d call(operation, a) / da.
     ex
     slope(const Operation operation, const ex &a)
@@ -62,8 +88,10 @@ namespace lbrfd::symbolic
     differentiate_call(
       const ex &a, const ex &b, const ex &c, const ex &code, const GiNaC::symbol &s)
     {
-      switch (const auto operation = static_cast<Operation>(ex_to<numeric>(code).to_int()))
+      switch (const Operation operation = operation_of(code))
         {
+          case O::look_up:
+            return differentiate_lookup({a, b, c}, code, s);
           case O::select:
             return call(O::select, a, b.diff(s), c.diff(s));
           case O::max:
@@ -80,9 +108,6 @@ namespace lbrfd::symbolic
         }
     }
 
-    ex
-    simplify_call(const ex &a, const ex &b, const ex &c, const ex &code);
-
     unsigned int
     call_serial()
     {
@@ -96,7 +121,7 @@ namespace lbrfd::symbolic
     ex
     simplify_call(const ex &a, const ex &b, const ex &c, const ex &code)
     {
-      const auto operation = static_cast<Operation>(ex_to<numeric>(code).to_int());
+      const Operation operation = operation_of(code);
       if (operation == O::select && b.is_equal(c))
         return b;
       if (operation != O::identity && is_constant(a))
@@ -135,6 +160,18 @@ namespace lbrfd::symbolic
     {
       double expression = 1, derivative = 0;
     };
+
+    /// The slopes of data jump from piece to piece.
+    void
+    refuse_slopes_of_data(const ex &expression, const std::string &origin)
+    {
+      if (const std::optional<Lookup> lookup = as_lookup(expression); lookup && lookup->direction)
+        throw InputError(origin + ": `auto` would need a second derivative of the data '" +
+                         lookup->name + "', which has none. Give the source and the " +
+                         "boundary's data yourself.");
+      for (const ex &operand : expression)
+        refuse_slopes_of_data(operand, origin);
+    }
 
     Sizes
     sizes(const ex &expression, const ex &variable)
@@ -211,7 +248,24 @@ namespace lbrfd::symbolic
   {
     if (!is_a<GiNaC::function>(expression))
       return std::nullopt;
-    return static_cast<Operation>(ex_to<numeric>(expression.op(3)).to_int());
+    return operation_of(expression.op(3));
+  }
+
+  ex
+  look_up(const Lookup &lookup, const unsigned int dim)
+  {
+    const auto x = [&](const unsigned int d) {
+      return d < dim ? ex(symbol(component(Variable::x, d))) : ex(0);
+    };
+    return simplify_call(x(0), x(1), x(2), LookupCode(lookup));
+  }
+
+  std::optional<Lookup>
+  as_lookup(const ex &expression)
+  {
+    if (as_call(expression) != O::look_up)
+      return {};
+    return ex_to<LookupCode>(expression.op(3)).get_struct();
   }
 
   ex
@@ -282,6 +336,8 @@ namespace lbrfd::symbolic
   differentiate(const ex &expression, const Variable variable, const std::string &origin)
   {
     check_size(sizes(expression, symbol(variable)).derivative, origin);
+    if (variable <= Variable::z)
+      refuse_slopes_of_data(expression, origin);
     return expression.diff(symbol(variable));
   }
 

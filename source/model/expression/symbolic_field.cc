@@ -87,7 +87,7 @@ namespace lbrfd::symbolic
     {
     public:
       SymbolicField(const ex &expression, Program compiled, std::string origin)
-        : ListingField(compiled.variables())
+        : ListingField(compiled.variables(), compiled.data_sets())
         , expression(expression)
         , vanishes(expression.is_zero())
         , program(std::move(compiled))
@@ -157,7 +157,7 @@ namespace lbrfd::symbolic
   make_field(const ex &expression, const std::string &origin)
   {
     const ex kept = cancels(expression) ? 0 : expression;
-    return std::make_shared<SymbolicField>(kept, compile(kept), origin);
+    return std::make_shared<SymbolicField>(kept, compile({kept}), origin);
   }
 
   std::optional<ex>

@@ -91,12 +91,16 @@ namespace lbrfd::report
     double
     order_in_space(const StudyRun &run, const std::string &norm)
     {
-      return run.degree + (norm == "marching_energy" ? 0 : 1);
+      // No error of a plate falls faster than the square of that in its curvature.
+      return std::min(run.degree + (norm == "marching_energy" ? 0. : 1.),
+                      run.is_plate ? 2. * run.degree - 2 : HUGE_VAL);
     }
 
     double
     order_in_time(const StudyRun &run, const std::string &norm)
     {
+      if (run.scheme_order == 0)
+        return unknown;
       if (norm != "startup_l2")
         return run.scheme_order;
       if (run.startup == "exact")

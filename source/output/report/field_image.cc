@@ -81,8 +81,16 @@ namespace lbrfd::report
     }
   } // namespace
 
+  void
+  include_values(Range &range, const FieldImage &image)
+  {
+    for (const double value : image.values)
+      if (is_drawable(value, Scale::linear))
+        range.include(value);
+  }
+
   std::string
-  field_picture(const FieldImage &image)
+  field_picture(const FieldImage &image, Range scale)
   {
     check_size(image);
     const Range x{image.lower[0], image.upper[0]}, y{image.lower[1], image.upper[1]};
@@ -94,14 +102,16 @@ namespace lbrfd::report
     const auto axis = [](const Range &range, const double n_pixels_per_tick, const double length) {
       return Axis(range, Scale::linear, std::max(4., 1 + length / n_pixels_per_tick));
     };
-    const Chart chart{
-      image.caption, "x", "y", axis(x, 42, width), axis(y, 30, height), width, height};
+    const Chart chart{image.caption,
+                      image.axes.substr(0, 1),
+                      image.axes.substr(1),
+                      axis(x, 42, width),
+                      axis(y, 30, height),
+                      width,
+                      height};
 
-    Range values;
-    for (const double value : image.values)
-      if (is_drawable(value, Scale::linear))
-        values.include(value);
-    const Axis colour_axis = axis(values, 28, height);
+    include_values(scale, image);
+    const Axis colour_axis = axis(scale, 28, height);
 
     std::vector<std::uint8_t> pixels;
     for (std::size_t row = image.ny; row-- > 0;)
@@ -119,9 +129,13 @@ namespace lbrfd::report
   }
 
   std::string
-  field_profiles(const std::vector<FieldImage> &images)
+  field_profiles(const std::vector<FieldImage> &images,
+                 const std::string             &title,
+                 const Range                   &scale)
   {
-    LinePlot plot("Solution", "x", images.empty() ? "u" : images[0].field);
+    LinePlot plot(title, "x", images.empty() ? "u" : images[0].field);
+    if (!scale.empty())
+      plot.y_window = scale.padded(0.05, Scale::linear);
     for (const FieldImage &image : images)
       {
         check_size(image);

@@ -2,18 +2,53 @@
 #include <lbrfd/output/report/page.h>
 #include <lbrfd/output/report/text.h>
 
+#include <utility>
+
 namespace lbrfd::report
 {
   namespace
   {
-    constexpr const char *head = R"(<!DOCTYPE html>
+    /// Figures stop at this size, which leaves the page with its tables below 10 MB.
+    constexpr std::size_t full_page = 9'000'000;
+
+    constexpr const char *preamble = R"(<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy"
-      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<style>
+<link rel="icon" href="data:,">
+)";
+
+    constexpr const char *player = R"(<script type="module">
+const frames = [...document.querySelectorAll('.frame')];
+const [button, slider, caption] = document.querySelector('.controls').children;
+const millisecondsPerFrame = Math.min(400, 8000 / frames.length);
+let timer = 0;
+function show(index) {
+  slider.value = index;
+  frames.forEach((frame, i) => { frame.hidden = i !== index; });
+  caption.textContent = frames[index].title;
+}
+function pause() {
+  clearInterval(timer);
+  timer = 0;
+  button.textContent = 'Play';
+}
+function step() {
+  show((slider.valueAsNumber + 1) % frames.length);
+  if (slider.valueAsNumber === frames.length - 1) pause();
+}
+slider.oninput = slider.onchange = () => { pause(); show(slider.valueAsNumber); };
+button.onclick = () => {
+  if (timer) return pause();
+  button.textContent = 'Pause';
+  timer = setInterval(step, millisecondsPerFrame);
+  step();
+};
+</script>
+)";
+
+    constexpr const char *style = R"(<style>
 body { font: 15px/1.45 Helvetica, Arial, sans-serif; color: #222; background: white;
        max-width: 1180px; margin: 2em auto; padding: 0 1em; overflow-wrap: break-word; }
 h2 { margin-top: 1.6em; border-bottom: 1px solid #ccc; }
@@ -23,6 +58,10 @@ table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 2px 10px; text-align: left; vertical-align: top; }
 th { border-bottom: 1px solid #888; }
 pre { white-space: pre-wrap; }
+.frame figure:only-child > svg { width: 640px; }
+.controls { display: flex; align-items: center; gap: 12px; margin: 1em 0; }
+.controls button { width: 5em; }
+.controls input { flex: 0 1 420px; }
 .table { overflow-x: auto; margin: 1em 0; }
 .right { text-align: right; white-space: nowrap; }
 .heading { background: #eef2f6; border: none; }
@@ -72,8 +111,36 @@ pre { white-space: pre-wrap; }
   void
   Page::add_figure(const std::string &stem, const std::string &svg)
   {
-    body += "<figure>" + svg + "</figure>\n";
+    add_file(stem, svg);
+    if (body.size() + svg.size() <= full_page)
+      body += "<figure>" + svg + "</figure>\n";
+    else if (!std::exchange(is_full, true))
+      add_paragraph("This page is full. Further figures are in the SVG files beside it.");
+  }
+
+  void
+  Page::add_file(const std::string &stem, const std::string &svg)
+  {
     figures.emplace_back(stem + ".svg", svg);
+  }
+
+  void
+  Page::add_movie(const std::vector<Frame> &frames)
+  {
+    has_slider = frames.size() > 1;
+    if (const std::string last = std::to_string(frames.size() - 1); has_slider)
+      body += "<div class='controls'><button type='button'>Play</button><input type='range' "
+              "aria-label='Snapshot' autocomplete='off' min='0' max='" +
+              last + "' value='" + last + "'><output>" + escape_xml(frames.back().caption) +
+              "</output></div>\n";
+    for (const Frame &frame : frames)
+      {
+        body += "<div class='frame' title='" + escape_xml(frame.caption) +
+                (&frame == &frames.back() ? "'>" : "' hidden>");
+        for (const std::string &svg : frame.figures)
+          body += "<figure>" + svg + "</figure>\n";
+        body += "</div>\n";
+      }
   }
 
   void
@@ -103,9 +170,13 @@ pre { white-space: pre-wrap; }
   Page::files() const
   {
     const std::string name = escape_xml(title);
-    Files             files{{"report.html",
-                             head + ("<title>" + name + "</title>\n</head>\n<body>\n<h1>" + name) + "</h1>\n" +
-                               body + "</body>\n</html>\n"}};
+    const std::string policy =
+      std::string("<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; ") +
+      "img-src data:; style-src 'unsafe-inline'" +
+      (has_slider ? "; script-src 'unsafe-inline'" : "") + "\">\n";
+    Files files{{"report.html",
+                 preamble + policy + style + "<title>" + name + "</title>\n</head>\n<body>\n<h1>" +
+                   name + "</h1>\n" + body + (has_slider ? player : "") + "</body>\n</html>\n"}};
     files.insert(files.end(), figures.begin(), figures.end());
     return files;
   }

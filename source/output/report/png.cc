@@ -3,12 +3,13 @@
 
 #include <zlib.h>
 
-#include <new>
-
 namespace lbrfd::report
 {
   namespace
   {
+    /// zlib's default level takes 2.6 times as long on our pictures, and saves 4% of their bytes.
+    constexpr int compression_level = 4;
+
     std::string
     big_endian(const std::uint32_t value)
     {
@@ -51,7 +52,7 @@ namespace lbrfd::report
            chunk("IHDR",
                  big_endian(width) + big_endian(pixels.size() / width) + eight_bit_palette) +
            chunk("PLTE", colours) + chunk("tRNS", std::string(1, '\0')) +
-           chunk("IDAT", compressed(rows.data(), rows.size(), Z_DEFAULT_COMPRESSION)) +
+           chunk("IDAT", compressed(rows.data(), rows.size(), compression_level)) +
            chunk("IEND", "");
   }
 

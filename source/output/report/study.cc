@@ -225,8 +225,9 @@ namespace lbrfd
           table.set(i, "mesh_size", runs[i].mesh_size);
           table.set(i, "step_size", runs[i].step_size);
           for (const Part &part : parts)
-            for (const char *section : {"final", "errors"})
-              for (const auto &[name, value] : numbers_in(part.runs[i].summary, section))
+            for (const NamedNumbers &numbers :
+                 {results_in(part.runs[i].summary), numbers_in(part.runs[i].summary, "errors")})
+              for (const auto &[name, value] : numbers)
                 table.set(i, column_name(part.field, name), value);
         }
 

@@ -40,11 +40,40 @@ namespace lbrfd::report
     if (!summary.contains(section))
       return numbers;
     for (const auto &entry : summary.at(section).items())
-      if (entry.key() == "probes")
+      if (entry.value().is_array())
         for (std::size_t i = 0; i < entry.value().size(); ++i)
-          numbers.emplace_back("probe_" + std::to_string(i + 1), as_number(entry.value()[i]));
+          numbers.emplace_back(name_at_probe(entry.key(), i), as_number(entry.value()[i]));
       else if (entry.value().is_number() || entry.value().is_null())
         numbers.emplace_back(entry.key(), as_number(entry.value()));
+    return numbers;
+  }
+
+  std::string
+  name_at_probe(const std::string &list, const std::size_t index)
+  {
+    return (list == "probes" ? "" : list + '_') + "probe_" + std::to_string(index + 1);
+  }
+
+  std::vector<std::string>
+  integral_names(const Json &summary)
+  {
+    std::vector<std::string> names;
+    if (summary.contains("final"))
+      for (const auto &integral : numbers_in(summary.at("final"), "integrals"))
+        names.push_back(integral.first);
+    return names;
+  }
+
+  NamedNumbers
+  results_in(const Json &summary)
+  {
+    NamedNumbers numbers = numbers_in(summary, "final");
+    for (const std::string &name : integral_names(summary))
+      numbers.emplace_back(name, number_at(summary, "/final/integrals/" + name));
+    const Json eigenvalues =
+      summary.contains("eigenvalues") ? summary.at("eigenvalues") : Json::array();
+    for (std::size_t i = 0; i < eigenvalues.size(); ++i)
+      numbers.emplace_back("eigenvalue_" + std::to_string(i + 1), as_number(eigenvalues[i]));
     return numbers;
   }
 

@@ -9,7 +9,7 @@ namespace lbrfd::report
 {
   namespace
   {
-    constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
+    constexpr double no_number = std::numeric_limits<double>::quiet_NaN();
 
     std::string
     short_key(const std::string &key, const Settings &among)
@@ -31,9 +31,8 @@ namespace lbrfd::report
     double
     final_value(const StudyRun &run, const std::string &quantity)
     {
-      return failure(run.summary).empty() ?
-               lookup(numbers_in(run.summary, "final"), quantity, unknown) :
-               unknown;
+      return failure(run.summary).empty() ? lookup(results_in(run.summary), quantity, no_number) :
+                                            no_number;
     }
 
     /// Drops the keys, last first, that are not needed to tell the groups apart: a penalty that
@@ -61,7 +60,7 @@ namespace lbrfd::report
       for (auto level = series.levels.rbegin(); level != series.levels.rend(); ++level)
         if (!std::isnan(level->norms[norm].expected))
           return std::round(100 * level->norms[norm].expected) / 100;
-      return unknown;
+      return no_number;
     }
   } // namespace
 
@@ -94,7 +93,7 @@ namespace lbrfd::report
 
     if (norms.empty())
       for (const StudyRun &run : runs)
-        for (const auto &[name, value] : numbers_in(run.summary, "final"))
+        for (const auto &[name, value] : results_in(run.summary))
           if (std::count(quantities.begin(), quantities.end(), name) == 0)
             quantities.push_back(name);
   }

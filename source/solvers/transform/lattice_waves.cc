@@ -57,11 +57,7 @@ namespace lbrfd
     {
       Matrix sum = Matrix::Zero(degrees.size(), degrees.size());
       for (unsigned int d = 0; d < blocks.size(); ++d)
-        for (std::size_t j = 0; j < degrees.size(); ++j)
-          for (std::size_t i = 0; i < degrees.size(); ++i)
-            if (degrees[i][(d + 1) % 3] == degrees[j][(d + 1) % 3] &&
-                degrees[i][(d + 2) % 3] == degrees[j][(d + 2) % 3])
-              sum(i, j) += (*blocks[d])(degrees[i][d], degrees[j][d]);
+        sum += extended_block(*blocks[d], d, degrees);
       return sum;
     }
   } // namespace

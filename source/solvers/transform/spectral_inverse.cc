@@ -39,7 +39,8 @@ namespace lbrfd
         }
     }
 
-    /// y = A x for two columns. A has n columns, and a height that is a multiple of the vectors' width.
+    /// y = A x for two columns. A has n columns, and a height that is a multiple
+    /// of the vectors' width.
     template <typename Number>
     void
     multiply_pair(

@@ -13,9 +13,12 @@ namespace lbrfd
    * Its lower triangle is kept in pieces of a few columns, each from the diagonal down. A piece is
    * freed as soon as it has been added, so the parent's update can grow in the same pages.
    */
+  template <typename Real>
   class FrontalUpdate
   {
   public:
+    using Matrix = Eigen::MatrixX<Real>;
+
     static constexpr std::size_t piece_size = 192;
 
     explicit FrontalUpdate(std::size_t n_rows = 0);

@@ -12,9 +12,9 @@ namespace lbrfd
   /**
    * The dense panels of a Cholesky factor, stored so that solves read as few bytes as they can.
    *
-   * A panel is cut into strips of four columns, and a strip into tiles as high as a vector register.
-   * Entries fall quickly away from the diagonal. So for Real = float, where all are rounded to one
-   * unit, most tiles fit in 16 or 8 bits, or vanish.
+   * A panel is cut into strips of four columns, and a strip into tiles as high as a vector
+   * register. Entries fall quickly away from the diagonal. So for Real = float, where all are
+   * rounded to one unit, most tiles fit in 16 or 8 bits, or vanish.
    */
   template <typename Real>
   class TiledPanels

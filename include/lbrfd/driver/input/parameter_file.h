@@ -51,9 +51,11 @@ namespace lbrfd
   {
   public:
     /// `field_section` takes a label too, and stands in for the keys of the same names elsewhere.
+    /// So does `data_section`. Neither exists unless it is given.
     ParameterFile(std::vector<KeyDeclaration> keys,
                   std::vector<std::string>    labelled_sections,
-                  std::string                 field_section = "");
+                  std::string                 field_section = "",
+                  std::string                 data_section  = "");
 
     void
     read(const std::filesystem::path &file);
@@ -86,13 +88,13 @@ namespace lbrfd
       return keys;
     }
 
-    /// The labels that were given, in order of appearance, with ", " between their parts. The section
-    /// may lie within a field's: "Field c/Boundary".
+    /// The labels that were given, in order of appearance, with ", " between their parts. The
+    /// section may lie within a field's: "Field c/Boundary".
     std::vector<std::string>
     labels(const std::string &section) const;
 
-    /// The titles of the labelled sections, which say something even if they are empty. Nothing unless
-    /// there are fields of the user's own.
+    /// The titles of the labelled sections, which say something even if they are empty. Nothing
+    /// unless there are fields of the user's own.
     std::vector<std::string>
     titles_of_model() const;
 
@@ -150,9 +152,13 @@ namespace lbrfd
     std::vector<const KeyDeclaration *>
     listed_keys(const Section &section) const;
 
-    /// The field's section as comment lines, to start from.
+    /// Whether it is the section of a field or that of data.
+    bool
+    is_optional(const std::string &name) const;
+
+    /// An optional section as comment lines, to start from. Nothing if the file has one.
     std::string
-    field_template() const;
+    section_template(const std::string &name, const std::string &purpose) const;
 
     /// All sections, once for each label.
     std::vector<Section>
@@ -160,7 +166,7 @@ namespace lbrfd
 
     std::vector<KeyDeclaration>                     keys;
     std::map<std::string, std::vector<std::string>> labels_of_section;
-    std::string                                     field_section;
+    std::string                                     field_section, data_section;
     std::map<std::string, Entry>                    from_files, overrides;
     bool                                            skips_unknown_sections = false;
   };

@@ -11,10 +11,7 @@ namespace lbrfd::input
   std::string
   read_bytes(const std::filesystem::path &file, const std::string &context);
 
-  /**
-   * The lines of a text in UTF-8, UTF-16, UTF-32 or Windows-1252 (which contains Latin-1), with any
-   * kind of line end. They are in UTF-8, with plain spaces for no-break ones.
-   */
+  /// formats::text_lines() of a parameter file. Throws InputError if it is too long, or no text.
   std::vector<std::string>
   decode_lines(const std::string &bytes, const std::string &name);
 

@@ -71,6 +71,7 @@ namespace lbrfd
       PoleFinder               finder;
     };
     std::vector<BoundaryDatum> boundary_data;
+    std::vector<PoleFinder>    point_loads;
 
     /// Present if the potential lacks a value somewhere.
     std::optional<Vertices> vertices;

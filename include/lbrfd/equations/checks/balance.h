@@ -8,8 +8,15 @@ namespace lbrfd
   class Balance
   {
   public:
-    /// The equations must outlive this. The data of `start` set a scale for all later times.
-    Balance(const Equations &equations, const State &start);
+    /// The size of the data of each floating field. That at the start sets a scale
+    /// for all later times.
+    using Sizes = std::map<unsigned int, double>;
+
+    static Sizes
+    sizes_at(const Equations &equations, const State &state);
+
+    /// The equations must outlive this.
+    Balance(const Equations &equations, Sizes at_start);
 
     /// What is out of balance, in words. If it is fatal the field has no solution; else its mean
     /// was small, and has been left out.
@@ -25,7 +32,6 @@ namespace lbrfd
   private:
     const Equations &equations;
 
-    /// The size of the data at the start, for each floating field.
-    std::map<unsigned int, double> sizes;
+    const Sizes sizes;
   };
 } // namespace lbrfd

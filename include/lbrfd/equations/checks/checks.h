@@ -5,13 +5,23 @@
 namespace lbrfd
 {
   /**
-   * Throws InputError, with the entry and the point, for data that are not finite, or coefficients
-   * and penalties of the wrong sign. The source is tried at `first_time`, as no formula needs it at 0.
+   * Throws InputError, with the entry and the point, for data that are not finite, or
+   * coefficients and penalties of the wrong sign. The source is tried at `first_time`, as no
+   * formula needs it at 0.
    */
   void
   check_data(const Forms &forms, double first_time);
 
-  /// Input of one field that is allowed, but is likely to give another answer than its author expects.
+  /// Input of one field that is allowed, but is likely to give another answer
+  /// than its author expects.
   std::vector<std::string>
-  find_warnings(const Forms &forms, bool steps_adapt);
+  find_warnings(const Forms &forms, bool has_equal_steps);
+
+  /// Data that do not cover the mesh, or whose detail a coefficient would only sample.
+  std::vector<std::string>
+  warnings_of_data(const ModelOnMesh &setting);
+
+  /// Those of them that tell where the shape of the boundary makes the equations miss the plate.
+  std::vector<std::string>
+  warnings_of_supported_edges(const ModelOnMesh &setting, unsigned int field);
 } // namespace lbrfd

@@ -5,8 +5,9 @@
 namespace lbrfd
 {
   /**
-   * A potential that depends on gradients adds its second derivatives to the stiffnesses. Where the
-   * sum is not positive, and no curvature stiffness makes up for it, short waves grow without bound.
+   * A potential that depends on gradients adds its second derivatives to the stiffnesses.
+   * Where the sum is not positive, and no curvature stiffness makes up for it, short
+   * waves grow without bound.
    */
   class Ellipticity
   {

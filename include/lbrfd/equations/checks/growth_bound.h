@@ -1,10 +1,12 @@
 #pragma once
 
 #include <lbrfd/equations/equations.h>
+#include <lbrfd/equations/mixed/wall_energy.h>
 
 namespace lbrfd
 {
-  /// About the greatest rate at which any wave can grow, from the equations with frozen coefficients.
+  /// About the greatest rate at which any wave can grow, from the equations with
+  /// frozen coefficients.
   class GrowthBound
   {
   public:
@@ -31,12 +33,17 @@ namespace lbrfd
     double
     of_system(const State &state) const;
 
-    /// The rate of the wave with the eigenvalue s of -Laplace. `ranges` has a column for each of the
-    /// entries, and then for M, kappa and lambda of each field.
+    /// The rate of the wave with the eigenvalue s of -Laplace. `ranges` has a column for each of
+    /// the entries, and then for M, kappa and lambda of each field.
     double
     rate_of_wave(double s, const Eigen::Array2Xd &ranges) const;
 
     const Equations   &equations;
+    const WallEnergy   walls;
     std::vector<Entry> entries;
+
+    /// The functions of those columns, and the ones among them that are not constant.
+    std::vector<FieldPointer> coefficients;
+    FieldGroup                varying;
   };
 } // namespace lbrfd

@@ -5,9 +5,10 @@
 namespace lbrfd
 {
   /**
-   * The projection of a jump overshoots. On each cell where that leaves the potential without a value
-   * or a mobility negative, this shrinks the fields towards their means until each lies within the
-   * range of its initial value (Zhang and Shu, 2010). Mass is kept, and other cells stay as they are.
+   * The projection of a jump overshoots. On each cell where that leaves the potential without
+   * a value or a mobility negative, this shrinks the fields towards their means until each
+   * lies within the range of its initial value (Zhang and Shu, 2010). Mass is kept, and other
+   * cells stay as they are.
    */
   void
   limit_overshoots(BlockVector &y, const ModelOnMesh &setting);

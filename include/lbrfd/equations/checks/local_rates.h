@@ -5,9 +5,9 @@
 namespace lbrfd
 {
   /**
-   * Each field's own equation with the coefficients frozen on each cell. A wave with the eigenvalue s
-   * of -Laplace then decays at the rate -f_w + M (F_ww + kappa s + lambda s^2), where M becomes M s
-   * if the field is conserved. That is a polynomial in s, whose negative coefficients count as 0.
+   * Each field's own equation with the coefficients frozen on each cell. A wave with the eigenvalue
+   * s of -Laplace then decays at the rate -f_w + M (F_ww + kappa s + lambda s^2), where M becomes M
+   * s if the field is conserved. That is a polynomial in s, whose negative coefficients count as 0.
    */
   class LocalRates
   {

@@ -5,7 +5,8 @@
 
 namespace lbrfd
 {
-  /// Looks at the data between the steps, and sees each pulse that lasts longer than 1e-5 of the run.
+  /// Looks at the data between the steps, and sees each pulse that lasts longer
+  /// than 1e-5 of the run.
   class PulseFinder
   {
   public:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/algebra/operator_chain.h>
 #include <lbrfd/equations/mixed/gradient_energy.h>
 #include <lbrfd/equations/mixed/transport.h>
 

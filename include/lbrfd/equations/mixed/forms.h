@@ -96,8 +96,8 @@ namespace lbrfd
     Matrix
     nitsche_test(const FaceValues &face) const;
 
-    /// A coefficient where the boundary holds this field's value. The other fields come from y, which
-    /// may be null if it needs none.
+    /// A coefficient where the boundary holds this field's value. The other fields come from y,
+    /// which may be null if it needs none.
     Array
     on_held_face(const Coefficient &coefficient,
                  const FaceValues  &face,

@@ -8,9 +8,9 @@ namespace lbrfd
   /**
    * The energy kappa/2 |grad w|^2 + lambda/2 (Laplace w)^2 of one field, and its share of mu.
    *
-   * The first term is B(w, w) / 2 with the coefficient kappa. The second is (lambda v, v) / 2 + J(w, w) / 2,
-   * where v = M^-1 (B^T w + l2) is the discrete -Laplace w. In the paper's equation the share of the
-   * first term is kappa v.
+   * The first term is B(w, w) / 2 with the coefficient kappa. The second is (lambda v, v) / 2 +
+   * J(w, w) / 2, where v = M^-1 (B^T w + l2) is the discrete -Laplace w. In the paper's equation
+   * the share of the first term is kappa v.
    */
   class GradientEnergy
   {

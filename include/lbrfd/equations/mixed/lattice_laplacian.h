@@ -5,8 +5,9 @@
 namespace lbrfd
 {
   /**
-   * The blocks of the Laplacian B on a line of cells of length 1, with the automatic penalty. On a
-   * lattice, B over a cell's volume is the sum of these over the directions, each divided by its h^2.
+   * The blocks of the Laplacian B on a line of cells of length 1, with the automatic
+   * penalty. On a lattice, B over a cell's volume is the sum of these over the directions,
+   * each divided by its h^2.
    */
   struct LineLaplacian
   {

@@ -5,9 +5,9 @@
 namespace lbrfd
 {
   /**
-   * The gradient of a field less the lifting of its jumps, and of w - g0 where the boundary holds it:
-   * (g_d, q) = (dw/dx_d, q) - sum over faces of [w] {q} n_d. Unlike the gradient within the cells, it
-   * makes the derivative of an energy F(grad w) consistent.
+   * The gradient of a field less the lifting of its jumps, and of w - g0 where the boundary holds
+   * it: (g_d, q) = (dw/dx_d, q) - sum over faces of [w] {q} n_d. Unlike the gradient within the
+   * cells, it makes the derivative of an energy F(grad w) consistent.
    */
   class LiftedGradient
   {

@@ -1,13 +1,14 @@
 #pragma once
 
 #include <lbrfd/equations/mixed/lifted_gradient.h>
+#include <lbrfd/equations/mixed/wall_energy.h>
 
 #include <deque>
 
 namespace lbrfd
 {
-  /// The terms that are functions of the fields at a point: the potential, and the reactions, which are
-  /// the parts of the sources that depend on the solution.
+  /// The terms that are functions of the fields at a point: the potential, the wall energies, and
+  /// the reactions, which are the parts of the sources that depend on the solution.
   class LocalTerms
   {
   public:
@@ -17,7 +18,7 @@ namespace lbrfd
     /// For each field. What is zero is left out.
     struct Values
     {
-      /// The potential's share of mu, as a function.
+      /// The share of the potential and of the walls in mu, as a function.
       std::vector<std::optional<Vector>> potentials;
 
       /// (f, q)
@@ -27,11 +28,12 @@ namespace lbrfd
     Values
     operator()(const State &state) const;
 
-    /// The integral of F.
+    /// The integrals of F and of gamma.
     double
     energy(const State &state) const;
 
-    /// The mass matrix weighted by a second derivative of F, or by a derivative of a reaction.
+    /// The mass matrix weighted by a second derivative of F or of gamma, or by a
+    /// derivative of a reaction.
     struct Coupling
     {
       bool is_reaction;
@@ -51,6 +53,8 @@ namespace lbrfd
     /// For each field whose slopes they use. The paper's equation takes those within the cells.
     std::map<unsigned int, LiftedGradient> gradients;
 
+    const WallEnergy walls;
+
   private:
     struct Derivative
     {
@@ -69,5 +73,8 @@ namespace lbrfd
     /// The first derivatives of F, and the couplings that are not zero, each with its weight.
     std::vector<Derivative>                        slopes;
     std::vector<std::pair<Coupling, FieldPointer>> weights;
+
+    /// The slopes, and then the reactions that are not null.
+    FieldGroup integrands;
   };
 } // namespace lbrfd

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/algebra/operator_chain.h>
 #include <lbrfd/equations/equations.h>
 #include <lbrfd/equations/mixed/field_equation.h>
 #include <lbrfd/equations/mixed/local_terms.h>
@@ -17,8 +18,8 @@ namespace lbrfd
     void
     residual(BlockVector &dst, const State &state) const override;
 
-    OperatorChain
-    jacobian(const State &state) const override;
+    Linearization
+    linearization(const State &state) const override;
 
     double
     energy(const State &state) const override;
@@ -26,11 +27,19 @@ namespace lbrfd
     std::optional<double>
     dissipation(const State &state) const override;
 
-    std::map<std::string, Vector>
-    derived_fields(const State &state) const override;
+    Vector
+    minus_laplacian(unsigned int field, const State &state) const override;
 
     Imbalance
     imbalance(unsigned int field, const State &state) const override;
+
+    /// -dR/dy, but for the means of floating fields, which apply_jacobian() adds.
+    OperatorChain
+    jacobian(const State &state) const;
+
+    /// dst = -dR/dy src, for a result of jacobian().
+    void
+    apply_jacobian(BlockVector &dst, const OperatorChain &jacobian, const BlockVector &src) const;
 
     /// jacobian() for the paper's equation, in the form that its solvers take.
     MixedOperator
@@ -47,6 +56,11 @@ namespace lbrfd
     /// residual() without the means of floating fields.
     void
     plain_residual(BlockVector &dst, const State &state) const;
+
+    /// In the rows of each floating field, replaces the mean by `factor`
+    /// longest_wave times that of y.
+    void
+    fix_means(BlockVector &rows, const BlockVector &y, double factor) const;
 
     const LocalTerms local_terms;
   };

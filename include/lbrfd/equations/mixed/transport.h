@@ -5,7 +5,8 @@
 
 namespace lbrfd
 {
-  /// The form B_M of Forms::laplacian() for a mobility that changes, applied at the quadrature points.
+  /// The form B_M of Forms::laplacian() for a mobility that changes, applied at
+  /// the quadrature points.
   class Transport
   {
   public:

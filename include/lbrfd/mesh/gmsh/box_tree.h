@@ -56,9 +56,9 @@ namespace lbrfd::msh
   };
 
   /**
-   * A binary tree of faces, which have a `box`, a `centre`, an `inward` normal and a function `extend(bounds)`.
-   * Boost's R-tree has only boxes along the axes, and that of one long oblique face or cell may hold
-   * much of the mesh.
+   * A binary tree of faces, which have a `box`, a `centre`, an `inward` normal and a function
+   * `extend(bounds)`. Boost's R-tree has only boxes along the axes, and that of one long oblique
+   * face or cell may hold much of the mesh.
    */
   template <typename Face>
   class BoxTree

@@ -30,6 +30,10 @@ namespace lbrfd::msh
     unsigned int order, n_nodes;
   };
 
+  constexpr const char *splitting_advice = "In Gmsh, \"Mesh.SubdivisionAlgorithm = 2;\" splits "
+                                           "prisms and tetrahedra into hexahedra, and an "
+                                           "Extrude without Recombine makes tetrahedra";
+
   /// The type with this number in Gmsh. Null for prisms, pyramids and unknown numbers.
   const ElementType *
   find_element_type(int number);

@@ -56,8 +56,9 @@ namespace lbrfd
   };
 
   /**
-   * Reads format 2.2 or 4.1, ASCII or binary. An InputError names the file and the place. Periodicity
-   * in the file draws a warning, unless it is in the directions that the caller will join.
+   * Reads format 2.2 or 4.1, ASCII or binary. An InputError names the file and the
+   * place. Periodicity in the file draws a warning, unless it is in the directions that
+   * the caller will join.
    */
   GmshMesh
   read_gmsh(const std::filesystem::path  &file,

@@ -8,13 +8,13 @@
 namespace lbrfd::symbolic
 {
   /**
-   * The program for an expression, with common subexpressions shared.
+   * The program for some expressions, with common subexpressions shared.
    *
    * GiNaC orders terms by addresses, which change from process to process, and moves signs and
    * common factors to suit that order. The program, and so its rounding, depends on neither.
    */
   Program
-  compile(const ex &expression);
+  compile(const GiNaC::exvector &expressions);
 
   /// The value of an expression without variables.
   double

@@ -47,8 +47,18 @@ namespace lbrfd::symbolic
     equal,
     scramble, ///< A hash of two numbers, uniform in [-1, 1).
 
-    select, ///< b if a is not zero, else c.
-    locate  ///< A hash of the point (a, b, c) that ignores round-off.
+    select,  ///< b if a is not zero, else c.
+    locate,  ///< A hash of the point (a, b, c) that ignores round-off.
+    look_up, ///< The user's data at the point (a, b, c), which a Lookup computes.
+
+    // Two operations in one pass over the points. They round as the two would.
+    product_plus,     ///< a b + c
+    product_minus,    ///< a b - c
+    minus_product,    ///< c - a b
+    product_times,    ///< (a b) c
+    sum_plus,         ///< (a + b) + c
+    sum_times,        ///< (a + b) c
+    difference_times, ///< (a - b) c
   };
 
   constexpr unsigned int

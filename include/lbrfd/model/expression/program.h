@@ -1,22 +1,12 @@
 #pragma once
 
-#include <lbrfd/model/expression/operation.h>
+#include <lbrfd/model/expression/computation.h>
 #include <lbrfd/model/variables.h>
 
-#include <array>
 #include <vector>
 
 namespace lbrfd::symbolic
 {
-  /// One step of a computation. Its operands are the indices of earlier steps.
-  struct Step
-  {
-    Operation                   operation = Operation::constant;
-    std::array<unsigned int, 3> operands  = {};
-    double                      constant  = 0;
-    Variable                    variable  = Variable::x;
-  };
-
   /**
    * A register machine that runs each step over a block of points, so that the cost of
    * interpreting is shared and the loops vectorise. Steps that are the same at all points run
@@ -25,23 +15,31 @@ namespace lbrfd::symbolic
   class Program
   {
   public:
-    /// Keeps the steps of `graph` that step `result` needs.
-    Program(const std::vector<Step> &graph, unsigned int result);
+    explicit Program(const Computation &computation);
 
-    /// As Field::evaluate(). A point's value does not depend on its place in the batch.
+    /// Writes `n_points` values of each result, one result after the other. A point's value does
+    /// not depend on its place in the batch.
     void
     evaluate(const Arguments &arguments, std::size_t n_points, double *values) const;
 
-    /// Those that the result depends on, sorted.
+    /// Those that the results depend on, sorted.
     Variables
     variables() const;
+
+    /// The data that it reads, each once.
+    std::vector<DataPointer>
+    data_sets() const;
 
   private:
     void
     assign_registers();
 
-    std::vector<Step>         steps;
+    Computation               computation;
     std::vector<unsigned int> register_of_step;
-    unsigned int              n_registers = 0;
+
+    /// For each step one of the results that it is, if any.
+    std::vector<std::optional<unsigned int>> result_of_step;
+
+    unsigned int n_registers = 0;
   };
 } // namespace lbrfd::symbolic

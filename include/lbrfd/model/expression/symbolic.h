@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/model/expression/lookup.h>
 #include <lbrfd/model/expression/operation.h>
 #include <lbrfd/model/field.h>
 
@@ -41,6 +42,14 @@ namespace lbrfd::symbolic
   std::optional<Operation>
   as_call(const ex &expression);
 
+  /// The call() of data at the first `dim` of x, y and z.
+  ex
+  look_up(const Lookup &lookup, unsigned int dim);
+
+  /// What a call() of Operation::look_up reads.
+  std::optional<Lookup>
+  as_lookup(const ex &expression);
+
   ex
   power(const ex &base, const ex &exponent);
 
@@ -56,7 +65,8 @@ namespace lbrfd::symbolic
   bool
   cancels(const ex &expression);
 
-  /// The derivative. Throws an InputError that names `origin` if it would be huge.
+  /// The derivative. Throws an InputError that names `origin` if it would be huge, or a
+  /// second one of data.
   ex
   differentiate(const ex &expression, Variable variable, const std::string &origin);
 

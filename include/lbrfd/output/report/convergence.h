@@ -24,10 +24,13 @@ namespace lbrfd
     /// The sizes h and tau. Only their ratios between runs enter an order.
     double mesh_size = 0, step_size = 0;
 
+    /// A run without time has a scheme of the order 0.
     unsigned int degree = 0, scheme_order = 0;
 
     /// "coupled", "radau" or "exact".
     std::string startup;
+
+    bool is_plate = false;
   };
 
   namespace report

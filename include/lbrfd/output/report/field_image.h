@@ -1,5 +1,7 @@
 #pragma once
 
+#include <lbrfd/output/report/axis.h>
+
 #include <array>
 #include <string>
 #include <vector>
@@ -19,16 +21,28 @@ namespace lbrfd
 
     /// The name of the field that it shows.
     std::string field = "u";
+
+    /// The coordinates that run to the right and upwards.
+    std::string axes = "xy";
+
+    /// Whether it gets a file with a scale of its own, and whether it is in the report's movie.
+    bool is_still = true, is_frame = true;
   };
 
   namespace report
   {
-    /// An SVG document with the image and a colour bar that spans its values.
-    std::string
-    field_picture(const FieldImage &image);
+    /// Widens a range to the values of an image.
+    void
+    include_values(Range &range, const FieldImage &image);
 
-    /// An SVG document with one curve for each of the 1D images.
+    /// An SVG document with the image and a colour bar that spans `scale` and its values.
     std::string
-    field_profiles(const std::vector<FieldImage> &images);
+    field_picture(const FieldImage &image, Range scale = {});
+
+    /// An SVG document with one curve for each of the 1D images. An empty scale follows them.
+    std::string
+    field_profiles(const std::vector<FieldImage> &images,
+                   const std::string             &title,
+                   const Range                   &scale = {});
   } // namespace report
 } // namespace lbrfd

@@ -1,13 +1,15 @@
 #pragma once
 
 #include <lbrfd/output/report/files.h>
+#include <lbrfd/output/report/movie.h>
 #include <lbrfd/output/report/table.h>
 
 #include <string>
 
 namespace lbrfd::report
 {
-  /// Builds report.html from top to bottom. The page loads nothing and runs no script.
+  /// Builds report.html from top to bottom. The page loads nothing, and its only
+  /// script plays a movie.
   class Page
   {
   public:
@@ -30,9 +32,17 @@ namespace lbrfd::report
     void
     add_table(const Table &table);
 
-    /// Shows an SVG document, and keeps it as the file @p stem.svg.
+    /// Keeps an SVG document as the file @p stem.svg, and shows it unless the page is full.
     void
     add_figure(const std::string &stem, const std::string &svg);
+
+    /// The same without showing it.
+    void
+    add_file(const std::string &stem, const std::string &svg);
+
+    /// Shows the last frame, with a slider that leads to the others.
+    void
+    add_movie(const std::vector<Frame> &frames);
 
     /// A heading and a table, with the keys grouped by their section.
     void
@@ -46,5 +56,6 @@ namespace lbrfd::report
     std::string title;
     std::string body;
     Files       figures;
+    bool        has_slider = false, is_full = false;
   };
 } // namespace lbrfd::report

@@ -30,8 +30,8 @@ namespace lbrfd
      * In summary.json each run's summary gains "varied", "orders" and "expected_orders" (keyed as
      * "errors" is, null where there is none), and "low_orders" with the likely cause of each. If
      * there are orders in both space and time, those in time are under "time_orders",
-     * "expected_time_orders" and "low_time_orders". With several fields, each of these has the same for
-     * each field under "fields".
+     * "expected_time_orders" and "low_time_orders". With several fields, each of these has the same
+     * for each field under "fields".
      */
     Files
     files(const std::string &version) const;
@@ -61,7 +61,8 @@ namespace lbrfd
       std::vector<report::Sweep> sweeps;
     };
 
-    /// Calls `visit(title, view, prefix)` for each table, with what starts the names of its figures.
+    /// Calls `visit(title, view, prefix)` for each table, with what starts the
+    /// names of its figures.
     template <typename Visit>
     void
     for_each_view(const Visit &visit) const;

@@ -28,10 +28,23 @@ namespace lbrfd::report
   double
   number_at(const nlohmann::ordered_json &summary, const std::string &path);
 
-  /// The numbers in an object such as "final", with NaN for null. The array "probes" gives
-  /// probe_1, probe_2, ...
+  /// The numbers in an object such as "final", with NaN for null. An array has a
+  /// number for each probe.
   NamedNumbers
   numbers_in(const nlohmann::ordered_json &summary, const std::string &section);
+
+  /// The name of one entry in a list by probes: "probe_1" for "probes", and else such as
+  /// "moment_xx_probe_1".
+  std::string
+  name_at_probe(const std::string &list, std::size_t index);
+
+  /// Those of the user's integrals in "final".
+  std::vector<std::string>
+  integral_names(const nlohmann::ordered_json &summary);
+
+  /// The numbers in "final", its integrals, and then eigenvalue_1, eigenvalue_2, ...
+  NamedNumbers
+  results_in(const nlohmann::ordered_json &summary);
 
   /// The names of a run's fields, if it has several.
   std::vector<std::string>
@@ -41,7 +54,7 @@ namespace lbrfd::report
   nlohmann::ordered_json
   summary_of_field(const nlohmann::ordered_json &summary, const std::string &name);
 
-  /// "finished", "failed" or "interrupted".
+  /// "finished", "failed" or "interrupted". A report may also be of one that is "running".
   std::string
   status(const nlohmann::ordered_json &summary);
 

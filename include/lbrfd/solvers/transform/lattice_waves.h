@@ -12,8 +12,9 @@ namespace lbrfd
   /**
    * The eigenvalues and eigenvectors of M^-1 B on a lattice, and where each rank keeps its waves.
    *
-   * A rank first holds a slab of whole layers across the last direction, and transforms in the others.
-   * It then holds pencils along the last direction, for some waves of the one before and their partners.
+   * A rank first holds a slab of whole layers across the last direction, and transforms in
+   * the others. It then holds pencils along the last direction, for some waves of the one
+   * before and their partners.
    */
   struct LatticeWaves
   {

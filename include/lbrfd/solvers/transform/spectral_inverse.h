@@ -6,8 +6,8 @@
 namespace lbrfd
 {
   /**
-   * The inverse of M p(M^-1 B) on a lattice, for a function p that is given the eigenvalues and does
-   * not vanish. A solve transforms, multiplies each wave by one block, and transforms back.
+   * The inverse of M p(M^-1 B) on a lattice, for a function p that is given the eigenvalues and
+   * does not vanish. A solve transforms, multiplies each wave by one block, and transforms back.
    */
   std::unique_ptr<Factorization>
   make_spectral_inverse(std::shared_ptr<const LatticeWaves>        waves,

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <lbrfd/data/formats/grid.h>
+#include <lbrfd/model/data_set.h>
+
+#include <filesystem>
+#include <optional>
+
+namespace lbrfd
+{
+  /// What a data file holds: a grid, which has yet to get its place, or else a function on a mesh.
+  struct DataFile
+  {
+    std::optional<formats::Grid> grid;
+    std::shared_ptr<DataSet>     on_mesh;
+
+    /// Of the numbers, so that another spelling of them has the same.
+    std::uint32_t checksum = 0;
+  };
+
+  /// Throws InputError, also for data that do not suit the dimension.
+  DataFile
+  read_data_file(const std::filesystem::path &path, const std::string &array, unsigned int dim);
+} // namespace lbrfd

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <tiffio.h>
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace lbrfd::formats
+{
+  /// A file that libtiff reads from memory, with its errors kept for our messages.
+  class TiffFile
+  {
+  public:
+    /// Opens the first page. Both arguments must outlive this.
+    TiffFile(std::string_view bytes, const std::string &name);
+    TiffFile(const TiffFile &) = delete;
+
+    /// Throws an InputError with the page, unless this holds and libtiff has reported no error.
+    void
+    require(bool holds, const std::string &place = "") const;
+
+    /// The value of a tag on the present page, or its default, or else `fallback`.
+    template <typename Number>
+    Number
+    tag(const std::uint32_t number, Number fallback = 0) const
+    {
+      TIFFGetFieldDefaulted(handle.get(), number, &fallback);
+      return fallback;
+    }
+
+    /// False after the last.
+    bool
+    next_page();
+
+    TIFF *
+    get() const
+    {
+      return handle.get();
+    }
+
+    const std::string &name;
+
+  private:
+    std::string_view bytes;
+    toff_t           position       = 0;
+    bool             is_read_beyond = false;
+    unsigned int     page           = 1;
+    std::string      trouble;
+
+    std::unique_ptr<TIFF, void (*)(TIFF *)> handle{nullptr, TIFFClose};
+  };
+} // namespace lbrfd::formats

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <lbrfd/data/formats/vtu.h>
+#include <lbrfd/data/lagrange_cell.h>
+
+#include <memory>
+
+namespace lbrfd
+{
+  /// A cell whose shape and values are polynomials, each given at the nodes.
+  struct PolynomialCell
+  {
+    std::shared_ptr<const LagrangeCell> type;
+    std::vector<Coordinates>            points;
+    std::vector<double>                 values;
+  };
+
+  /**
+   * The cells of a file. A snapshot of ours cuts each cell of degree k into k^dim linear pieces.
+   * These are put together again, which restores the solution of the run.
+   */
+  std::vector<PolynomialCell>
+  polynomial_cells(const std::vector<formats::MeshPiece> &pieces, unsigned int dim);
+} // namespace lbrfd

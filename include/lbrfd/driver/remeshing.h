@@ -1,0 +1,40 @@
+#pragma once
+
+#include <lbrfd/driver/domain.h>
+#include <lbrfd/space/mesh_plan.h>
+
+/// From an error on one mesh to the next mesh.
+namespace lbrfd
+{
+  /// A mesh serves up to this multiple of the tolerance.
+  constexpr double tolerated_error = 1.4;
+
+  /// What a new mesh should achieve for this tolerance, within the case's limits.
+  MeshGoal
+  goal_of(const Case &input, const Domain &domain, double tolerance, bool may_coarsen);
+
+  /// The domain of a plan, or of a smaller one that then takes its place. Nothing if that is the
+  /// present mesh.
+  std::optional<Domain>
+  build_domain(const Case        &input,
+               const Domain      &domain,
+               const MeshPlanner &planner,
+               const MeshGoal    &goal,
+               MeshPlan          &plan);
+
+  /// The given mesh of a domain, refined until it shows the initial value to the case's tolerance.
+  Domain
+  adapt_to_initial_value(const Case &input, Domain domain);
+
+  /// A better mesh for a result that has these squares of its error, if there is need and room for
+  /// one. Tells if memory has limited it.
+  std::optional<Domain>
+  adapt_to_error(const Case &input, const Domain &domain, const Array &squares, bool &lacks_cells);
+
+  /// The warning about a tolerance that is out of reach, around a sentence on the error.
+  std::string
+  describe_shortfall(const Case        &input,
+                     const Domain      &domain,
+                     bool               lacks_cells,
+                     const std::string &consequence);
+} // namespace lbrfd

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <lbrfd/driver/run.h>
+
+namespace lbrfd
+{
+  /// What every kind of run writes: its log, its parameters, its report and its summary.
+  class RunFiles
+  {
+  public:
+    /// The options and the clock must outlive this.
+    RunFiles(const CheckedCase &checked, const RunOptions &options, const Stopwatch &clock);
+
+    /// Starts the log, once the folder is cleared.
+    void
+    begin(const CheckedCase &checked);
+
+    /// Adds the time that `work` takes to a phase of the run.
+    void
+    timed(const char *phase, const std::function<void()> &work);
+
+    void
+    fail(const std::string &status, const std::string &message);
+
+    /// Passes on an error of `work` only if it is the first, which tells what has happened.
+    void
+    unless_stopped(const std::function<void()> &work) const;
+
+    /// Adds what is known of the last mesh.
+    void
+    describe(const CaseOnMesh &last);
+
+    void
+    add_work(const SolverCounts &counts, unsigned long n_rejected_steps);
+
+    /// Writes the page of a run that is under way, to which `fill` adds what is known by now.
+    void
+    preview(const std::function<void(RunRecord &)> &fill);
+
+    /// Writes the report and the summary.
+    void
+    finish();
+
+    OutputDirectory    directory;
+    std::optional<Log> log;
+    Json               summary;
+    RunRecord          record;
+    Json               seconds = {{"setup", 0.}, {"startup", 0.}, {"marching", 0.}, {"output", 0.}};
+
+  private:
+    const RunOptions &options;
+    const Stopwatch  &clock;
+  };
+} // namespace lbrfd

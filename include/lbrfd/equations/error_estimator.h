@@ -1,0 +1,59 @@
+#pragma once
+
+#include <lbrfd/equations/equations.h>
+#include <lbrfd/space/jump_indicator.h>
+
+namespace lbrfd
+{
+  /**
+   * The two parts of a field's error in space. The local one is what the polynomials of a
+   * cell cannot show. The other is pollution: with that error the discrete operator is off
+   * by a share, and so the whole field drifts. That outweighs the local part for k = 1, and
+   * at re-entrant corners.
+   */
+  struct FieldError
+  {
+    /// For each of this rank's cells, the square of the local error, and its part in
+    /// the operator's error.
+    Array squares, shares;
+
+    /// The L2 norm of what the operator acts on, and the rate at which it makes that decay.
+    double amplitude = 0, rate = 0;
+  };
+
+  /// Estimates the error in space of one value of the solution.
+  class ErrorEstimator
+  {
+  public:
+    /// The equations must outlive this. Only in a transient run is the value at t =
+    /// 0 the initial value.
+    ErrorEstimator(const Equations &equations, bool is_transient);
+
+    FieldError
+    operator()(unsigned int field, const State &state) const;
+
+  private:
+    JumpIndicator::Squares
+    local_error(unsigned int field, const State &state) const;
+
+    /// The pollution of a form that knows its error in the energy.
+    void
+    add_pollution(FieldError &error, const StrainEnergy &strain, const State &state) const;
+
+    const Equations      &equations;
+    const Discretization &discretization;
+    const bool            is_transient;
+    const JumpIndicator   indicator;
+
+    /// For each interior face, whether a coefficient jumps there. Empty if none can.
+    const std::vector<bool> is_kink;
+
+    /// For each field, the cells at re-entrant corners and the like.
+    std::vector<std::vector<unsigned int>> singular_cells;
+  };
+
+  /// Whether the error of a field at t = 0 is its distance from the initial value, which is then
+  /// smooth enough to mean it.
+  bool
+  starts_from_its_data(const Unknown &field);
+} // namespace lbrfd

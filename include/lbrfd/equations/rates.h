@@ -1,0 +1,22 @@
+#pragma once
+
+#include <lbrfd/equations/model_on_mesh.h>
+
+/// The scales of a problem, in its own units.
+namespace lbrfd
+{
+  /// The mean of M lambda or M |kappa|, whichever leads a field's equation.
+  double
+  leading_coefficient(const ModelOnMesh &setting, unsigned int field, const State &state);
+
+  /// That of the box around the mesh.
+  double
+  diameter_of(const Discretization &discretization);
+
+  /**
+   * The least of the leading coefficients over the diameter to the power of the order, or 1 if
+   * nothing evolves. The longest wave of a plain domain decays 10 to 10,000 times as fast.
+   */
+  double
+  natural_rate(const ModelOnMesh &setting, const State &state);
+} // namespace lbrfd

@@ -1,0 +1,120 @@
+#include <lbrfd/driver/run_files.h>
+#include <lbrfd/equations/statement.h>
+#include <lbrfd/exceptions.h>
+#include <lbrfd/output/file.h>
+#include <lbrfd/output/report/escape.h>
+#include <lbrfd/version.h>
+
+namespace lbrfd
+{
+  namespace
+  {
+    constexpr unsigned int summary_format = 1;
+  } // namespace
+
+  RunFiles::RunFiles(const CheckedCase &checked, const RunOptions &options, const Stopwatch &clock)
+    : directory(options.folder, options.reuse, checked.space().layout.ranks)
+    , summary({{"format", summary_format}, {"version", version}, {"status", "finished"}})
+    , record{options.title, checked.input.parameters.entries(), {}, {}, {}, checked.warnings}
+    , options(options)
+    , clock(clock)
+  {
+  }
+
+  void
+  RunFiles::begin(const CheckedCase &checked)
+  {
+    log.emplace(directory, options.quiet);
+    log->print(std::string("lbrfd ") + version + ": " + options.title + '\n' + checked.describe());
+    for (const std::string &warning : checked.warnings)
+      log->warn(warning);
+    record.equations = state_equations(*checked.setting);
+    directory.write("parameters.prm", checked.input.parameters.print(false));
+  }
+
+  void
+  RunFiles::timed(const char *phase, const std::function<void()> &work)
+  {
+    const Stopwatch stopwatch;
+    work();
+    seconds[phase] = seconds.value(phase, 0.) + stopwatch.seconds();
+  }
+
+  void
+  RunFiles::fail(const std::string &status, const std::string &message)
+  {
+    summary.update({{"status", status}, {"message", message}});
+  }
+
+  void
+  RunFiles::unless_stopped(const std::function<void()> &work) const
+  {
+    try
+      {
+        work();
+      }
+    catch (const RunError &)
+      {
+        if (summary["status"] == "finished")
+          throw;
+      }
+  }
+
+  void
+  RunFiles::describe(const CaseOnMesh &last)
+  {
+    summary["unknowns"]   = std::size_t(last.n_unknowns());
+    summary["cells"]      = last.space().layout.n_global_cells();
+    summary["solver"]     = last.plan.iterative ? "iterative" : "direct";
+    summary["transforms"] = last.plan.transforms;
+    summary["ranks"]      = directory.ranks.size();
+  }
+
+  void
+  RunFiles::add_work(const SolverCounts &counts, const unsigned long n_rejected_steps)
+  {
+    summary["work"] = {{"factorizations", counts.n_factorizations},
+                       {"solves", counts.n_solves},
+                       {"iterations", counts.n_iterations},
+                       {"rejected_steps", n_rejected_steps}};
+  }
+
+  void
+  RunFiles::preview(const std::function<void(RunRecord &)> &fill)
+  {
+    RunRecord so_far = record;
+    so_far.summary   = {{"status", "running"}};
+    fill(so_far);
+    std::string page;
+    directory.ranks.on_root([&] {
+      so_far.history_csv = read_file(directory.path / "history.csv");
+      page               = run_report(so_far).front().second;
+    });
+    directory.write("report.html", page);
+  }
+
+  void
+  RunFiles::finish()
+  {
+    summary["warnings"]         = record.warnings;
+    summary["seconds"]          = seconds;
+    summary["seconds"]["total"] = clock.seconds();
+
+    Files report;
+    directory.ranks.on_root([&] {
+      record.summary = summary;
+      if (summary.contains("time"))
+        record.history_csv = read_file(directory.path / "history.csv");
+      report = run_report(record);
+    });
+    directory.write(report);
+    if (summary.contains("message"))
+      log.value().record("Error: " + summary["message"].get<std::string>() + '\n');
+    if (summary.contains("stopped_when"))
+      log.value().print("The run has stopped, as " + printable(summary["stopped_when"]) + ".\n");
+    log.value().print('\n' + closing_table(summary) + "\nResults: " + directory.path.string() +
+                      '\n');
+    unless_stopped([&] { log.value().close(directory.ranks); });
+    directory.write("summary.json", dump_json(summary));
+  }
+} // namespace lbrfd

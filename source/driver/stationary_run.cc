@@ -1,0 +1,278 @@
+#include <lbrfd/algebra/interruption.h>
+#include <lbrfd/driver/evolution.h>
+#include <lbrfd/driver/remeshing.h>
+#include <lbrfd/driver/run_files.h>
+#include <lbrfd/driver/stationary_run.h>
+#include <lbrfd/driver/steady_state.h>
+#include <lbrfd/model/expression.h>
+#include <lbrfd/output/stationary_record.h>
+#include <lbrfd/solvers/equilibrium.h>
+#include <lbrfd/solvers/modes.h>
+#include <lbrfd/space/transfer.h>
+
+#include <boost/format.hpp>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// A corner gains at least one level with each mesh.
+    constexpr unsigned int most_meshes = 40;
+
+    /// Nothing if the case has none anyway.
+    std::optional<Case>
+    without_boundary_data(Case input)
+    {
+      bool has_data = false;
+      for (Unknown &field : input.model.fields)
+        for (BoundaryCondition &boundary : field.boundary_conditions)
+          for (FieldPointer &datum : boundary.data)
+            has_data |= !std::exchange(datum, constant_field(0))->is_zero();
+      return has_data ? std::optional(input) : std::nullopt;
+    }
+
+    /// Scales a mode so that its value of the largest size is 1.
+    void
+    normalize(BlockVector &shape, const Discretization &discretization)
+    {
+      double extreme = 0;
+      for (unsigned int field = 0; field < shape.n_blocks(); ++field)
+        {
+          const auto [least, greatest] = value_range(discretization, shape.block(field));
+          extreme = std::max({extreme, greatest, least}, [](const double a, const double b) {
+            return std::abs(a) < std::abs(b);
+          });
+        }
+      shape /= extreme;
+    }
+
+    class StationaryRun
+    {
+    public:
+      StationaryRun(std::shared_ptr<const CheckedCase> first,
+                    const RunOptions                  &options,
+                    const Stopwatch                   &clock)
+        : checked(std::move(first))
+        , input(checked->input)
+        , clock(clock)
+        , files(*checked, options, clock)
+        , warn([this](const std::string &, const std::string &message) {
+          files.log->warn(files.record.warnings.emplace_back(message));
+        })
+      {
+      }
+
+      Json
+      operator()(const MakeProblem &make_problem)
+      {
+        files.directory.remove();
+        files.begin(*checked);
+        files.describe(*checked);
+        files.seconds = Json::object();
+        try
+          {
+            start(make_problem());
+            files.timed("solution", [&] {
+              solve();
+              while (n_mesh_changes < most_meshes && change_mesh())
+                solve();
+            });
+            files.timed("output", [&] { conclude(); });
+          }
+        catch (const Interrupted &stop)
+          {
+            files.fail("interrupted", stop.what());
+          }
+        catch (const RunError &error)
+          {
+            files.fail("failed", error.what());
+          }
+        files.unless_stopped([&] { files.finish(); });
+        return files.summary;
+      }
+
+    private:
+      void
+      start(const std::shared_ptr<const Problem> &problem)
+      {
+        evolution.emplace(std::exchange(checked, nullptr), *problem);
+        y = problem->initial_value;
+        for (unsigned int field = 0; field < y.n_blocks(); ++field)
+          size_at_start =
+            std::max(size_at_start, equations().discretization.mass->norm(y.block(field)));
+        files.seconds["setup"] = clock.seconds();
+      }
+
+      void
+      solve()
+      {
+        shown = evolution->current;
+        const RunContext context{shown,
+                                 input.model,
+                                 false,
+                                 input.adaptation.tolerance,
+                                 input.time,
+                                 input.output,
+                                 files.directory,
+                                 *files.log};
+        record.emplace(context, input.analysis == Analysis::steady ? find_state() : find_modes());
+        most_unknowns = std::max(most_unknowns, evolution->on_mesh->n_unknowns());
+      }
+
+      std::vector<Stationary>
+      find_state()
+      {
+        n_steps += find_steady_state(y,
+                                     *evolution->operators,
+                                     evolution->sizes_of_data,
+                                     input.time.tolerance,
+                                     n_mesh_changes > 0);
+        return {{y, "steady state", 0, size_at_start}};
+      }
+
+      std::vector<Stationary>
+      find_modes()
+      {
+        modes = least_modes(equations(), *evolution->operators->solver, {0, y}, input.n_modes);
+        std::vector<Stationary> results;
+        for (Mode &mode : modes)
+          {
+            normalize(mode.shape, equations().discretization);
+            const std::size_t number = results.size() + 1;
+            results.push_back({mode.shape,
+                               (boost::format("mode %d: %.6g") % number % mode.rate).str(),
+                               double(number)});
+          }
+
+        // A mode is a change of the solution, so its moments and its error must not see the data.
+        if (std::optional<Case> plain = without_boundary_data(input))
+          shown.equations =
+            without_data.emplace(CaseOnMesh(std::move(*plain), evolution->on_mesh->domain))
+              .equations.get();
+        return results;
+      }
+
+      /// False if the mesh stays.
+      bool
+      change_mesh()
+      {
+        std::optional<Domain> next;
+        if (input.adaptation.tolerance > 0)
+          next = adapt_to_error(input, evolution->on_mesh->domain, record->squares, lacks_cells);
+        if (!next)
+          return false;
+        record.reset();
+        without_data.reset();
+        modes.clear();
+
+        const auto            on_mesh        = on_adapted_mesh(input, std::move(*next));
+        const Discretization &discretization = *on_mesh->domain.discretization;
+        Transfer(equations().discretization, discretization)(y).swap(y);
+        evolution->move_to(on_mesh);
+        ++n_mesh_changes;
+        if (input.analysis == Analysis::modes && input.model.has_equilibrium())
+          solve_equilibrium(y, 0, equations(), *make_solver(on_mesh->plan, equations(), true));
+        return true;
+      }
+
+      void
+      conclude()
+      {
+        Json &summary = files.summary;
+        files.describe(*evolution->on_mesh);
+        if (input.analysis == Analysis::steady)
+          conclude_state();
+        else
+          conclude_modes();
+        record->conclude(summary, files.record, warn);
+        files.add_work(evolution->counts(), 0);
+        summary["most_unknowns"] = std::size_t(most_unknowns);
+        if (input.adaptation.tolerance == 0)
+          return;
+        summary["work"]["mesh_changes"] = n_mesh_changes;
+        if (record->error > tolerated_error * input.adaptation.tolerance)
+          warn("tolerance",
+               describe_shortfall(
+                 input,
+                 evolution->on_mesh->domain,
+                 lacks_cells,
+                 (boost::format("A relative error in space of about %.1e remains") % record->error)
+                   .str()));
+      }
+
+      void
+      conclude_state()
+      {
+        files.summary["steps"] = n_steps;
+        record->measure(files.summary);
+        Guardian(*evolution->operators, evolution->sizes_of_data, input.time, warn).observe({0, y});
+        if (input.hooks.observe)
+          input.hooks.observe(evolution->on_mesh->space(), input.model, 0, {0, y});
+      }
+
+      void
+      conclude_modes()
+      {
+        for (const Mode &mode : modes)
+          {
+            files.summary["eigenvalues"].push_back(mode.rate);
+            if (input.hooks.observe)
+              input.hooks.observe(evolution->on_mesh->space(),
+                                  input.model,
+                                  files.summary["eigenvalues"].size(),
+                                  {0, mode.shape});
+          }
+        if (const auto mode = std::find_if(
+              modes.begin(), modes.end(), [](const Mode &m) { return m.angular_frequency > 0; });
+            mode != modes.end())
+          warn("oscillation",
+               (boost::format("mode %d oscillates as it decays, with the angular frequency %.6g. "
+                              "The list has only the real parts, and may "
+                              "lack a slow decay that oscillates much faster.") %
+                (mode - modes.begin() + 1) % mode->angular_frequency)
+                 .str());
+      }
+
+      const Equations &
+      equations() const
+      {
+        return *evolution.value().current.equations;
+      }
+
+      /// Until start().
+      std::shared_ptr<const CheckedCase> checked;
+
+      const Case               input;
+      const Stopwatch         &clock;
+      RunFiles                 files;
+      const Warn               warn;
+      std::optional<Evolution> evolution;
+
+      /// The steady state, or that about which the modes are taken.
+      BlockVector       y;
+      std::vector<Mode> modes;
+
+      std::optional<Operators>        without_data;
+      CurrentMesh                     shown;
+      std::optional<StationaryRecord> record;
+
+      double        size_at_start = 0, most_unknowns = 0;
+      unsigned long n_steps        = 0;
+      unsigned int  n_mesh_changes = 0;
+      bool          lacks_cells    = false;
+    };
+  } // namespace
+
+  Json
+  run_stationary(std::shared_ptr<const CheckedCase> checked,
+                 const MakeProblem                 &make_problem,
+                 const RunOptions                  &options,
+                 const Stopwatch                   &clock)
+  {
+    Json        summary;
+    const Ranks ranks = checked->space().layout.ranks;
+    ranks.abort_if_parted(
+      [&] { summary = StationaryRun(std::move(checked), options, clock)(make_problem); });
+    return summary;
+  }
+} // namespace lbrfd

@@ -1,0 +1,89 @@
+#include <lbrfd/equations/checks/checks.h>
+#include <lbrfd/equations/corners.h>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// So many joints like those of a polygon of 12 sides or more are taken for a curve.
+    constexpr double       largest_angle_of_polygon = 0.53;
+    constexpr unsigned int least_joints_of_polygon  = 3;
+
+    /// Where the faces of one type turn.
+    struct EdgeShape
+    {
+      std::optional<Coordinates> reentrant_corner, curved_face;
+      std::vector<Coordinates>   joints_of_polygon;
+    };
+
+    EdgeShape
+    shape_of_edges(const std::vector<Joint> &joints, const BoundaryType type)
+    {
+      EdgeShape shape;
+      for (const auto &[vertex, turn, types, is_curved] : joints)
+        {
+          if (!shape.curved_face &&
+              ((types[0] == type && is_curved[0]) || (types[1] == type && is_curved[1])))
+            shape.curved_face = vertex;
+          if (types[0] != type || types[1] != type)
+            continue;
+          if (turn < -corner_angle && !shape.reentrant_corner)
+            shape.reentrant_corner = vertex;
+          if (std::abs(turn) > least_angle && std::abs(turn) < largest_angle_of_polygon &&
+              !is_curved[0] && !is_curved[1])
+            shape.joints_of_polygon.push_back(vertex);
+        }
+      if (shape.joints_of_polygon.size() < least_joints_of_polygon)
+        shape.joints_of_polygon.clear();
+      return shape;
+    }
+  } // namespace
+
+  std::vector<std::string>
+  warnings_of_supported_edges(const ModelOnMesh &setting, const unsigned int field)
+  {
+    if (!setting.has_boundary(field, BoundaryType::simply_supported) &&
+        !setting.has_boundary(field, BoundaryType::sliding))
+      return {};
+    const Model             &model  = setting.model;
+    const unsigned int       dim    = setting.discretization->space->dimension;
+    const std::vector<Joint> joints = boundary_joints(setting, field);
+    std::vector<std::string> warnings;
+    if (model.is_plate())
+      {
+        for (const BoundaryType type : {BoundaryType::simply_supported, BoundaryType::sliding})
+          if (const EdgeShape shape = shape_of_edges(joints, type);
+              !shape.joints_of_polygon.empty())
+            warnings.push_back(std::string("the ") + name_of(type) + " edge near " +
+                               describe_point(shape.joints_of_polygon[0], dim) +
+                               " is a polygon. If it stands for a curve, the result is that of "
+                               "another plate, however fine the mesh. "
+                               "Make curved cells with gmsh -order 2.");
+        return warnings;
+      }
+
+    const bool could_be_plate = dim == 2 && model.is_symmetric_linear() && !model.has_named_fields;
+    const std::string cure = could_be_plate ? " For a true plate, set Equation/Poisson ratio." : "";
+    const EdgeShape   shape = shape_of_edges(joints, BoundaryType::simply_supported);
+    if (shape.reentrant_corner)
+      warnings.push_back("the simply supported boundary has a re-entrant corner at " +
+                         describe_point(*shape.reentrant_corner, dim) +
+                         ". There the split into two Laplace problems converges to a function "
+                         "outside H^2, which is not the plate's solution." +
+                         cure);
+    // Who gives an exact solution or a Laplacian means the equation as it stands.
+    const auto in_force = setting.conditions_in_force(field);
+    const bool means_laplacian =
+      model.fields[field].exact_solution ||
+      std::any_of(in_force.begin(), in_force.end(), [](const BoundaryCondition *boundary) {
+        return !(*boundary)[Datum::laplacian]->is_zero();
+      });
+    if (could_be_plate && !means_laplacian &&
+        (shape.curved_face || !shape.joints_of_polygon.empty()))
+      warnings.push_back(
+        "the simply supported boundary is curved near " +
+        describe_point(shape.curved_face ? *shape.curved_face : shape.joints_of_polygon[0], dim) +
+        ". There u = Laplace u = 0 describes a plate only if its Poisson's ratio is 1." + cure);
+    return warnings;
+  }
+} // namespace lbrfd

@@ -1,0 +1,102 @@
+#include <lbrfd/exceptions.h>
+#include <lbrfd/model/expression/parser.h>
+#include <lbrfd/model/expression/symbolic_field.h>
+#include <lbrfd/model/measures_from_text.h>
+#include <lbrfd/model/names.h>
+
+#include <boost/algorithm/string/join.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace lbrfd
+{
+  using namespace symbolic;
+
+  std::vector<Integrand>
+  parse_integrands(const Text        &text,
+                   const ModelText   &model,
+                   const Constants   &constants,
+                   const unsigned int dim)
+  {
+    Scanner scanner(text);
+    if (scanner.peek().kind == Token::end)
+      return {};
+    Variables variables = space_variables(dim);
+    variables.push_back(Variable::t);
+    for (const Variable variable : field_variables(model.fields.size(), dim))
+      variables.push_back(variable);
+    const ModelNames names = read_names(model, constants, dim);
+    Parser           parser(scanner, Vocabulary(constants.table(), variables).with(names));
+
+    std::vector<Integrand> integrands;
+    while (scanner.peek().kind != Token::end)
+      {
+        const Token name = scanner.next();
+        if (name.kind != Token::name || !scanner.accept("="))
+          scanner.fail(name, "expected a name and an integrand, such as area = if(u > 0.5, 1, 0)");
+        for (const Integrand &earlier : integrands)
+          if (earlier.name == name.text)
+            scanner.fail(name, "'" + name.text + "' is defined twice");
+        integrands.push_back({name.text, make_field(parser.finite_expression(), text.origin)});
+        if (scanner.is_decimal_comma(scanner.peek()) ||
+            !(scanner.accept(";") || scanner.accept(",")))
+          parser.finish();
+      }
+    return integrands;
+  }
+
+  Condition::Condition(const Text                     &given_text,
+                       const Constants                &constants,
+                       const std::vector<std::string> &known_columns)
+    : text(given_text)
+  {
+    ModelNames names;
+    Variables  variables;
+    bool       compares = false;
+    for (Scanner scanner(text); scanner.peek().kind != Token::end;)
+      {
+        const Token token = scanner.next();
+        compares |=
+          token.kind == Token::sign && token.text.find_first_of("<>=") != std::string::npos;
+        if (token.kind != Token::name || scanner.peek().text == "(" ||
+            names.definitions.count(token.text) > 0)
+          continue;
+        const auto is_known = [&](const std::string &name) {
+          return std::count(known_columns.begin(), known_columns.end(), name) > 0;
+        };
+        const std::string column      = token.text == "t" && !is_known("t") ? "time" : token.text;
+        const bool        is_constant = constants.table().count(column) > 0;
+        if (is_known(column) && is_constant)
+          scanner.fail(token,
+                       "'" + column + "' is both a column of the history and one of your " +
+                         "constants; rename the constant");
+        if (!is_known(column) && !is_constant && column != "pi" && column != "e")
+          scanner.fail(token,
+                       "unknown name '" + column + "'; this entry may use constants and " +
+                         "the columns " + boost::join(known_columns, ", "));
+        if (is_known(column) && columns.size() == n_all_variables)
+          scanner.fail(token, "the condition uses too many columns");
+        if (is_known(column))
+          {
+            names.definitions[token.text] =
+              symbol(variables.emplace_back(static_cast<Variable>(columns.size())));
+            columns.push_back(column);
+          }
+      }
+    formula =
+      make_field(parse(text, Vocabulary(constants.table(), variables).with(names)), text.origin);
+    if (!compares || columns.empty())
+      throw InputError(text.origin + ": expected a comparison with a column of the history, " +
+                       "such as min < 1e-3");
+  }
+
+  bool
+  Condition::holds(const std::function<double(const std::string &)> &value_of) const
+  {
+    Arguments arguments;
+    for (std::size_t c = 0; c < columns.size(); ++c)
+      arguments[static_cast<Variable>(c)].uniform = value_of(columns[c]);
+    return std::abs(formula->value(arguments)) > 0;
+  }
+} // namespace lbrfd

@@ -1,0 +1,249 @@
+#include <lbrfd/mesh/simplex_element.h>
+#include <lbrfd/space/fine_rule.h>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// A piece or a skew below this share of a cell is round-off.
+    constexpr double negligible_piece = 1e-10;
+
+    /// So many fine points are in memory at once, unless one layer of pieces has more.
+    constexpr double points_at_once = 1 << 16;
+
+    /// No rule here has more points, as no degree exceeds 10.
+    constexpr unsigned int most_line_points = 16;
+
+    struct LineRule
+    {
+      std::vector<double> points;
+      Array               weights;
+    };
+
+    /// Gauss's rule on [0, 1].
+    const LineRule &
+    line_rule(const unsigned int n_points)
+    {
+      static const std::vector<LineRule> rules = [] {
+        std::vector<LineRule> all(1);
+        for (unsigned int n = 1; n <= most_line_points; ++n)
+          all.push_back({gauss_nodes(n, false, 0),
+                         Eigen::Map<const Array>(gauss_rule<1>(n, false).get_weights().data(), n)});
+        return all;
+      }();
+      return rules.at(n_points);
+    }
+
+    /// Lagrange's polynomials of the nodes, a column for each, at `start` +
+    /// `length` times the points.
+    Matrix
+    lagrange_table(const std::vector<double> &nodes,
+                   const std::vector<double> &points,
+                   const double               start  = 0,
+                   const double               length = 1)
+    {
+      Matrix table = Matrix::Ones(points.size(), nodes.size());
+      for (std::size_t j = 0; j < nodes.size(); ++j)
+        for (std::size_t m = 0; m < nodes.size(); ++m)
+          for (std::size_t i = 0; m != j && i < points.size(); ++i)
+            table(i, j) *= (start + length * points[i] - nodes[m]) / (nodes[j] - nodes[m]);
+      return table;
+    }
+
+    /// Applies a matrix in each direction to values whose first direction runs fastest.
+    template <typename MatrixOf>
+    Array
+    apply_in_each_direction(const unsigned int dim, const MatrixOf &matrix_of, Array values)
+    {
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          const Matrix      &matrix  = matrix_of(d);
+          const Eigen::Index n_lines = values.size() / matrix.cols();
+          Array              result(n_lines * matrix.rows());
+          Eigen::Map<Matrix>(result.data(), n_lines, matrix.rows()).noalias() =
+            Eigen::Map<const Matrix>(values.data(), matrix.cols(), n_lines).transpose() *
+            matrix.transpose();
+          values.swap(result);
+        }
+      return values;
+    }
+  } // namespace
+
+  FineRule::FineRule(const FunctionSpace &space)
+    : space(space)
+    , unit_weights(Array::Ones(1))
+  {
+    for (unsigned int d = 0; d < space.dimension; ++d)
+      {
+        nodes.push_back(gauss_nodes(n_gauss_points(space.degree), space.simplex, d));
+        line_weights.emplace_back(Array::Ones(nodes[d].size()));
+        const std::array<double, 2> whole{0, 1};
+        line_weights[d] = stretch(d, whole.data(), 1, 0).integration.rowwise().sum();
+        unit_weights =
+          (unit_weights.matrix() * line_weights[d].matrix().transpose()).eval().reshaped();
+      }
+  }
+
+  FineRule::Stretch
+  FineRule::stretch(const unsigned int d,
+                    const double      *ends,
+                    const std::size_t  n_pieces,
+                    const unsigned int degree) const
+  {
+    // On a short piece the other factors of the function are nearly linear.
+    const unsigned int n        = nodes[d].size();
+    const auto         n_points = [&](const std::size_t p) {
+      return std::max<unsigned int>(degree + 1, std::ceil(n * std::sqrt(ends[p + 1] - ends[p])));
+    };
+    Eigen::Index size = 0;
+    for (std::size_t p = 0; p < n_pieces; ++p)
+      size += n_points(p);
+
+    // The function is interpolated on each piece, and its products are then integrated exactly.
+    // Collapsing leaves the factor (1 - s)^d.
+    Stretch            result{Matrix(size, n), Matrix(n, size)};
+    const unsigned int power = space.simplex ? d : 0;
+    Eigen::Index       first = 0;
+    for (std::size_t p = 0; p < n_pieces; first += n_points(p++))
+      {
+        const double    length = ends[p + 1] - ends[p];
+        const LineRule &fine   = line_rule(n_points(p)),
+                       &exact  = line_rule((n + power + n_points(p)) / 2);
+        Array weights          = length * exact.weights;
+        for (Eigen::Index q = 0; q < weights.size(); ++q)
+          weights[q] *= std::pow(1 - ends[p] - length * exact.points[q], power);
+        result.interpolation.middleRows(first, n_points(p)) =
+          lagrange_table(nodes[d], fine.points, ends[p], length);
+        result.integration.middleCols(first, n_points(p)) =
+          line_weights[d].inverse().matrix().asDiagonal() *
+          lagrange_table(nodes[d], exact.points, ends[p], length).transpose() *
+          weights.matrix().asDiagonal() * lagrange_table(fine.points, exact.points);
+      }
+    return result;
+  }
+
+  const FineRule::Stretch &
+  FineRule::shared_stretch(const unsigned int d,
+                           const double      *ends,
+                           const std::size_t  n_pieces,
+                           const unsigned int degree) const
+  {
+    using Key = std::tuple<unsigned int, bool, unsigned int, std::vector<double>>;
+    thread_local std::array<std::pair<Key, Stretch>, 3> latest;
+    if (Key key{space.degree, space.simplex, degree, {ends, ends + n_pieces + 1}};
+        key != latest[d].first)
+      latest[d] = {std::move(key), stretch(d, ends, n_pieces, degree)};
+    return latest[d].second;
+  }
+
+  std::vector<std::vector<double>>
+  FineRule::cut(const Field &field, const Cell &cell, const unsigned int least_pieces) const
+  {
+    // The corners, and how far each direction e of the cell leads in x_d.
+    const unsigned int  dim = space.dimension;
+    std::vector<Matrix> to_ends;
+    for (unsigned int e = 0; e < dim; ++e)
+      to_ends.push_back(lagrange_table(nodes[e], {0, 1}));
+    Eigen::ArrayXXd corners(1U << dim, dim), reach = Eigen::ArrayXXd::Zero(dim, dim);
+    DataSet::Bounds box;
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        const Eigen::Map<const Array> x(
+          cell.arguments[component(Variable::x, d)].values + cell.first_point, cell.weights.size());
+        corners.col(d) = x[0] + apply_in_each_direction(
+                                  dim, [&](const unsigned int e) { return to_ends[e]; }, x - x[0]);
+        box.lower[d] = corners.col(d).minCoeff();
+        box.upper[d] = corners.col(d).maxCoeff();
+        for (unsigned int e = 0; e < dim; ++e)
+          for (unsigned int v = 0; v < corners.rows(); ++v)
+            reach(e, d) =
+              std::max(reach(e, d),
+                       (corners(v, d) - corners(v ^ (1U << e), d)) / (box.upper[d] - box.lower[d]));
+      }
+
+    // Along the axes the pieces are those of the data, and else they are of their size.
+    const bool                       is_aligned = (reach > negligible_piece).count() == dim;
+    std::vector<std::vector<double>> ends(dim);
+    std::vector<double>              n_even(dim, least_pieces);
+    for (const DataPointer &data : data_in(field))
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          const std::vector<double> breaks = data->breaks(box, d);
+          for (unsigned int e = 0; e < dim; ++e)
+            if (!is_aligned)
+              n_even[e] = std::max(
+                n_even[e], std::ceil((breaks.size() + 1) * reach(e, d) * (1 - negligible_piece)));
+            else if (reach(e, d) > negligible_piece)
+              for (const double x : breaks)
+                ends[e].push_back((x - corners(0, d)) / (corners(1U << e, d) - corners(0, d)));
+        }
+    for (unsigned int e = 0; e < dim; ++e)
+      {
+        for (unsigned int i = 0; i <= n_even[e]; ++i)
+          ends[e].push_back(i / n_even[e]);
+        std::sort(ends[e].begin(), ends[e].end());
+        const auto is_same = [](const double a, const double b) {
+          return b - a < negligible_piece;
+        };
+        ends[e].erase(std::unique(ends[e].begin(), ends[e].end(), is_same), ends[e].end());
+        ends[e].front() = 0;
+        ends[e].back()  = 1;
+      }
+    return ends;
+  }
+
+  std::optional<Array>
+  FineRule::operator()(const Field &field, const Cell &cell, const unsigned int least_pieces) const
+  {
+    AssertDimension(cell.weights.size(), unit_weights.size());
+    const unsigned int dim = space.dimension, last = dim - 1;
+    const auto         ends = cut(field, cell, least_pieces);
+
+    unsigned int degree = 0;
+    for (const DataPointer &data : data_in(field))
+      degree = std::max(degree, data->degree);
+    if (degree < nodes[0].size() &&
+        std::all_of(ends.begin(), ends.end(), [](const auto &of_e) { return of_e.size() == 2; }))
+      return {};
+
+    std::array<const Stretch *, 3> stretches{};
+    double                         points_in_layer = 1;
+    for (unsigned int d = 0; d < last; ++d)
+      {
+        stretches[d] = &shared_stretch(d, ends[d].data(), ends[d].size() - 1, degree);
+        points_in_layer *= stretches[d]->interpolation.rows();
+      }
+    const auto on_fine_points = [&](const Array &values) -> Array {
+      return values[0] +
+             apply_in_each_direction(
+               dim,
+               [&](const unsigned int d) -> const Matrix & { return stretches[d]->interpolation; },
+               values - values[0]);
+    };
+
+    const Array       jacobians = cell.weights / unit_weights;
+    const std::size_t n_pieces  = ends[last].size() - 1;
+    const std::size_t at_once   = std::max(1., points_at_once / points_in_layer / (degree + 1));
+    Array             sum       = Array::Zero(cell.weights.size());
+    for (std::size_t first = 0; first < n_pieces; first += at_once)
+      {
+        stretches[last] =
+          &shared_stretch(last, &ends[last][first], std::min(at_once, n_pieces - first), degree);
+        Samples samples(cell.arguments.at(cell.first_point));
+        for (const Variable variable : variables_of(field))
+          if (const double *values = cell.arguments[variable].values; values != nullptr)
+            samples.set(
+              variable,
+              on_fine_points(Eigen::Map<const Array>(values + cell.first_point, sum.size())));
+        Array values =
+          sample(field, samples.arguments, points_in_layer * stretches[last]->interpolation.rows());
+        if (!space.affine)
+          values *= on_fine_points(jacobians);
+        sum += apply_in_each_direction(
+          dim,
+          [&](const unsigned int d) -> const Matrix & { return stretches[d]->integration; },
+          std::move(values));
+      }
+    return space.affine ? sum : sum / jacobians;
+  }
+} // namespace lbrfd

@@ -1,0 +1,23 @@
+#include <lbrfd/space/interface_area.h>
+
+namespace lbrfd
+{
+  double
+  interface_area(const Discretization &discretization,
+                 const Vector         &u,
+                 const double          least,
+                 const double          greatest)
+  {
+    Assert(greatest > least, dealii::ExcMessage("A constant has no interface."));
+    const double middle = (least + greatest) / 2, scale = 2 / (greatest - least);
+    const Matrix parts = discretization.collect(0, 1, [&](const Batch &batch, double *part) {
+      Array squares = Array::Zero(batch.weights().size());
+      for (const Array &slope : batch.gradient(u))
+        squares += (scale * slope).square();
+      const Array s = scale * (batch.values(u) - middle);
+      *part         = ((1 - s.square()).square() * squares.sqrt() * batch.weights()).sum();
+    });
+    // The integral of (1 - s^2)^2 from -1 to 1 is 16/15.
+    return discretization.layout.ranks.sum(parts.sum()) * 15 / 16;
+  }
+} // namespace lbrfd
