@@ -12,7 +12,8 @@ namespace lbrfd
     class Cholmod : public Factorization
     {
     public:
-      /// It gets the same order of elimination as ours, which is cheap to find on the graph of cells.
+      /// It gets the same order of elimination as ours, which is cheap to find
+      /// on the graph of cells.
       explicit Cholmod(const CellBlockMatrix &blocks)
         : size(blocks.layout().partitioner->size())
       {

@@ -32,9 +32,15 @@ class Case:
 
     def run(self, program: pathlib.Path = BUILD / "lbrfd") -> tuple[Measurement, Figures]:
         run = lbrfd(self.file, self.settings, program=program)
+        if "cantilever" in self.file:
+            rates = run.summary.get("eigenvalues")
+            return run, dict(enumerate(rates, 1)) if rates else {0: run.summary["final"]["probes"][0]}
+        if "circle" in self.file:
+            masses = run.column("mass")
+            return run, {5000: (masses[1000] - masses[5000]) / 4000}
         if "errors" in run.summary:
             return run, {0.1: run.summary["errors"]["final_l2"]}
-        return run, {0.1: run.summary["final"]["l2_norm"]} if "spot" in self.file else run.energies()
+        return run, {0.1: run.summary["final"]["l2_norm"]} if "spot" in self.file else run.column("energy")
 
 
 def script(name: str, *words: object) -> Peer:
@@ -56,6 +62,25 @@ def spectral(case: str) -> dict[str, tuple[Peer, float | None]]:
 def plate_peers(case: str, of_continuous: float) -> dict[str, tuple[Peer, float | None]]:
     return {"FEniCSx, continuous": (script("fenicsx_plate.py", case, "cg"), of_continuous),
             "FEniCSx, the same forms": (script("fenicsx_plate.py", case, "dg"), None), **CHOLMOD}
+
+
+def circle(side: int, uniform_cells: int) -> Case:
+    """The quarter's area falls at the rate pi/2, and u changes by 2. The norm of u grows with the side."""
+    settings: dict[str, object] = {"Mesh/Upper corner": side, "Mesh/Cells": side // 40, "Output/Times": 1000,
+                                   "Output/Snapshots": 0, "Space/Tolerance": 4e-4 * 280 / side}
+    uniform = settings | {"Mesh/Cells": uniform_cells, "Space/Degree": 8, "Space/Tolerance": 0}
+    peer: Peer = lambda case: dataclasses.replace(case, settings=uniform).run()
+    return Case("applications/large-circle.prm", {5000: math.pi}, 0.01, {"a uniform mesh": (peer, None)}, settings)
+
+
+def cantilever(analysis: str, cells: int, tolerance: float, peer_cells: int, peer_tolerance: float) -> Case:
+    """The known values are lbrfd's own, on an adapted mesh of degree 7 with the tolerance 1e-8."""
+    rates = (12.04785719, 72.3552639, 453.004198, 739.768246, 958.162203, 2935.85922, 3751.98543, 4114.20098,
+             5035.44032, 8635.38013)
+    known: Figures = dict(enumerate(rates, 1)) if analysis == "modes" else {0: 0.1290746285}
+    return Case("benchmarks/square-cantilever.prm", known, tolerance,
+                {"FEniCSx": (script("fenicsx_cantilever.py", analysis, 4, peer_cells), peer_tolerance)},
+                {"Analysis": analysis, "Mesh/Cells": cells})
 
 
 CHOLMOD: dict[str, tuple[Peer, float | None]] = {
@@ -82,6 +107,13 @@ CASES = {
                spectral("2b")),
     "wave": Case("benchmarks/wave.prm", {0.1: 7.57e-8}, 0.01, plate_peers("wave", 0.2)),
     "spot": Case("benchmarks/spot.prm", {0.1: 0.87199679}, 1e-8, plate_peers("spot", 1e-5)),
+    "circle": circle(280, 42),
+    "wide": circle(400, 60),
+    # With as many unknowns, round-off keeps the peer from our accuracy. The small cases give both the same.
+    "plate": cantilever("steady", 116, 1e-6, 112, 1e-4),
+    "modes": cantilever("modes", 116, 3e-6, 112, 1e-4),
+    "small-plate": cantilever("steady", 22, 2e-5, 23, 2e-5),
+    "small-modes": cantilever("modes", 40, 2e-5, 44, 2e-5),
 }
 
 
@@ -115,6 +147,9 @@ def compare(name: str) -> None:
         print(f"| {name} | {ours.seconds:.2f} s, {ours.megabytes:.0f} MB, {error} | {peer} "
               f"| {theirs.seconds:.2f} s, {theirs.megabytes:.0f} MB, {their_error} "
               f"| {ours.seconds / theirs.seconds:.2f} |", flush=True)
+        if ours.summary.get("work", {}).get("mesh_changes"):
+            sizes = [run.summary["most_unknowns"] for run in (ours, theirs)]
+            print(f"| | {sizes[0]} unknowns | | {sizes[1]} unknowns | {sizes[0] / sizes[1]:.2f} |", flush=True)
 
 
 def shifted() -> None:
@@ -130,7 +165,7 @@ def shifted() -> None:
         if finer:
             known = script("spectral.py", name, "--shift", shift, *finer)(case)[1]
         else:
-            fine = lbrfd(case.file, {**case.settings, "Mesh/Cells": 48, "Time/Tolerance": 1e-5}).energies()
+            fine = lbrfd(case.file, {**case.settings, "Mesh/Cells": 48, "Time/Tolerance": 1e-5}).column("energy")
             known = {time: fine[time] for time in case.known}
         print(f"{name}, shifted: {checked_error(name, case.run()[1], known, case.tolerance)}", flush=True)
 

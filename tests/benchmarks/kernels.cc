@@ -1,4 +1,5 @@
-// The rate of the main kernels on the mesh of prm/benchmarks/spinodal-3d.prm, beside that of one core.
+// The rate of the main kernels on the mesh of prm/benchmarks/spinodal-3d.prm,
+// beside that of one core.
 
 #include <lbrfd/algebra/lanes.h>
 #include <lbrfd/equations/mixed/lattice_laplacian.h>

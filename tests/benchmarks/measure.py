@@ -22,8 +22,8 @@ class Measurement:
     summary: Any = None
     history: str = ""
 
-    def energies(self) -> dict[float, float]:
-        return {float(row["time"]): float(row["energy"]) for row in csv.DictReader(self.history.splitlines())}
+    def column(self, name: str) -> dict[float, float]:
+        return {float(row["time"]): float(row[name]) for row in csv.DictReader(self.history.splitlines())}
 
 
 def measure(command: list[str], ranks: int = 1) -> Measurement:
