@@ -83,8 +83,17 @@ namespace lbrfd
     FieldPointer   reaction = source.rest && depends_on_solution(*source.rest) ?
                                 std::exchange(source.rest, nullptr) :
                                 nullptr;
+
+    // Cutting cells along the jumps is too dear for a part that is integrated anew at each time.
+    load.add({{}, std::exchange(source.rest, nullptr)},
+             [&setting](Vector &dst, const Field &f, const double t) {
+               setting.discretization->add_integrals(dst, f, t);
+             });
     load.add(source, [&setting](Vector &dst, const Field &f, const double t) {
-      setting.discretization->add_integrals(dst, f, t);
+      const Regions regions(f);
+      setting.discretization->for_each_batch(t, [&](const Batch &batch) {
+        batch.add_integrals(dst, batch.integrand_in_regions(f, regions));
+      });
     });
 
     const std::vector<LoadedPoint> &points = setting.model.point_loads.points;

@@ -22,6 +22,13 @@ namespace lbrfd
       return is_a<GiNaC::power>(node) && node.op(1).info(GiNaC::info_flags::posint);
     }
 
+    bool
+    is_step(const ex &node)
+    {
+      const std::optional<Operation> operation = as_call(node);
+      return operation == O::less || operation == O::sign || operation == O::floor;
+    }
+
     /// What vanishes at the poles of this node itself, or 1.
     ex
     denominator_of(const ex &node)
@@ -165,11 +172,28 @@ namespace lbrfd
   {
     const std::optional<ex> expression = expression_of(field);
     return expression &&
-           std::any_of(
-             expression->preorder_begin(), expression->preorder_end(), [](const ex &node) {
-               const std::optional<Operation> operation = as_call(node);
-               return operation == O::less || operation == O::sign || operation == O::floor;
-             });
+           std::any_of(expression->preorder_begin(), expression->preorder_end(), is_step);
+  }
+
+  std::vector<FieldPointer>
+  switches_in_space(const Field &field)
+  {
+    const std::optional<ex> expression = expression_of(field);
+    if (!expression)
+      return {};
+    GiNaC::exset steps, kinks;
+    for (auto node = expression->preorder_begin(); node != expression->preorder_end(); ++node)
+      if (is_step(*node) && dependence(*node) == on_space)
+        steps.insert(*node);
+      else if (as_call(*node) == O::abs && dependence(*node) == on_space)
+        kinks.insert(call(O::less, node->op(0), 0));
+    if (!steps.empty())
+      steps.merge(kinks);
+
+    std::vector<FieldPointer> switches;
+    for (const ex &step : steps)
+      switches.push_back(make_field(step, field.origin()));
+    return switches;
   }
 
   TimeSignals

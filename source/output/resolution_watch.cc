@@ -61,11 +61,13 @@ namespace lbrfd
     /**
      * A source that the quadrature misses gives a smooth but wrong solution, which no jump shows.
      * If the elements miss it by a share, the rule of the degree 2k + 5 misses its integral by
-     * about that to the power (2k + 6)/(k + 1).
+     * about that to the power (2k + 6)/(k + 1). A jump at a fixed place is either integrated
+     * exactly, or has had a warning of its own.
      */
     void
     look_at_source(Json                 &record,
                    const Field          &source,
+                   const Regions        &regions,
                    const double          time,
                    const Discretization &discretization)
     {
@@ -80,6 +82,9 @@ namespace lbrfd
         errors.segment(batch.first_cell, batch.n_cells) =
           (batch.cell_integrals((values - batch.values(projected)).square()) / squares)
             .pow((k + 3) / (k + 1));
+        if (regions.are_several())
+          errors.segment(batch.first_cell, batch.n_cells) *=
+            (!batch.straddles(regions)).cast<double>();
       });
       errors *= sizes;
       const Ranks &ranks = discretization.layout.ranks;
@@ -123,6 +128,8 @@ namespace lbrfd
                 saved["resolution"] :
                 Json(context.model.fields.size(), Json{{"range", 0.}, {"error", 0.}}))
   {
+    for (const Unknown &field : context.model.fields)
+      regions_of_sources.emplace_back(*field.source);
   }
 
   void
@@ -152,6 +159,7 @@ namespace lbrfd
         (state.t > 0 || !context.is_transient))
       look_at_source(record.emplace("source", Json{{"range", 0.}, {"error", 0.}}).first.value(),
                      source,
+                     regions_of_sources[field],
                      state.t,
                      discretization);
 

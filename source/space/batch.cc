@@ -92,6 +92,28 @@ namespace lbrfd
     return values;
   }
 
+  Array
+  Batch::integrand_in_regions(const Field &field, const Regions &regions) const
+  {
+    Array values = integrand(field);
+    if (!regions.are_several() || !data_in(field).empty())
+      return values;
+    const std::size_t n = discretization.points_per_cell;
+    for (std::size_t first = 0; first < n_points; first += n)
+      if (const std::optional<Array> fine = discretization.fine_rule(
+            field, {arguments, first, weights().segment(first, n)}, regions))
+        values.segment(first, n) = *fine;
+    require_finite(field, values, arguments, discretization.space->dimension);
+    return values;
+  }
+
+  Eigen::Array<bool, Eigen::Dynamic, 1>
+  Batch::straddles(const Regions &regions) const
+  {
+    const Eigen::ArrayXXd labels = regions(arguments, n_points).reshaped(Eigen::AutoSize, n_cells);
+    return (labels.colwise().minCoeff() < labels.colwise().maxCoeff()).transpose();
+  }
+
   void
   Batch::refine(Eigen::Ref<Array> values, const Field &field, const unsigned int n_pieces) const
   {

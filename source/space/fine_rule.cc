@@ -14,6 +14,9 @@ namespace lbrfd
     /// No rule here has more points, as no degree exceeds 10.
     constexpr unsigned int most_line_points = 16;
 
+    /// A box on a jump is sampled at one point more than this in each direction.
+    constexpr unsigned int least_degree_on_boxes = 3;
+
     struct LineRule
     {
       std::vector<double> points;
@@ -66,6 +69,22 @@ namespace lbrfd
           values.swap(result);
         }
       return values;
+    }
+
+    /// The same for matrices that interpolate. A constant stays exact.
+    template <typename MatrixOf>
+    Array
+    interpolate(const unsigned int             dim,
+                const MatrixOf                &matrix_of,
+                const Eigen::Ref<const Array> &values)
+    {
+      return values[0] + apply_in_each_direction(dim, matrix_of, values - values[0]);
+    }
+
+    Eigen::Map<const Array>
+    values_on(const FineRule::Cell &cell, const Variable variable)
+    {
+      return {cell.arguments[variable].values + cell.first_point, cell.weights.size()};
     }
   } // namespace
 
@@ -148,10 +167,10 @@ namespace lbrfd
     DataSet::Bounds box;
     for (unsigned int d = 0; d < dim; ++d)
       {
-        const Eigen::Map<const Array> x(
-          cell.arguments[component(Variable::x, d)].values + cell.first_point, cell.weights.size());
-        corners.col(d) = x[0] + apply_in_each_direction(
-                                  dim, [&](const unsigned int e) { return to_ends[e]; }, x - x[0]);
+        corners.col(d) = interpolate(
+          dim,
+          [&](const unsigned int e) { return to_ends[e]; },
+          values_on(cell, component(Variable::x, d)));
         box.lower[d] = corners.col(d).minCoeff();
         box.upper[d] = corners.col(d).maxCoeff();
         for (unsigned int e = 0; e < dim; ++e)
@@ -213,37 +232,88 @@ namespace lbrfd
         stretches[d] = &shared_stretch(d, ends[d].data(), ends[d].size() - 1, degree);
         points_in_layer *= stretches[d]->interpolation.rows();
       }
-    const auto on_fine_points = [&](const Array &values) -> Array {
-      return values[0] +
-             apply_in_each_direction(
-               dim,
-               [&](const unsigned int d) -> const Matrix & { return stretches[d]->interpolation; },
-               values - values[0]);
-    };
 
-    const Array       jacobians = cell.weights / unit_weights;
-    const std::size_t n_pieces  = ends[last].size() - 1;
-    const std::size_t at_once   = std::max(1., points_at_once / points_in_layer / (degree + 1));
-    Array             sum       = Array::Zero(cell.weights.size());
+    const std::size_t n_pieces = ends[last].size() - 1;
+    const std::size_t at_once  = std::max(1., points_at_once / points_in_layer / (degree + 1));
+    Array             sum      = Array::Zero(cell.weights.size());
     for (std::size_t first = 0; first < n_pieces; first += at_once)
       {
         stretches[last] =
           &shared_stretch(last, &ends[last][first], std::min(at_once, n_pieces - first), degree);
-        Samples samples(cell.arguments.at(cell.first_point));
-        for (const Variable variable : variables_of(field))
-          if (const double *values = cell.arguments[variable].values; values != nullptr)
-            samples.set(
-              variable,
-              on_fine_points(Eigen::Map<const Array>(values + cell.first_point, sum.size())));
-        Array values =
-          sample(field, samples.arguments, points_in_layer * stretches[last]->interpolation.rows());
-        if (!space.affine)
-          values *= on_fine_points(jacobians);
-        sum += apply_in_each_direction(
-          dim,
-          [&](const unsigned int d) -> const Matrix & { return stretches[d]->integration; },
-          std::move(values));
+        sum += integrate(field, cell, stretches);
       }
-    return space.affine ? sum : sum / jacobians;
+    return sum;
+  }
+
+  std::optional<Array>
+  FineRule::operator()(const Field &field, const Cell &cell, const Regions &regions) const
+  {
+    AssertDimension(cell.weights.size(), unit_weights.size());
+    const unsigned int dim = space.dimension;
+
+    const auto labels_on = [&](const Axes &axes) {
+      std::array<Matrix, 3> tables;
+      Samples               samples;
+      std::size_t           n_points = 1;
+      for (unsigned int d = 0; d < dim; n_points *= axes[d++].size())
+        tables[d] = lagrange_table(nodes[d], axes[d]);
+      const auto table_of = [&](const unsigned int d) { return tables[d]; };
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          const Variable x = component(Variable::x, d);
+          samples.set(x, interpolate(dim, table_of, values_on(cell, x)));
+        }
+      return regions(samples.arguments, n_points);
+    };
+    const std::vector<UnitBox> boxes = cut_into_regions(labels_on, nodes, labels_on(nodes));
+    if (boxes.size() == 1)
+      return {};
+
+    std::array<std::map<std::array<double, 2>, Stretch>, 3> known;
+    Array                                                   sum = Array::Zero(cell.weights.size());
+    for (const UnitBox &box : boxes)
+      {
+        std::array<const Stretch *, 3> stretches{};
+        for (unsigned int d = 0; d < dim; ++d)
+          {
+            const auto [entry, is_new] = known[d].try_emplace(box[d]);
+            if (is_new)
+              entry->second = stretch(d, box[d].data(), 1, least_degree_on_boxes);
+            stretches[d] = &entry->second;
+          }
+        sum += integrate(field, cell, stretches);
+      }
+    return sum;
+  }
+
+  Array
+  FineRule::integrate(const Field                          &field,
+                      const Cell                           &cell,
+                      const std::array<const Stretch *, 3> &stretches) const
+  {
+    const unsigned int dim = space.dimension;
+
+    const auto to_fine_points = [&](const unsigned int d) -> const Matrix & {
+      return stretches[d]->interpolation;
+    };
+    std::size_t n_points = 1;
+    for (unsigned int d = 0; d < dim; ++d)
+      n_points *= to_fine_points(d).rows();
+
+    Samples samples(cell.arguments.at(cell.first_point));
+    for (const Variable variable : variables_of(field))
+      if (cell.arguments[variable].values != nullptr)
+        samples.set(variable, interpolate(dim, to_fine_points, values_on(cell, variable)));
+    Array       values    = sample(field, samples.arguments, n_points);
+    const Array jacobians = cell.weights / unit_weights;
+    if (!space.affine)
+      values *= interpolate(dim, to_fine_points, jacobians);
+    values = apply_in_each_direction(
+      dim,
+      [&](const unsigned int d) -> const Matrix & { return stretches[d]->integration; },
+      std::move(values));
+    if (!space.affine)
+      values /= jacobians;
+    return values;
   }
 } // namespace lbrfd

@@ -17,6 +17,14 @@ namespace lbrfd
   bool
   may_jump(const Field &field);
 
+  /**
+   * Functions of space with integer values, of which one changes wherever the formula jumps at a
+   * fixed place. If there are any, they also change at the kinks of abs(), and so in the middle of
+   * a strip such as abs(x) < 0.01.
+   */
+  std::vector<FieldPointer>
+  switches_in_space(const Field &field);
+
   struct TimeSignals
   {
     /// Functions of t alone, of which one has a pulse whenever the field has one that stands still.

@@ -28,7 +28,8 @@ namespace lbrfd
     verdict(double last_estimate) const;
 
   private:
-    const RunContext context;
+    const RunContext     context;
+    std::vector<Regions> regions_of_sources;
 
     /// For each field: the largest range, and the largest error of a cell with its time, place and
     /// number of cells.

@@ -66,6 +66,14 @@ namespace lbrfd
     Array
     integrand_in_pieces(const Field &field, unsigned int n_pieces) const;
 
+    /// For a field of space with these regions: the cells that a jump crosses are cut along it.
+    Array
+    integrand_in_regions(const Field &field, const Regions &regions) const;
+
+    /// Whether the points of each cell lie in more than one region.
+    Eigen::Array<bool, Eigen::Dynamic, 1>
+    straddles(const Regions &regions) const;
+
     /// The integral and the mean on each cell of values at the points.
     Array
     cell_integrals(const Array &values) const;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lbrfd/model/variables.h>
-#include <lbrfd/space/function_space.h>
+#include <lbrfd/space/regions.h>
 
 namespace lbrfd
 {
@@ -35,6 +35,10 @@ namespace lbrfd
     std::optional<Array>
     operator()(const Field &field, const Cell &cell, unsigned int least_pieces) const;
 
+    /// On boxes that lie between the field's jumps. Nothing if none crosses the cell.
+    std::optional<Array>
+    operator()(const Field &field, const Cell &cell, const Regions &regions) const;
+
   private:
     /// What one direction contributes to the rule on a stretch of it.
     struct Stretch
@@ -58,6 +62,12 @@ namespace lbrfd
                    const double *ends,
                    std::size_t   n_pieces,
                    unsigned int  degree) const;
+
+    /// The part of the result that the product of these stretches gives.
+    Array
+    integrate(const Field                          &field,
+              const Cell                           &cell,
+              const std::array<const Stretch *, 3> &stretches) const;
 
     const FunctionSpace             &space;
     std::vector<std::vector<double>> nodes;

@@ -1,5 +1,4 @@
 #include <lbrfd/equations/checks/checks.h>
-#include <lbrfd/space/finding.h>
 
 #include <sstream>
 
@@ -12,10 +11,6 @@ namespace lbrfd
 
     /// B is coercive from about this times k^2 / thickness.
     constexpr double least_interior_penalty = 0.9;
-
-    /// A coefficient jumps if so many bisections leave it changing by more than this factor.
-    constexpr unsigned int n_bisections = 30;
-    constexpr double       least_jump   = 1.1;
 
     /// The largest difference between two things on the boundary, against their largest size.
     struct Mismatch
@@ -120,35 +115,6 @@ namespace lbrfd
               "there and the method loses order; set Space/Boundary value penalty.");
     }
 
-    /// Where the field jumps between its least and its greatest value on one cell, if it does.
-    std::optional<Finding>
-    jump_within(const Field &field, const Batch &cell, const unsigned int dim)
-    {
-      const Array  values = cell.evaluate(field).abs();
-      Eigen::Index a = 0, b = 0;
-      double       low = values.minCoeff(&a), high = values.maxCoeff(&b);
-      Arguments    middle = cell.arguments;
-      double       from = 0, to = 1;
-      for (unsigned int i = 0; i < n_bisections && high > least_jump * low; ++i)
-        {
-          const double share = (from + to) / 2;
-          for (unsigned int d = 0; d < dim; ++d)
-            {
-              const Argument &x                 = cell.arguments[component(Variable::x, d)];
-              middle[component(Variable::x, d)] = {nullptr, x[a] + share * (x[b] - x[a])};
-            }
-          const double value = std::abs(field.value(middle));
-          if (value - low < high - value)
-            std::tie(from, low) = std::pair(share, value);
-          else
-            std::tie(to, high) = std::pair(share, value);
-        }
-      // A field that only rises from 0 has all but vanished by now.
-      if (!(high > least_jump * low && high - low > (least_jump - 1) * (values[b] - values[a])))
-        return {};
-      return Finding{high - low, describe_point(middle, 0, dim)};
-    }
-
     void
     warn_of_clamped_slopes(const Forms &forms, std::vector<std::string> &warnings)
     {
@@ -183,35 +149,6 @@ namespace lbrfd
                            " has no initial value, source or boundary data, and is not in the "
                            "potential, so it stays 0. Is its name misspelt?");
     }
-
-    void
-    warn_of_jumps_in_cells(const Forms &forms, std::vector<std::string> &warnings)
-    {
-      const Discretization &discretization = forms.discretization;
-      for (const FieldPointer &field :
-           {forms.unknown.stiffness, forms.unknown.curvature_stiffness, forms.unknown.mobility})
-        {
-          const auto look = [&](const Batch &batch) {
-            std::vector<Array> means;
-            for (const Unknown &unknown : forms.setting.model.fields)
-              means.push_back(batch.cell_means(batch.evaluate(*unknown.initial_value)));
-            std::optional<Finding> found;
-            for (unsigned int c = 0; c < batch.n_cells && !found; ++c)
-              {
-                Batch cell(discretization, batch.first_cell + c, 1, 0);
-                for (unsigned int other = 0; other < means.size(); ++other)
-                  cell.arguments[value_of_field(other)].uniform = means[other][c];
-                found = jump_within(*field, cell, discretization.space->dimension);
-              }
-            return found;
-          };
-          if (const auto place =
-                depends_on_space(*field) ? search(discretization, 0, look) : std::nullopt)
-            warnings.push_back(field->origin() + ": the value jumps inside a cell at " + *place +
-                               ", so the error falls only in proportion to the cells' size. Use a "
-                               "mesh whose faces lie on the jump.");
-        }
-    }
   } // namespace
 
   std::vector<std::string>
@@ -226,7 +163,8 @@ namespace lbrfd
     if (!forms.setting.model.is_plate())
       warn_of_small_penalties(forms, warnings);
     warn_of_clamped_slopes(forms, warnings);
-    warn_of_jumps_in_cells(forms, warnings);
+    for (std::string &warning : warnings_of_jumps(forms))
+      warnings.push_back(std::move(warning));
     return warnings;
   }
 } // namespace lbrfd

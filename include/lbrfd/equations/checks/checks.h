@@ -17,11 +17,15 @@ namespace lbrfd
   std::vector<std::string>
   find_warnings(const Forms &forms, bool has_equal_steps);
 
+  /// Coefficients, terms and boundary data that jump where the mesh has no face.
+  std::vector<std::string>
+  warnings_of_jumps(const Forms &forms);
+
   /// Data that do not cover the mesh, or whose detail a coefficient would only sample.
   std::vector<std::string>
   warnings_of_data(const ModelOnMesh &setting);
 
-  /// Those of them that tell where the shape of the boundary makes the equations miss the plate.
+  /// Where the shape of the boundary makes the equations miss the plate.
   std::vector<std::string>
   warnings_of_supported_edges(const ModelOnMesh &setting, unsigned int field);
 } // namespace lbrfd
