@@ -122,11 +122,13 @@ namespace lbrfd
       std::vector<Stationary>
       find_state()
       {
-        n_steps += find_steady_state(y,
-                                     *evolution->operators,
-                                     evolution->sizes_of_data,
-                                     input.time.tolerance,
-                                     n_mesh_changes > 0);
+        const SteadySearch search = find_steady_state(y,
+                                                      *evolution->operators,
+                                                      evolution->sizes_of_data,
+                                                      input.time.tolerance,
+                                                      n_mesh_changes > 0);
+        n_steps += search.n_steps;
+        drift = search.drift;
         return {{y, "steady state", 0, size_at_start}};
       }
 
@@ -205,6 +207,13 @@ namespace lbrfd
       {
         files.summary["steps"] = n_steps;
         record->measure(files.summary);
+        if (drift > 0)
+          warn(
+            "drift",
+            (boost::format("the state is only nearly steady: in a unit of time it still changes by "
+                           "about %.0e of its size. Analysis = transient shows where it goes.") %
+             drift)
+              .str());
         Guardian(*evolution->operators, evolution->sizes_of_data, input.time, warn).observe({0, y});
         if (input.hooks.observe)
           input.hooks.observe(evolution->on_mesh->space(), input.model, 0, {0, y});
@@ -256,7 +265,7 @@ namespace lbrfd
       CurrentMesh                     shown;
       std::optional<StationaryRecord> record;
 
-      double        size_at_start = 0, most_unknowns = 0;
+      double        size_at_start = 0, most_unknowns = 0, drift = 0;
       unsigned long n_steps        = 0;
       unsigned int  n_mesh_changes = 0;
       bool          lacks_cells    = false;

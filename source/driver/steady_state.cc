@@ -15,6 +15,11 @@ namespace lbrfd
     constexpr double shift_if_held  = 1e-8;
     constexpr double shift_if_loose = 0.1;
 
+    /// A shift that holds a mode back falls by this factor, but keeps this margin. A longer fall
+    /// would overshoot, and so let round-off move such a mean.
+    constexpr double fall_of_shift              = 30;
+    constexpr double least_shift_over_round_off = 10;
+
     /// On a fine mesh the round-off of a fourth-order residual comes up to this.
     constexpr double steady_round_off = 1e-6;
 
@@ -35,19 +40,28 @@ namespace lbrfd
     /// instability has shown itself, and the time at which the search gives up.
     constexpr double first_leg        = 1e-4;
     constexpr double least_duration   = 1;
-    constexpr double longest_duration = 1e6;
+    constexpr double longest_duration = 1e9;
+
+    /// A solution that grows by this factor after the first leg will not settle.
+    constexpr double runaway_growth = 1e30;
 
     /// Phase separation in a large box settles within some thousand steps.
     /// Chaos and waves never do.
     constexpr unsigned long most_rough_steps = 20000;
 
     bool
+    is_held(const Equations &equations, const unsigned int field)
+    {
+      return equations.setting->is_held(field) || equations.traits.fields[field].is_algebraic;
+    }
+
+    bool
     holds_all_fields(const Equations &equations)
     {
-      bool is_held = true;
       for (unsigned int field = 0; field < equations.model.fields.size(); ++field)
-        is_held &= equations.setting->is_held(field) || equations.traits.fields[field].is_algebraic;
-      return is_held;
+        if (!is_held(equations, field))
+          return false;
+      return true;
     }
 
     /// Whether nothing can grow on the straight way between two states, so that no other steady
@@ -70,26 +84,50 @@ namespace lbrfd
       return true;
     }
 
-    /// Changes y only if it succeeds.
-    bool
-    settle(BlockVector &y, const Operators &operators, const double rate, const double reach)
+    NewtonResult
+    try_newton(BlockVector &y, const Operators &operators, const double shift, const double reach)
     {
-      const Equations     &equations = *operators.equations;
-      const NewtonSettings settings{(holds_all_fields(equations) ? shift_if_held : shift_if_loose) *
-                                      rate,
-                                    steady_round_off,
-                                    reach};
+      const Equations &equations = *operators.equations;
+      NewtonSettings   settings{shift, steady_round_off, reach};
+
+      // The solvers themselves keep a mass that the equations conserve. A loose plate is refused.
+      for (unsigned int field = 0; field < y.n_blocks() && !equations.model.is_plate(); ++field)
+        settings.may_have_neutral_means |=
+          !is_held(equations, field) && !equations.traits.fields[field].conserves_mass;
       try
         {
-          BlockVector found = y;
-          if (!solve_by_newton(found, 0, equations, *operators.solver, settings))
-            return false;
-          y.swap(found);
-          return true;
+          return solve_by_newton(y, 0, equations, *operators.solver, settings);
         }
       catch (const SingularMatrix &)
         {
-          return false;
+          return {};
+        }
+    }
+
+    /**
+     * The drift of the state that Newton's method settles at, or nothing if it does not, and then y
+     * stays. A shift holds back the modes that are slower than it, such as a weak loss through a
+     * wall. So it falls until nothing drifts, but stays above the rates that round-off makes.
+     */
+    std::optional<double>
+    settle(BlockVector &y, const Operators &operators, const double rate, const double reach)
+    {
+      const Equations &equations   = *operators.equations;
+      const double     round_off   = round_off_of_rates(equations.discretization) * rate;
+      const double     least_shift = least_shift_over_round_off * round_off;
+
+      double shift = (holds_all_fields(equations) ? shift_if_held : shift_if_loose) * rate;
+      std::optional<double> drift;
+      for (BlockVector found = y;; shift = std::max(shift / fall_of_shift, least_shift))
+        {
+          const NewtonResult result = try_newton(found, operators, shift, reach);
+          if (result.has_settled)
+            {
+              y     = found;
+              drift = result.drift * shift > round_off ? result.drift * shift : 0;
+            }
+          if (drift == 0. || result.is_out_of_reach || shift <= least_shift)
+            return drift;
         }
     }
 
@@ -97,14 +135,15 @@ namespace lbrfd
     fail_to_settle(const Equations &equations, const std::string &finding)
     {
       throw RunError("no steady state was found: " + finding +
-                     (holds_all_fields(equations) ? "" :
-                                                    ". Nothing holds the value on the boundary, so "
-                                                    "the sources and fluxes must add up to 0") +
+                     (holds_all_fields(equations) ?
+                        "" :
+                        ". Nothing holds the value on the boundary, so the sources and fluxes must "
+                        "come to add up to 0") +
                      ". Analysis = transient shows what the solution does");
     }
   } // namespace
 
-  unsigned long
+  SteadySearch
   find_steady_state(BlockVector          &y,
                     const Operators      &operators,
                     const Balance::Sizes &sizes_of_data,
@@ -114,24 +153,25 @@ namespace lbrfd
     const Equations &equations = *operators.equations;
     const double     rate      = natural_rate(*equations.setting, {0, y}),
                  growth        = GrowthBound(equations)({0, y});
-    if (is_near && settle(y, operators, rate, newton_reach))
-      return 0;
+    if (const auto drift = is_near ? settle(y, operators, rate, newton_reach) : std::nullopt)
+      return {0, *drift};
     if (BlockVector found = y; is_stable_between(y, y, equations, rate))
       {
-        const bool has_settled = settle(found, operators, rate, HUGE_VAL);
-        if (!has_settled && equations.model.is_affine())
-          fail_to_settle(equations, "the linear equations have no solution");
-        if (has_settled && is_stable_between(y, found, equations, rate))
+        const std::optional<double> drift = settle(found, operators, rate, HUGE_VAL);
+        if (!drift && equations.model.is_affine())
+          fail_to_settle(equations, "the linear equations have no solution, or round-off hides it");
+        if (drift && is_stable_between(y, found, equations, rate))
           {
             y.swap(found);
-            return 0;
+            return {0, *drift};
           }
       }
 
     TimeSettings time;
-    time.scheme           = Scheme::parse("bdf3");
-    time.tolerance        = time_tolerance > 0 ? time_tolerance : rough_tolerance;
-    IntegratorState state = IntegratorState::at_start(y);
+    time.scheme                   = Scheme::parse("bdf3");
+    time.tolerance                = time_tolerance > 0 ? time_tolerance : rough_tolerance;
+    IntegratorState state         = IntegratorState::at_start(y);
+    double          largest_value = HUGE_VAL;
     for (time.end = 1 / std::max(rate / first_leg, growth); time.end < longest_duration / rate;
          time.end *= growth_of_legs)
       {
@@ -145,7 +185,8 @@ namespace lbrfd
                               operators.field_structure());
         try
           {
-            while (!integrator.finished() && integrator.step_number() < most_rough_steps)
+            while (!integrator.finished() && integrator.step_number() < most_rough_steps &&
+                   integrator.solution().linfty_norm() <= largest_value)
               integrator.advance();
           }
         catch (const RunError &error)
@@ -154,10 +195,15 @@ namespace lbrfd
           }
         y     = integrator.solution();
         state = integrator.state();
+        if (y.linfty_norm() > largest_value)
+          fail_to_settle(equations, "the solution grows without bound");
+        if (std::isinf(largest_value) && y.linfty_norm() > 0)
+          largest_value = runaway_growth * y.linfty_norm();
         if (!integrator.finished())
           break;
-        if (time.end >= least_duration / rate && settle(y, operators, rate, newton_reach))
-          return state.step_number;
+        if (time.end >= least_duration / rate)
+          if (const std::optional<double> drift = settle(y, operators, rate, newton_reach))
+            return {state.step_number, *drift};
       }
     fail_to_settle(equations,
                    (boost::format("the solution still changes at t = %.3g, after %d steps") %

@@ -1,3 +1,4 @@
+#include <lbrfd/equations/checks/local_rates.h>
 #include <lbrfd/equations/rates.h>
 
 namespace lbrfd
@@ -46,5 +47,17 @@ namespace lbrfd
             rate > 0)
           least = std::min(least, rate);
     return std::isfinite(least) ? least : 1;
+  }
+
+  double
+  round_off_of_rates(const Discretization &discretization)
+  {
+    const Matrix parts = discretization.collect(0, 1, [&](const Batch &batch, double *part) {
+      *part = (shortest_waves(batch, *discretization.space) *
+               batch.cell_integrals(Array::Ones(batch.weights().size())))
+                .sum();
+    });
+    return std::numeric_limits<double>::epsilon() * std::pow(diameter_of(discretization), 2) *
+           discretization.layout.ranks.sum(parts.sum()) / discretization.volume;
   }
 } // namespace lbrfd

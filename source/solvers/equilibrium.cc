@@ -24,7 +24,7 @@ namespace lbrfd
       is_finite ? "Newton's method does not converge" : "it is not finite for the first guess";
     try
       {
-        if (is_finite && solve_by_newton(y, t, equations, solver, {}))
+        if (is_finite && solve_by_newton(y, t, equations, solver, {}).has_settled)
           return;
       }
     catch (const SingularMatrix &)

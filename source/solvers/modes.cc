@@ -4,6 +4,7 @@
 #include <lbrfd/equations/rates.h>
 #include <lbrfd/solvers/modes.h>
 #include <lbrfd/solvers/recycling_solver.h>
+#include <lbrfd/solvers/refinement.h>
 
 #include <Eigen/Eigenvalues>
 
@@ -24,13 +25,11 @@ namespace lbrfd
     /// This is enough to see where the next eigenvalue lies.
     constexpr double glance_accuracy = 1e-3;
 
-    /// Eigenvalues that differ by this share are one that repeats. A rate within this
-    /// share of the shift is 0.
+    /// Eigenvalues that differ by this share are one that repeats.
     constexpr double same_eigenvalue = 1e-7;
 
-    /// Corrections by GMRES shrink irregularly, so only so many in a row without a
-    /// gain mean round-off.
-    constexpr unsigned int patience = 3;
+    /// A rate within so many times its error is 0.
+    constexpr double margin_of_zero = 10;
 
     /// A bound on the growth may be far too large, and then crowds the eigenvalues of the inverse.
     /// So often the shift moves to this share of its distance from the least rate.
@@ -122,23 +121,8 @@ namespace lbrfd
       void
       refine(BlockVector &y, const BlockVector &b, const double accuracy) const
       {
-        BlockVector residual = b, correction = b;
-        double      error = 1, least = HUGE_VAL;
-        for (unsigned int n_without_gain = 0; error > accuracy && n_without_gain < patience;)
-          {
-            linearization(residual, y);
-            for (const unsigned int field : dynamic_fields)
-              {
-                equations.discretization.mass->vmult(correction.block(field), y.block(field));
-                residual.block(field).add(shift, correction.block(field));
-              }
-            residual.sadd(-1, b);
-            solver.solve(correction, residual, accuracy * norm(y));
-            y += correction;
-            error          = norm(correction) / norm(y);
-            n_without_gain = error < least / 2 ? 0 : n_without_gain + 1;
-            least          = std::min(least, error);
-          }
+        const double error = ShiftedSystem{equations, linearization, solver, shift}.refine(
+          y, b, accuracy, [this](const BlockVector &x) { return norm(x); });
         if (error > largest_solver_round_off)
           fail_by_stalling(error);
       }
@@ -265,10 +249,9 @@ namespace lbrfd
       for (Eigen::Index i = 0; i < values.size(); ++i)
         {
           const std::complex<double> shifted = 1. / values[i];
-          const double               noise   = same_eigenvalue * std::abs(shifted),
-                       rate                  = shifted.real() - inverse.shift;
-          Mode &mode =
-            modes.emplace_back(Mode{std::abs(rate) < noise ? 0 : rate,
+          const double               noise   = same_eigenvalue * std::abs(shifted);
+          Mode                      &mode =
+            modes.emplace_back(Mode{shifted.real() - inverse.shift,
                                     std::abs(shifted.imag()) < noise ? 0 : std::abs(shifted.imag()),
                                     images[0]});
           mode.shape = 0;
@@ -313,6 +296,11 @@ namespace lbrfd
     };
     std::stable_sort(modes.begin(), modes.end(), is_nearer);
     modes.erase(modes.begin() + n_wanted, modes.end());
+    const double error =
+      mode_accuracy * inverse.shift + round_off_of_rates(equations.discretization) * least_shift;
+    for (Mode &mode : modes)
+      if (std::abs(mode.rate) < margin_of_zero * error)
+        mode.rate = 0;
     std::stable_sort(
       modes.begin(), modes.end(), [](const Mode &a, const Mode &b) { return a.rate < b.rate; });
     return modes;

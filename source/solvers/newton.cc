@@ -1,5 +1,6 @@
 #include <lbrfd/algebra/interruption.h>
 #include <lbrfd/solvers/newton.h>
+#include <lbrfd/solvers/refinement.h>
 
 namespace lbrfd
 {
@@ -7,6 +8,9 @@ namespace lbrfd
   {
     /// A relative correction below this is converged.
     constexpr double converged_correction = 1e-13;
+
+    /// The relative error that a solve may leave in a mean which no later step corrects.
+    constexpr double error_of_neutral_means = 1e-10;
 
     /// So near a solution no step needs damping, and the errors of the solves
     /// would only confuse it.
@@ -38,10 +42,10 @@ namespace lbrfd
       {
       }
 
-      /// False if it finds no solution.
-      bool
+      NewtonResult
       solve(BlockVector &y)
       {
+        const bool  is_affine   = equations.model.is_affine();
         bool        needs_setup = true;
         BlockVector correction, next;
         for (unsigned int step = 0; step < max_newton_steps; ++step)
@@ -54,10 +58,11 @@ namespace lbrfd
 
             // A field that runs away ends where round-off hides its residual, and its Jacobian too.
             const bool is_trusted = step == 0 || !is_singular;
+            const bool is_fresh   = needs_setup || !solver.can_go_stale();
             if (size <= converged_correction)
-              return is_trusted;
+              return {is_trusted};
             if (size > settings.reach)
-              return false;
+              return {false, true};
 
             // Deuflhard's test: the next correction must be smaller.
             BlockVector moved     = y;
@@ -67,35 +72,57 @@ namespace lbrfd
               {
                 (moved = y).add(damping /= 2, correction);
                 remaining = norm(next = correction_at(moved));
-                if (size <= settings.stalled_correction && remaining > size / 2)
-                  return is_trusted;
+                if (size <= settings.stalled_correction && remaining > (1 - damping / 4) * size)
+                  return {is_trusted, false, drift(correction, next)};
+
+                // Where the Jacobian is true, a step gains so little only if the shift holds it back.
+                const bool is_true = is_affine || (is_fresh && damping * size <= safe_correction);
+                if (is_true && settings.shift > 0 && size > settings.stalled_correction &&
+                    remaining > (1 - damping / 2) * size && drift(correction, next) > 0)
+                  return {};
                 if (size <= safe_correction)
                   break;
               }
             if (remaining < size || size <= safe_correction)
               y.swap(moved);
             else if (needs_setup)
-              return false;
-            needs_setup = !(remaining < (solver.can_go_stale() ? good_contraction : 1) * size);
+              return {};
+            const bool goes_stale = !is_affine && solver.can_go_stale();
+            needs_setup           = !(remaining < (goes_stale ? good_contraction : 1) * size);
           }
-        return false;
+        return {};
       }
 
     private:
+      /// The mean of a conserved field does not count, as only the errors of the data move it.
+      double
+      drift(BlockVector correction, BlockVector next) const
+      {
+        const Discretization &discretization = equations.discretization;
+        for (unsigned int field = 0; field < next.n_blocks(); ++field)
+          if (equations.traits.fields[field].conserves_mass)
+            for (Vector *part : {&correction.block(field), &next.block(field)})
+              part->add(-discretization.mean(*part), discretization.one);
+        const double size = norm(correction);
+        return norm(next -= correction) < size / 2 ? size : 0;
+      }
+
       void
       setup(const BlockVector &y)
       {
         try
           {
-            solver.setup(settings.shift, {t, y}, true);
+            solver.setup(shift = settings.shift, {t, y}, true);
             is_singular = false;
           }
         catch (const SingularMatrix &)
           {
-            solver.setup(
-              settings.shift > 0 ? settings.shift * rescuing_factor : rescuing_shift, {t, y}, true);
+            shift = shift > 0 ? shift * rescuing_factor : rescuing_shift;
+            solver.setup(shift, {t, y}, true);
             is_singular = true;
           }
+        if (settings.may_have_neutral_means && !equations.traits.is_symmetric_linear)
+          linearization = equations.linearization({t, y});
       }
 
       BlockVector
@@ -107,6 +134,12 @@ namespace lbrfd
         solver.solve(correction,
                      residual,
                      converged_correction * equations.discretization.mass->norm(y.block(0)));
+        if (linearization)
+          ShiftedSystem{equations, linearization, solver, shift}.refine(
+            correction,
+            residual,
+            error_of_neutral_means * norm(y) / norm(correction),
+            [this](const BlockVector &x) { return norm(x); });
         return correction;
       }
 
@@ -135,11 +168,15 @@ namespace lbrfd
       const Equations     &equations;
       Solver              &solver;
       const NewtonSettings settings;
-      bool                 is_singular = false;
+
+      /// Of the latest set-up. There is a linearization only if the solves need refining.
+      double                   shift       = 0;
+      bool                     is_singular = false;
+      Equations::Linearization linearization;
     };
   } // namespace
 
-  bool
+  NewtonResult
   solve_by_newton(BlockVector          &y,
                   const double          t,
                   const Equations      &equations,

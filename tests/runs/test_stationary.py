@@ -70,9 +70,64 @@ def test_several_fields(lbrfd):
     assert errors["a"]["final_l2"] < 1e-7 and errors["b"]["final_l2"] < 1e-7
 
 
+LOOSE = {**STEADY, "Dimension": 1, TYPE: "no flux", "Output/Probes": "0; 1"}
+BARRIER = "if(abs(x - 0.5) < 1/8, {}, 1)"
+# For each the settings, the constant at the end, and for the heat equation about the slowest rate.
+SLOW = {
+    "a wall that leaks": ({**HEAT, "Boundary all/Wall energy": "1e-3*(u - 301)^2/2", START: 300}, 301, 2e-3),
+    "a wall that hardly leaks": ({**HEAT, "Boundary all/Wall energy": "1e-6*(u - 301)^2/2", START: 300}, 301, 2e-6),
+    "a barrier to heat": ({**HEAT, KAPPA: BARRIER.format(1e-5), START: "2 + cos(pi*x)"}, 2, 2e-4),
+    "a shallow well": ({**HEAT, POTENTIAL: "1e-6*(u^2 - 1)^2", START: 0.9}, 1, 8e-6),
+    "the same from its top": ({**HEAT, POTENTIAL: "1e-6*(u^2 - 1)^2", START: 0.1}, 1, 8e-6),
+    "a soft foundation": ({TYPE: "free", SOURCE: "1 - 1e-2*u"}, 100, None),
+    "a very soft foundation": ({TYPE: "free", SOURCE: "1 - 1e-7*u"}, 1e7, None),
+    "a barrier to mass": ({"Equation/Mobility": BARRIER.format(1e-8), START: "300 + cos(pi*x)"}, 300, None),
+    "a slow exchange": ({"Field a/Source": "1e-4*(b - a)", "Field b/Source": "1e-4*(a - b)",
+                         "Field a/Initial value": "1 + cos(pi*x)", "Field b/Initial value": 3}, 2, None),
+    "a slow loss behind a fast exchange": ({"Field a/Source": "b - a", "Field b/Source": "a - b + 1e-5*(2 - b)"},
+                                           2, None),
+}
+
+
+@pytest.mark.parametrize("name", SLOW)
+def test_a_slow_mode_is_followed_to_its_end(lbrfd, name):
+    settings, value, rate = SLOW[name]
+    # Round-off in the Laplacian acts as a source of eps (k + 1)^4 / h^2 times the value.
+    tolerance = 2.2e-16 * 6 ** 4 * 8 ** 2 / rate if rate else 1e-9
+    summary = lbrfd({**LOOSE, **settings}).summary
+    assert summary["final"]["probes"] == pytest.approx([value] * 2, rel=tolerance) and summary["warnings"] == []
+
+
+def test_a_state_that_creeps_draws_a_warning(lbrfd):
+    (warning,) = lbrfd({**LOOSE, SOURCE: "1e-8*u*(1 - u)", START: 0.2}).summary["warnings"]
+    assert "only nearly steady" in warning and "8e-09" in warning
+
+
+@pytest.mark.parametrize("settings", [
+    {**HEAT, START: "2 + cos(pi*x)"}, {**HEAT, "Dimension": 2, KAPPA: "exp(x*y)", START: "1 + 2*x"},
+    {"Field a/Source": "b^3 - a^3", "Field b/Source": "a^3 - b^3", "Field a/Initial value": "1 + cos(pi*x)",
+     "Field b/Initial value": 3, "Time/Tolerance": 1e-8}])
+def test_a_mean_that_the_start_decides_is_kept(lbrfd, settings):
+    assert lbrfd({**LOOSE, **settings, "Output/Probes": ""}).summary["final"]["mass"] == pytest.approx(2, rel=1e-9)
+
+
+@pytest.mark.parametrize("cells", [3, 100, 3000])
+def test_round_off_is_not_taken_for_a_slow_mode(lbrfd, cells):
+    summary = lbrfd({**LOOSE, **HEAT, CELLS: cells, KAPPA: "exp(x)", START: "300 + cos(pi*x)"}).summary
+    assert summary["final"]["probes"] == pytest.approx([300, 300], rel=1e-6) and summary["warnings"] == []
+
+
+@pytest.mark.parametrize("settings, rates", [
+    ({**HEAT, TYPE: "no flux", "Boundary all/Wall energy": "1e-8*u^2/2"}, [2e-8, math.pi ** 2]),
+    ({TYPE: "free", SOURCE: "-3e-8*u"}, [3e-8, 3e-8])])
+def test_a_slow_mode_is_not_taken_for_a_neutral_one(lbrfd, settings, rates):
+    found = lbrfd({**MODES, "Dimension": 1, "Modes": 2, **settings}).summary["eigenvalues"]
+    assert found == pytest.approx(rates, rel=1e-3)
+
+
 @pytest.mark.parametrize("settings, words", [
     ({TYPE: "no flux", SOURCE: 1}, "Nothing holds"), ({SOURCE: "200/(1 - u)^2"}, "became infinite"),
-    ({SOURCE: "1 + 600*u"}, "transient")])
+    ({SOURCE: "1 + 600*u"}, "grows without bound"), ({SOURCE: "1 + 1000*u + sin(u)"}, "grows without bound")])
 def test_where_there_is_none_the_run_fails(lbrfd, settings, words):
     result = lbrfd({**STEADY, "Dimension": 1, **settings}, status=1)
     assert "no steady state" in result.err and words in result.err and result.summary["status"] == "failed"

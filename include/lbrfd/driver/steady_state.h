@@ -5,12 +5,21 @@
 
 namespace lbrfd
 {
+  struct SteadySearch
+  {
+    /// The rough time steps that it took.
+    unsigned long n_steps = 0;
+
+    /// If the state still creeps, the share of its size by which it does so in a unit of time.
+    double drift = 0;
+  };
+
   /**
    * Replaces y by the state to which it evolves. Newton's method alone may find another one, or one
-   * that is unstable. So where there can be several, rough time steps go first, and this returns
-   * their number. Throws RunError if there is none.
+   * that is unstable. So where there can be several, rough time steps go first. Throws RunError if
+   * there is none.
    */
-  unsigned long
+  SteadySearch
   find_steady_state(BlockVector          &y,
                     const Operators      &operators,
                     const Balance::Sizes &sizes_of_data,

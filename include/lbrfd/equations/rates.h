@@ -19,4 +19,8 @@ namespace lbrfd
    */
   double
   natural_rate(const ModelOnMesh &setting, const State &state);
+
+  /// The share of that rate at which round-off in a Laplacian may make a constant decay.
+  double
+  round_off_of_rates(const Discretization &discretization);
 } // namespace lbrfd

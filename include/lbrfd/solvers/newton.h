@@ -15,11 +15,25 @@ namespace lbrfd
 
     /// It gives up at a relative correction above this.
     double reach = HUGE_VAL;
+
+    /// Whether the start may decide the mean of a field, so that an error of a solve would stay in it.
+    bool may_have_neutral_means = false;
   };
 
-  /// Solves R(t, y) = 0 by a damped Newton method, from y. False if it finds no solution. Throws
-  /// SingularMatrix.
-  bool
+  struct NewtonResult
+  {
+    bool has_settled = false;
+
+    /// Whether it gave up at a correction beyond the reach.
+    bool is_out_of_reach = false;
+
+    /// If it settled with small corrections that all point one way, their relative size. That is
+    /// no round-off, but a mode that is slower than the shift.
+    double drift = 0;
+  };
+
+  /// Solves R(t, y) = 0 by a damped Newton method, from y. Throws SingularMatrix.
+  NewtonResult
   solve_by_newton(BlockVector          &y,
                   double                t,
                   const Equations      &equations,
