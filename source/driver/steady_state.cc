@@ -20,8 +20,10 @@ namespace lbrfd
     constexpr double fall_of_shift              = 30;
     constexpr double least_shift_over_round_off = 10;
 
-    /// On a fine mesh the round-off of a fourth-order residual comes up to this.
+    /// On a fine mesh the round-off of a fourth-order residual comes up to the first of these. In a
+    /// neutral mean it is divided by the shift, and may come up to the second.
     constexpr double steady_round_off = 1e-6;
+    constexpr double most_round_off   = 1e-4;
 
     /// Within this relative distance, Newton's method finds the state that the
     /// evolution is bound for.
@@ -84,19 +86,22 @@ namespace lbrfd
       return true;
     }
 
-    NewtonResult
-    try_newton(BlockVector &y, const Operators &operators, const double shift, const double reach)
+    /// The solvers themselves keep a mass that the equations conserve, and a loose plate is refused.
+    bool
+    may_have_neutral_means(const Equations &equations)
     {
-      const Equations &equations = *operators.equations;
-      NewtonSettings   settings{shift, steady_round_off, reach};
+      for (unsigned int field = 0; field < equations.model.fields.size(); ++field)
+        if (!is_held(equations, field) && !equations.traits.fields[field].conserves_mass)
+          return !equations.model.is_plate();
+      return false;
+    }
 
-      // The solvers themselves keep a mass that the equations conserve. A loose plate is refused.
-      for (unsigned int field = 0; field < y.n_blocks() && !equations.model.is_plate(); ++field)
-        settings.may_have_neutral_means |=
-          !is_held(equations, field) && !equations.traits.fields[field].conserves_mass;
+    NewtonResult
+    try_newton(BlockVector &y, const Operators &operators, const NewtonSettings &settings)
+    {
       try
         {
-          return solve_by_newton(y, 0, equations, *operators.solver, settings);
+          return solve_by_newton(y, 0, *operators.equations, *operators.solver, settings);
         }
       catch (const SingularMatrix &)
         {
@@ -112,22 +117,30 @@ namespace lbrfd
     std::optional<double>
     settle(BlockVector &y, const Operators &operators, const double rate, const double reach)
     {
-      const Equations &equations   = *operators.equations;
-      const double     round_off   = round_off_of_rates(equations.discretization) * rate;
-      const double     least_shift = least_shift_over_round_off * round_off;
+      const Equations &equations = *operators.equations;
+      NewtonSettings settings{(holds_all_fields(equations) ? shift_if_held : shift_if_loose) * rate,
+                              steady_round_off,
+                              reach,
+                              round_off_of_rates(equations.discretization) * rate,
+                              may_have_neutral_means(equations)};
+      const double   least_shift = least_shift_over_round_off * settings.least_drift;
 
-      double shift = (holds_all_fields(equations) ? shift_if_held : shift_if_loose) * rate;
       std::optional<double> drift;
-      for (BlockVector found = y;; shift = std::max(shift / fall_of_shift, least_shift))
+      BlockVector           found = y;
+      while (true)
         {
-          const NewtonResult result = try_newton(found, operators, shift, reach);
+          if (settings.may_have_neutral_means)
+            settings.stalled_correction =
+              std::clamp(settings.least_drift / settings.shift, steady_round_off, most_round_off);
+          const NewtonResult result = try_newton(found, operators, settings);
           if (result.has_settled)
             {
               y     = found;
-              drift = result.drift * shift > round_off ? result.drift * shift : 0;
+              drift = result.drift;
             }
-          if (drift == 0. || result.is_out_of_reach || shift <= least_shift)
+          if (drift == 0. || result.is_out_of_reach || settings.shift <= least_shift)
             return drift;
+          settings.shift = std::max(settings.shift / fall_of_shift, least_shift);
         }
     }
 

@@ -77,7 +77,7 @@ namespace lbrfd
 
                 // Where the Jacobian is true, a step gains so little only if the shift holds it back.
                 const bool is_true = is_affine || (is_fresh && damping * size <= safe_correction);
-                if (is_true && settings.shift > 0 && size > settings.stalled_correction &&
+                if (is_true && size > settings.stalled_correction &&
                     remaining > (1 - damping / 2) * size && drift(correction, next) > 0)
                   return {};
                 if (size <= safe_correction)
@@ -103,8 +103,8 @@ namespace lbrfd
           if (equations.traits.fields[field].conserves_mass)
             for (Vector *part : {&correction.block(field), &next.block(field)})
               part->add(-discretization.mean(*part), discretization.one);
-        const double size = norm(correction);
-        return norm(next -= correction) < size / 2 ? size : 0;
+        const double size = norm(correction), speed = size * settings.shift;
+        return speed > settings.least_drift && norm(next -= correction) < size / 2 ? speed : 0;
       }
 
       void

@@ -89,11 +89,15 @@ SLOW = {
 }
 
 
+def round_off(cells):
+    """That of the Laplacian changes a constant at up to the relative rate eps (k + 1)^4 / h^2."""
+    return 2.2e-16 * (STEADY["Space/Degree"] + 1) ** 4 * cells ** 2
+
+
 @pytest.mark.parametrize("name", SLOW)
 def test_a_slow_mode_is_followed_to_its_end(lbrfd, name):
     settings, value, rate = SLOW[name]
-    # Round-off in the Laplacian acts as a source of eps (k + 1)^4 / h^2 times the value.
-    tolerance = 2.2e-16 * 6 ** 4 * 8 ** 2 / rate if rate else 1e-9
+    tolerance = round_off(STEADY[CELLS]) / rate if rate else 1e-9
     summary = lbrfd({**LOOSE, **settings}).summary
     assert summary["final"]["probes"] == pytest.approx([value] * 2, rel=tolerance) and summary["warnings"] == []
 
@@ -111,10 +115,15 @@ def test_a_mean_that_the_start_decides_is_kept(lbrfd, settings):
     assert lbrfd({**LOOSE, **settings, "Output/Probes": ""}).summary["final"]["mass"] == pytest.approx(2, rel=1e-9)
 
 
-@pytest.mark.parametrize("cells", [3, 100, 3000])
-def test_round_off_is_not_taken_for_a_slow_mode(lbrfd, cells):
-    summary = lbrfd({**LOOSE, **HEAT, CELLS: cells, KAPPA: "exp(x)", START: "300 + cos(pi*x)"}).summary
-    assert summary["final"]["probes"] == pytest.approx([300, 300], rel=1e-6) and summary["warnings"] == []
+@pytest.mark.parametrize("cells, stiffness, length", [
+    *((cells, stiffness, 1) for cells in (3, 100, 3000) for stiffness in (1, "exp(x)")),
+    # For these lengths the round-off of all cells adds up.
+    *((3000, 1, 1 + i * 1e-13) for i in (8, 10, 13))])
+def test_round_off_is_not_taken_for_a_slow_mode(lbrfd, cells, stiffness, length):
+    summary = lbrfd({**LOOSE, **HEAT, CELLS: cells, KAPPA: stiffness, "Mesh/Upper corner": length,
+                     START: "300 + cos(pi*x)"}).summary
+    tolerance = max(1e-6, 10 * round_off(cells))  # a step of Newton's method is 10 long
+    assert summary["final"]["probes"] == pytest.approx([300, 300], rel=tolerance) and summary["warnings"] == []
 
 
 @pytest.mark.parametrize("settings, rates", [

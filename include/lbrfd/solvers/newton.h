@@ -16,6 +16,9 @@ namespace lbrfd
     /// It gives up at a relative correction above this.
     double reach = HUGE_VAL;
 
+    /// A slower drift is round-off.
+    double least_drift = 0;
+
     /// Whether the start may decide the mean of a field, so that an error of a solve would stay in it.
     bool may_have_neutral_means = false;
   };
@@ -27,8 +30,8 @@ namespace lbrfd
     /// Whether it gave up at a correction beyond the reach.
     bool is_out_of_reach = false;
 
-    /// If it settled with small corrections that all point one way, their relative size. That is
-    /// no round-off, but a mode that is slower than the shift.
+    /// If it settled with small corrections that all point one way, the share of y by which they
+    /// move it in a unit of time. That is a mode which is slower than the shift.
     double drift = 0;
   };
 
