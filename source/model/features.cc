@@ -181,11 +181,14 @@ namespace lbrfd
     const std::optional<ex> expression = expression_of(field);
     if (!expression)
       return {};
+    const auto is_of_position = [&](const ex &node) {
+      return dependence(node) == on_space && data_in(*make_field(node, field.origin())).empty();
+    };
     GiNaC::exset steps, kinks;
     for (auto node = expression->preorder_begin(); node != expression->preorder_end(); ++node)
-      if (is_step(*node) && dependence(*node) == on_space)
+      if (is_step(*node) && is_of_position(*node))
         steps.insert(*node);
-      else if (as_call(*node) == O::abs && dependence(*node) == on_space)
+      else if (as_call(*node) == O::abs && is_of_position(*node))
         kinks.insert(call(O::less, node->op(0), 0));
     if (!steps.empty())
       steps.merge(kinks);

@@ -69,3 +69,12 @@ def test_a_sampled_jump_draws_a_warning_unless_it_lies_on_faces(lbrfd, settings,
     inside, between = ([warning for warning in lbrfd({**settings, key: text.format(place)}).summary["warnings"]
                         if "jumps inside a cell" in warning] for place in (0.3, 0.25))
     assert len(inside) == 1 and key in inside[0] and "x = 0.3" in inside[0] and between == []
+
+
+@pytest.mark.parametrize("source, warns", [
+    ("if(x < 0.33, g, 0)", True), ("g + if(x < 0.33, 1, 0)", True), ("if(x < 0.33, g*sin(x*t), 0)", True),
+    ("if(x < 0.4, g, 0)", False), ("if(g > 0.5, 1, 0)", False)])
+def test_a_jump_beside_data_draws_a_warning(lbrfd, source, warns):
+    data = lbrfd.write("grid.txt", "0 1 1\n0 0 1\n")
+    warnings = lbrfd({**FILLING, "Data g/File": data, SOURCE: source}).summary["warnings"]
+    assert any("jumps inside a cell" in warning for warning in warnings) == warns

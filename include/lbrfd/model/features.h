@@ -20,7 +20,7 @@ namespace lbrfd
   /**
    * Functions of space with integer values, of which one changes wherever the formula jumps at a
    * fixed place. If there are any, they also change at the kinks of abs(), and so in the middle of
-   * a strip such as abs(x) < 0.01.
+   * a strip such as abs(x) < 0.01. Conditions on data from files are left out.
    */
   std::vector<FieldPointer>
   switches_in_space(const Field &field);

@@ -86,18 +86,28 @@ namespace lbrfd
       return {};
     }
 
-    /// These are sampled at the quadrature points, unlike the parts a(t) b(x) of a source.
+    /// Cells are cut along the jumps only for the parts a(t) b(x) of a source that read no data.
+    std::vector<FieldPointer>
+    uncut_terms(const Forms &forms)
+    {
+      const SeparatedField      source = forms.unknown.source->separate();
+      std::vector<FieldPointer> terms{
+        forms.setting.model.potential->derivative(value_of_field(forms.field))};
+      if (source.rest)
+        terms.push_back(source.rest);
+      for (const SeparatedField::Product &product : source.products)
+        if (!data_in(*product.in_space).empty())
+          terms.push_back(product.in_space);
+      return terms;
+    }
+
     void
     warn_of_jumps_in_terms(const Forms &forms, std::vector<std::string> &warnings)
     {
       const Discretization &discretization = forms.discretization;
       const unsigned int    dim            = discretization.space->dimension;
-      for (const FieldPointer &term :
-           {forms.unknown.source->separate().rest,
-            forms.setting.model.potential->derivative(value_of_field(forms.field))})
+      for (const FieldPointer &term : uncut_terms(forms))
         {
-          if (!term || !data_in(*term).empty())
-            continue;
           const Regions regions(*term);
           const auto    look = [&](const Batch &batch) {
             const std::size_t n = batch.weights().size();
