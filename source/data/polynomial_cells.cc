@@ -27,7 +27,7 @@ namespace lbrfd
       return true;
     }
 
-    /// False if the piece is not from a snapshot of a degree above 1.
+    /// False if the snapshot has the degree 1.
     bool
     add_snapshot(std::vector<PolynomialCell> &cells,
                  const formats::MeshPiece    &piece,
@@ -61,7 +61,7 @@ namespace lbrfd
 
     std::vector<PolynomialCell> cells;
     for (const formats::MeshPiece &piece : pieces)
-      if (!add_snapshot(cells, piece, dim))
+      if (!piece.is_snapshot || !add_snapshot(cells, piece, dim))
         for (std::size_t c = 0; c < piece.cells.size(); ++c)
           {
             PolynomialCell &cell = cells.emplace_back();

@@ -67,12 +67,23 @@ PALETTE = Image.fromarray(COLOURS).quantize(13)
 IN_PALETTE = upright(np.array(PALETTE.convert("RGB")) @ LUMA / 255)
 
 
-def png(width, height, rows, depth=8, colour=0, interlace=0):
+def png(width, height, rows, depth=8, colour=0, interlace=0, palette=b""):
     def chunk(body):
         return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
     header = struct.pack(">IIBBBBB", width, height, depth, colour, 0, 0, interlace)
     content = zlib.compress(b"".join(b"\0" + row.tobytes() for row in rows))
-    return b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR" + header) + chunk(b"IDAT" + content) + chunk(b"IEND")
+    return (b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR" + header) + (chunk(b"PLTE" + palette) if palette else b"")
+            + chunk(b"IDAT" + content) + chunk(b"IEND"))
+
+
+def odd_tiff(rows, n_bytes, order):
+    """Whole numbers of a size that NumPy lacks."""
+    signed, mark = rows.min() < 0, {"little": "<", "big": ">"}[order]
+    pixels = b"".join(int(value).to_bytes(n_bytes, order, signed=signed) for value in rows.flat)
+    tags = {256: rows.shape[1], 257: len(rows), 258: 8 * n_bytes, 262: 1, 273: 98, 279: len(pixels), 339: 1 + signed}
+    directory = b"".join(struct.pack(mark + "HHII", tag, 4, 1, value) for tag, value in tags.items())
+    start = (b"II" if order == "little" else b"MM") + struct.pack(mark + "HIH", 42, 8, len(tags))
+    return lambda path: path.write_bytes(start + directory + bytes(4) + pixels)
 
 
 def test_png(lbrfd):
@@ -103,7 +114,7 @@ def test_tiff(lbrfd):
         ("palette.tif", pillow(PALETTE), upright(np.array(PALETTE.convert("RGB")) @ LUMA * 256 / 65535)),
         ("big-endian.tif", tiff(WORDS, byteorder=">", rowsperstrip=4), upright(WORDS / 65535)),
         ("tiles.tif", tiff(WORDS, tile=(16, 16), compression="zlib", predictor=True), upright(WORDS / 65535)),
-        ("signed.tif", tiff(signed), upright(WORDS / 65535)),
+        ("signed.tif", tiff(signed), upright(signed)),
         ("white-is-zero.tif", tiff(BYTES, photometric="miniswhite"), upright(1 - BYTES / 255)),
         *((f"{kind}.tif", tiff(REALS.astype(kind), bigtiff=True), upright(REALS.astype(kind)))
           for kind in ("float16", "float32", "float64")),
@@ -112,6 +123,19 @@ def test_tiff(lbrfd):
          upright(COLOURS @ LUMA / 255)),
         *((f"turned-{n}.tif", tiff(stored, extratags=[(274, "H", 1, n)]), upright(BYTES / 255))
           for n, stored in turned.items())])
+
+
+def test_what_a_tiff_declares(lbrfd):
+    wide = WORDS.astype(np.int64) * 201
+    greys = np.tile(np.arange(256, dtype=np.uint16), (3, 1))
+    assert_all_read(lbrfd, [
+        ("int32.tif", tiff(WORDS.astype(np.int32)), upright(WORDS)),
+        *((f"{n}-{order}.tif", odd_tiff(wide << 8 * (n - 3), n, order), upright((wide << 8 * (n - 3)) / (256 ** n - 1)))
+          for n in (3, 6) for order in ("little", "big")),
+        ("signed-24.tif", odd_tiff(-(wide // 2), 3, "little"), upright(-(wide // 2))),
+        ("short-palette.tif", tiff(BYTES, colormap=greys), upright(BYTES / 255)),
+        ("alpha.tif", pillow(Image.fromarray(BYTES).convert("LA")), upright(BYTES / 255)),
+        ("no-gap.tif", tiff(REALS, extratags=[(42113, "s", 0, "-9999")]), upright(REALS))])
 
 
 def test_a_tiff_with_jpeg(lbrfd):
@@ -125,6 +149,9 @@ def test_three_dimensions(lbrfd):
     values = pages[:, ::-1].T / 255
     assert_all_read(lbrfd, [
         ("stack.tif", tiff(pages, imagej=True), values),
+        ("slices.tif", tiff(pages, imagej=True, metadata={"axes": "ZYX"}), values),
+        ("ome.tif", tiff(pages, ome=True, metadata={"axes": "ZYX"}), values),
+        ("shaped.tif", tiff(pages[None]), values),
         ("c.npy", lambda path: np.save(path, np.ascontiguousarray(values)), values),
         ("fortran.npy", lambda path: np.save(path, np.asfortranarray(values)), values),
         ("flat.png", pillow(Image.fromarray(BYTES)), upright(BYTES / 255)[:, :, None])], dimension=3)
@@ -194,18 +221,55 @@ def test_vtu_of_other_programs(lbrfd):
     assert by_cell == pytest.approx([2, 1, 1])
 
 
+@pytest.mark.parametrize("binary", [False, True])
+def test_linear_cells_stay_linear(lbrfd, binary):
+    """Ten lines in a row are numbered as the parts of one cell of degree 10 in a snapshot."""
+    points = np.linspace(0, 1, 11)[:, None] * [1, 0, 0]
+    hat = meshio.Mesh(points, [("line", [[i, i + 1] for i in range(10)])], {"h": np.eye(11)[5]})
+    meshio.vtu.write(lbrfd.folder / "a.vtu", hat, binary=binary, header_type="UInt64")
+    assert moments(lbrfd, ["a.vtu"], dimension=1) == [pytest.approx([0.1, 0.05], abs=1e-10)]
+
+
+def test_the_parts_of_a_collection(lbrfd):
+    """Each part lists its own times, and one has only edges, which lack the array."""
+    whole = foreign_mesh()
+    parts = [whole.cells[1:2], [("line", [[0, 3]]), ("line3", [[0, 2, 1]])], whole.cells[2:]]
+    entries = ""
+    for n, cells in enumerate(parts):
+        arrays = {} if n == 1 else {"h": whole.point_data["h"]}
+        meshio.vtu.write(lbrfd.folder / f"{n}.vtu", meshio.Mesh(whole.points, cells, arrays))
+        entries += f'<DataSet timestep="0" part="{n}" file="old.vtu"/><DataSet timestep="1" part="{n}" file="{n}.vtu"/>'
+    lbrfd.write("a.pvd", f'<VTKFile type="Collection"><Collection>{entries}</Collection></VTKFile>')
+    assert moments(lbrfd, ["a.pvd"]) == [pytest.approx([1 / 2, 5 / 12, 0], abs=1e-10)]
+
+
 def saved(write):
     stream = io.BytesIO()
     write(stream)
     return stream.getvalue()
 
 
-def with_nan():
+def with_nan(gap=np.nan):
     values = REALS.copy()
-    values[2, 5] = np.nan
+    values[2, 5] = gap
     return values
 
 
+def with_early_end():
+    """A JPEG strip with the mark of its end in the middle, of which libtiff only warns."""
+    whole = saved(pillow(Image.fromarray(BYTES), format="tiff", compression="jpeg"))
+    page = tifffile.TiffFile(io.BytesIO(whole)).pages[0]
+    middle = page.dataoffsets[0] + page.databytecounts[0] // 2
+    return whole[:middle] + b"\xff\xd9" + whole[middle + 2:]
+
+
+def with_mask(file):
+    with tifffile.TiffWriter(file) as writer:
+        writer.write(REALS, metadata=None)
+        writer.write(np.isfinite(with_nan()), photometric="mask", subfiletype=4, metadata=None)
+
+
+HYPERSTACK = np.zeros((3, 2, 5, 6), np.uint8)
 HUGE_TIFF = b"II*\0\x08\0\0\0" + struct.pack("<H", 5) + b"".join(
     struct.pack("<HHII", tag, 4, 1, value)
     for tag, value in ((256, 60000), (257, 60000), (259, 5), (273, 8), (279, 9))) + bytes(4)
@@ -227,6 +291,20 @@ FAULTS = {
                  b"</UnstructuredGrid></VTKFile>", "huge.vtu:2: NumberOfPoints claims 99999999999"),
     "loop.pvd": (b'<VTKFile type="Collection"><Collection><DataSet file="loop.pvd"/></Collection></VTKFile>',
                  "the files list each other"),
+    "index.png": (png(2, 1, np.uint8([[1, 2]]), colour=3, palette=bytes(6)), "row 1, column 2 has the index 2"),
+    "movie.png": (saved(pillow(Image.fromarray(BYTES), format="png", save_all=True,
+                               append_images=[Image.fromarray(~BYTES)])), "this is an animation"),
+    "early-end.tif": (with_early_end(), "early-end.tif: the image is damaged"),
+    "askew.tif": (saved(tiff(BYTES, extratags=[(274, "H", 1, 9)])), "askew.tif: the image is damaged"),
+    "gap.tif": (saved(tiff(with_nan(-9999), extratags=[(42113, "s", 0, "-9999")])), "row 3, column 6 is a gap"),
+    "rounded-gap.tif": (saved(tiff(with_nan(np.finfo("f").min), extratags=[(42113, "s", 0, "-3.40282e+38")])),
+                        "row 3, column 6 is a gap"),
+    "mask.tif": (saved(with_mask), "page 2, row 3, column 6 is a gap"),
+    "bands.tif": (saved(tiff(COLOURS, photometric="minisblack", planarconfig="contig")), "has 3 channels"),
+    "imagej.tif": (saved(tiff(HYPERSTACK, imagej=True)), "2 channels and 3 slices"),
+    "ome.tif": (saved(tiff(HYPERSTACK, ome=True, metadata={"axes": "TZYX"})), "2 slices and 3 frames"),
+    "four-axes.tif": (saved(tiff(HYPERSTACK)), "2 channels and 3 slices"),
+    "one-page.tif": (saved(tiff(HYPERSTACK[:, :1], imagej=True, truncate=True)), "3 images, but the file lists 1"),
     "photo.jpg": (saved(pillow(Image.fromarray(BYTES), format="jpeg")), "save the image as PNG or TIFF"),
 }
 

@@ -17,7 +17,8 @@ namespace lbrfd
 
   /**
    * The cells of a file. A snapshot of ours cuts each cell of degree k into k^dim linear pieces.
-   * These are put together again, which restores the solution of the run.
+   * These are put together again, which restores the solution of the run. The cells of other
+   * files stay linear.
    */
   std::vector<PolynomialCell>
   polynomial_cells(const std::vector<formats::MeshPiece> &pieces, unsigned int dim);

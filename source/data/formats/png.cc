@@ -80,6 +80,42 @@ namespace lbrfd::formats
       png_structp png;
       png_infop   info;
     };
+
+    /// libpng would make a pixel black whose index is beyond the palette.
+    void
+    look_up_colours(Grid              &grid,
+                    const std::string &indices,
+                    const PngFile     &file,
+                    const std::string &name)
+    {
+      png_color *palette   = nullptr;
+      int        n_colours = 0;
+      png_get_PLTE(file.png, file.info, &palette, &n_colours);
+      for (const unsigned char index : indices)
+        {
+          if (const std::size_t at = grid.values.size(); index >= n_colours)
+            throw InputError(name + ": the image is damaged: the pixel at row " +
+                             std::to_string(at / grid.size[0] + 1) + ", column " +
+                             std::to_string(at % grid.size[0] + 1) + " has the index " +
+                             std::to_string(index) + ", but the palette has " +
+                             std::to_string(n_colours) + " colours");
+          const png_color &colour = palette[index];
+          grid.values.push_back(brightness(colour.red, colour.green, colour.blue) / 0xff);
+        }
+    }
+
+    /// The chunk acTL, before the pixels, starts with the count. Each chunk has 4 bytes for its
+    /// length, 4 for its type and 4 for a checksum.
+    double
+    count_frames(const std::string_view bytes)
+    {
+      const NumberType number{NumberType::natural, 4, true};
+      for (std::size_t at = 8; at + 12 <= bytes.size() && bytes.substr(at + 4, 4) != "IDAT";
+           at += 12 + std::size_t(number(&bytes[at])))
+        if (bytes.substr(at + 4, 4) == "acTL")
+          return number(&bytes[at + 8]);
+      return 1;
+    }
   } // namespace
 
   Grid
@@ -95,10 +131,16 @@ namespace lbrfd::formats
     check_size(grid.size, name);
     if (grid.size[0] * grid.size[1] > most_pixels_per_byte * bytes.size())
       throw InputError(name + ": the image is truncated at byte " + std::to_string(bytes.size()));
+    if (count_frames(bytes) > 1)
+      throw InputError(name + ": this is an animation; save one frame, or a stack as TIFF");
 
     // The stored values are the measurement, so no gamma is applied.
+    const bool has_palette = png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE;
     file.guarded([&] {
-      png_set_expand(png);
+      if (has_palette)
+        png_set_packing(png);
+      else
+        png_set_expand(png);
       png_set_strip_alpha(png);
       png_set_interlace_handling(png);
       png_read_update_info(png, info);
@@ -113,10 +155,15 @@ namespace lbrfd::formats
       png_read_end(png, nullptr);
     });
 
+    grid.values.reserve(grid.size[0] * grid.size[1]);
+    if (has_palette)
+      {
+        look_up_colours(grid, pixels, file, name);
+        return grid;
+      }
     const NumberType  type{NumberType::natural, png_get_bit_depth(png, info) / 8U, true};
     const std::size_t n = type.n_bytes, n_channels = png_get_channels(png, info);
     const double      white = n == 1 ? 0xff : 0xffff;
-    grid.values.reserve(grid.size[0] * grid.size[1]);
     for (const char *p = pixels.data(); p < pixels.data() + pixels.size(); p += n * n_channels)
       grid.values.push_back(
         (n_channels < 3 ? type(p) : brightness(type(p), type(p + n), type(p + 2 * n))) / white);

@@ -16,6 +16,9 @@ namespace lbrfd::formats
     /// A .pvd lists .pvtu files, which list .vtu files.
     constexpr unsigned int deepest_listing = 2;
 
+    /// As many as the most hexahedra have.
+    constexpr double most_corners = 8. * max_values;
+
     struct VtkCellType
     {
       unsigned int dim;
@@ -33,6 +36,40 @@ namespace lbrfd::formats
                                                           {10, {3, {0, 1, 2, 3}}},
                                                           {11, {3, {0, 1, 2, 3, 4, 5, 6, 7}}},
                                                           {12, {3, {0, 1, 3, 2, 4, 5, 7, 6}}}};
+
+    /// The dimensions of the other points, curves and surfaces in vtkCellType.h, which may mark
+    /// boundaries: strips, polygons, and quadratic, cubic, Lagrange and Bezier cells.
+    const std::map<double, unsigned int> other_vtk_dimensions = {{2, 0},
+                                                                 {4, 1},
+                                                                 {21, 1},
+                                                                 {35, 1},
+                                                                 {68, 1},
+                                                                 {75, 1},
+                                                                 {6, 2},
+                                                                 {7, 2},
+                                                                 {22, 2},
+                                                                 {23, 2},
+                                                                 {28, 2},
+                                                                 {30, 2},
+                                                                 {34, 2},
+                                                                 {36, 2},
+                                                                 {69, 2},
+                                                                 {70, 2},
+                                                                 {76, 2},
+                                                                 {77, 2}};
+
+    /// Every release starts a piece with points that have just these attributes, in this version of
+    /// the format. VTK and meshio name the points, and deal.II writes version 0.1.
+    bool
+    is_our_piece(const VtkXml &file, const pugi::xml_node &piece)
+    {
+      std::string attributes;
+      for (const pugi::xml_attribute &attribute : piece.first_child().first_child().attributes())
+        attributes.append(attribute.name()).append("=").append(attribute.value()).append(" ");
+      return attributes == "type=Float64 NumberOfComponents=3 format=binary " &&
+             file.root.attribute("version").value() == std::string("1.0") &&
+             !file.root.attribute("compressor").empty() && piece.child("CellData").empty();
+    }
 
     class VtuReader
     {
@@ -78,15 +115,20 @@ namespace lbrfd::formats
       static std::vector<pugi::xml_node>
       last_entries(const pugi::xml_node &collection)
       {
-        std::map<int, pugi::xml_node> parts;
-        std::string                   time;
+        const auto time = [](const pugi::xml_node &entry) {
+          return entry.attribute("timestep").as_double();
+        };
+        double last_time = 0;
         for (const pugi::xml_node &entry : collection.children("DataSet"))
-          {
-            if (std::exchange(time, entry.attribute("timestep").value()) !=
-                entry.attribute("timestep").value())
-              parts.clear();
-            parts[entry.attribute("part").as_int()] = entry;
-          }
+          last_time = time(entry);
+
+        // A part that is listed again replaces the earlier one.
+        std::map<std::tuple<int, std::string, std::string>, pugi::xml_node> parts;
+        for (const pugi::xml_node &entry : collection.children("DataSet"))
+          if (time(entry) == last_time)
+            parts[{entry.attribute("part").as_int(),
+                   entry.attribute("group").value(),
+                   entry.attribute("name").value()}] = entry;
         std::vector<pugi::xml_node> entries;
         entries.reserve(parts.size());
         for (const auto &part : parts)
@@ -152,17 +194,26 @@ namespace lbrfd::formats
         for (std::size_t p = 0; p < n_points; ++p)
           std::copy_n(&coordinates[3 * p], dim, piece.points[p].begin());
 
+        const std::vector<std::size_t> kept = add_cells(piece, file, node.child("Cells"), n_cells);
+        if (kept.empty())
+          return;
+
         const pugi::xml_node array = choose_array(file, node);
         piece.is_by_cell           = array.parent() == node.child("CellData");
+        piece.is_snapshot          = is_our_piece(file, node);
         piece.values = finite_numbers(file, array, piece.is_by_cell ? n_cells : n_points);
-        add_cells(piece, file, node.child("Cells"), n_cells);
-        if (piece.cells.empty())
-          file.fail(node, "no cell has the problem's dimension, " + std::to_string(dim));
+        if (piece.is_by_cell)
+          {
+            for (std::size_t c = 0; c < kept.size(); ++c)
+              piece.values[c] = piece.values[kept[c]];
+            piece.values.resize(kept.size());
+          }
         pieces.push_back(std::move(piece));
       }
 
-      /// Leaves out the cells of lower dimensions, which mark boundaries.
-      void
+      /// Leaves out the cells of lower dimensions, which mark boundaries. Returns the indices of the
+      /// others.
+      std::vector<std::size_t>
       add_cells(MeshPiece            &piece,
                 const VtkXml         &file,
                 const pugi::xml_node &node,
@@ -173,38 +224,42 @@ namespace lbrfd::formats
         };
         const std::vector<double> types = array("types", n_cells), ends = array("offsets", n_cells);
 
-        std::size_t n_corners = 0;
+        std::vector<std::size_t> kept;
         for (std::size_t c = 0; c < n_cells; ++c)
           {
-            const auto        type = vtk_cell_types.find(types[c]);
-            const std::string cell = "cell " + std::to_string(c);
+            const auto        type  = vtk_cell_types.find(types[c]);
+            const auto        other = other_vtk_dimensions.find(types[c]);
+            const std::string cell  = "cell " + std::to_string(c);
+            const double      size  = ends[c] - (c > 0 ? ends[c - 1] : 0);
+            if (size < 1 || ends[c] > most_corners ||
+                (type != vtk_cell_types.end() && size != type->second.corners.size()))
+              file.fail(node, cell + " has the wrong number of points");
+            if (other != other_vtk_dimensions.end() && other->second < dim)
+              continue;
             if (type == vtk_cell_types.end())
               file.fail(node,
                         cell + " is no linear simplex, quadrilateral or hexahedron; in ParaView, " +
                           "the filter Tessellate makes such cells");
             if (type->second.dim > dim)
               file.fail(node, cell + " has more dimensions than the problem");
-            if (ends[c] != (n_corners += type->second.corners.size()))
-              file.fail(node, cell + " has the wrong number of points");
+            if (type->second.dim == dim)
+              kept.push_back(c);
           }
 
-        const std::vector<double> connectivity = array("connectivity", n_corners);
-        for (std::size_t c = 0; c < n_cells; ++c)
-          if (const VtkCellType &type = vtk_cell_types.at(types[c]); type.dim == dim)
-            {
-              if (piece.is_by_cell)
-                piece.values[piece.cells.size()] = piece.values[c];
-              std::vector<unsigned int> &corners = piece.cells.emplace_back();
-              for (const unsigned int corner : type.corners)
-                if (const double point =
-                      connectivity[std::size_t(ends[c]) - type.corners.size() + corner];
-                    point >= 0 && point < piece.points.size())
-                  corners.push_back(point);
-                else
-                  file.fail(node, "cell " + std::to_string(c) + " has a point that is not there");
-            }
-        if (piece.is_by_cell)
-          piece.values.resize(piece.cells.size());
+        const std::vector<double> connectivity = array("connectivity", std::size_t(ends.back()));
+        for (const std::size_t c : kept)
+          {
+            const VtkCellType         &type    = vtk_cell_types.at(types[c]);
+            std::vector<unsigned int> &corners = piece.cells.emplace_back();
+            for (const unsigned int corner : type.corners)
+              if (const double point =
+                    connectivity[std::size_t(ends[c]) - type.corners.size() + corner];
+                  point >= 0 && point < piece.points.size())
+                corners.push_back(point);
+              else
+                file.fail(node, "cell " + std::to_string(c) + " has a point that is not there");
+          }
+        return kept;
       }
 
       const std::string &array_name;
@@ -233,7 +288,8 @@ namespace lbrfd::formats
     VtuReader reader(array, dim, read_file);
     reader.read(bytes, file, 0);
     if (reader.pieces.empty())
-      throw InputError(file.string() + ": the file holds no cells");
+      throw InputError(file.string() + ": no cell has the problem's dimension, " +
+                       std::to_string(dim));
     return std::move(reader.pieces);
   }
 } // namespace lbrfd::formats

@@ -9,7 +9,7 @@
 
 namespace lbrfd::formats
 {
-  /// A file that libtiff reads from memory, with its errors kept for our messages.
+  /// A file that libtiff reads from memory, with its reports of damage kept for our messages.
   class TiffFile
   {
   public:
@@ -17,9 +17,9 @@ namespace lbrfd::formats
     TiffFile(std::string_view bytes, const std::string &name);
     TiffFile(const TiffFile &) = delete;
 
-    /// Throws an InputError with the page, unless this holds and libtiff has reported no error.
+    /// Throws an InputError with the page, unless this holds and libtiff has reported no damage.
     void
-    require(bool holds, const std::string &place = "") const;
+    require(bool holds, const std::string &rows = "") const;
 
     /// The value of a tag on the present page, or its default, or else `fallback`.
     template <typename Number>
@@ -28,6 +28,17 @@ namespace lbrfd::formats
     {
       TIFFGetFieldDefaulted(handle.get(), number, &fallback);
       return fallback;
+    }
+
+    /// The value of a tag that holds text, or an empty one.
+    std::string
+    text(std::uint32_t number) const;
+
+    /// "page 3"
+    std::string
+    place() const
+    {
+      return "page " + std::to_string(page);
     }
 
     /// False after the last.
@@ -43,11 +54,20 @@ namespace lbrfd::formats
     const std::string &name;
 
   private:
+    /// Takes an error or a warning from libtiff.
+    void
+    note(const std::string &report);
+
+    /// Throws unless the tags of a page were read, and are sound.
+    void
+    finish_directory(bool is_read);
+
     std::string_view bytes;
-    toff_t           position       = 0;
-    bool             is_read_beyond = false;
-    unsigned int     page           = 1;
-    std::string      trouble;
+    toff_t           position        = 0;
+    bool             is_read_beyond  = false;
+    unsigned int     page            = 1;
+    bool             is_in_directory = true;
+    std::string      trouble, last_report;
 
     std::unique_ptr<TIFF, void (*)(TIFF *)> handle{nullptr, TIFFClose};
   };

@@ -19,6 +19,9 @@ namespace lbrfd::formats
     /// One for each point, or else for each cell.
     std::vector<double> values;
     bool                is_by_cell = false;
+
+    /// Whether lbrfd wrote it, so that its linear cells are parts of cells of a higher degree.
+    bool is_snapshot = false;
   };
 
   /// The bytes of a file. Throws InputError.
