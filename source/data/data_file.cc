@@ -1,4 +1,5 @@
 #include <lbrfd/data/data_file.h>
+#include <lbrfd/data/data_size.h>
 #include <lbrfd/data/grid_data.h>
 #include <lbrfd/data/mesh_data.h>
 #include <lbrfd/exceptions.h>
@@ -71,5 +72,20 @@ namespace lbrfd
     if (file.on_mesh == nullptr)
       throw InputError(path.string() + ": all cells are flat in the problem's coordinates");
     return file;
+  }
+
+  std::string
+  describe_size(const DataFile &file)
+  {
+    using std::to_string;
+    if (!file.grid)
+      {
+        const std::size_t n = count_data_cells(*file.on_mesh);
+        return to_string(n) + (n == 1 ? " cell" : " cells") + " of degree " +
+               to_string(file.on_mesh->degree);
+      }
+    const auto [nx, ny, nz] = file.grid->size;
+    return to_string(nx) + " x " + to_string(ny) + (nz > 1 ? " x " + to_string(nz) : "") +
+           " values";
   }
 } // namespace lbrfd

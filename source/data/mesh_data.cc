@@ -230,6 +230,12 @@ namespace lbrfd
         return sides;
       }
 
+      std::size_t
+      n_cells() const
+      {
+        return cells.size();
+      }
+
     private:
       /// Into parts of about the median size.
       static std::vector<double>
@@ -292,5 +298,11 @@ namespace lbrfd
       if (!kept.emplace_back(std::move(cell)).has_volume())
         kept.pop_back();
     return kept.empty() ? nullptr : std::make_shared<MeshData>(std::move(kept));
+  }
+
+  std::size_t
+  count_data_cells(const DataSet &data)
+  {
+    return dynamic_cast<const MeshData &>(data).n_cells();
   }
 } // namespace lbrfd
