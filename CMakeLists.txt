@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(lbrfd VERSION 0.1.0 LANGUAGES C CXX
+project(lbrfd VERSION 0.2.0 LANGUAGES C CXX
   DESCRIPTION "Fourth-order parabolic equations on deal.II")
 
 option(LBRFD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})

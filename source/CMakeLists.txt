@@ -50,6 +50,8 @@ lbrfd_folder(output lbrfd_equations lbrfd_time lbrfd_report)
 lbrfd_folder(driver/input Boost::headers)
 lbrfd_folder(driver lbrfd_output lbrfd_solvers lbrfd_input Boost::program_options ${CMAKE_DL_LIBS})
 
+lbrfd_folder(driver/accuracy lbrfd_driver)
+
 # `lbrfd examples` finds them from the program's place, where it is built and where it is installed.
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/prm ${PROJECT_BINARY_DIR}/lbrfd-examples SYMBOLIC)
 file(RELATIVE_PATH to_examples ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/lbrfd/prm)
@@ -59,7 +61,7 @@ set_source_files_properties(driver/examples.cc PROPERTIES
 # Parsing these takes longer than compiling most of our files.
 target_precompile_headers(lbrfd_algebra PRIVATE
   <deal.II/lac/la_parallel_block_vector.h> <deal.II/lac/la_parallel_vector.h> <Eigen/Core>)
-foreach(name time mesh space equations solvers output driver)
+foreach(name time mesh space equations solvers output driver accuracy)
   target_precompile_headers(lbrfd_${name} REUSE_FROM lbrfd_algebra)
 endforeach()
 

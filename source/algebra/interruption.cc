@@ -15,6 +15,8 @@ namespace lbrfd
 
     /// 0 before the first request.
     std::atomic<Clock::rep> time_of_request = 0;
+
+    std::atomic<unsigned int> n_deferrals = 0;
   } // namespace
 
   void
@@ -39,10 +41,20 @@ namespace lbrfd
              std::chrono::duration<double>(Clock::now().time_since_epoch() - then).count();
   }
 
+  StopDeferral::StopDeferral()
+  {
+    ++n_deferrals;
+  }
+
+  StopDeferral::~StopDeferral()
+  {
+    --n_deferrals;
+  }
+
   void
   stop_if_requested(const Ranks &ranks)
   {
-    if (ranks.any(seconds_since_stop_request() > grace_period))
+    if (n_deferrals == 0 && ranks.any(seconds_since_stop_request() > grace_period))
       throw Interrupted();
   }
 } // namespace lbrfd

@@ -27,8 +27,6 @@ namespace lbrfd
     /// The tolerance is wider for at most this share of the run.
     constexpr double share_for_settling = 1e-4;
 
-    /// Noise is rough on purpose, and differs on every mesh. It gets so much longer to fade.
-    constexpr double patience_with_noise = 100;
   } // namespace
 
   Adaptation::Adaptation(const Case &input,
@@ -63,8 +61,6 @@ namespace lbrfd
           std::min(memory.settling_time,
                    std::pow(cell_size / (M_PI * input.degree), unknown.order()) /
                      leading_coefficient(*on_mesh.setting, field, start));
-    if (input.model.has_noise())
-      memory.settling_time *= patience_with_noise;
   }
 
   void

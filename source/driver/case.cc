@@ -1,12 +1,16 @@
 #include <lbrfd/driver/case.h>
+#include <lbrfd/driver/outline.h>
 #include <lbrfd/driver/read_analysis.h>
 #include <lbrfd/driver/read_data.h>
 #include <lbrfd/driver/read_model.h>
+#include <lbrfd/driver/read_numerics.h>
 #include <lbrfd/driver/read_output.h>
 #include <lbrfd/exceptions.h>
+#include <lbrfd/model/waves.h>
 
 #include <boost/algorithm/string/join.hpp>
 #include <boost/algorithm/string/predicate.hpp>
+#include <boost/format.hpp>
 
 namespace lbrfd
 {
@@ -43,7 +47,7 @@ namespace lbrfd
            " "),
          split_words(
            "simplex simplices simplexes triangle triangles tetrahedron tetrahedra tet tets", " ")});
-      mesh.n_refinements = in.integer("Mesh/Refinements", 0, 30);
+
       for (const std::string &word : split_words(in.text("Mesh/Periodic").text, ", "))
         if (const auto direction = parse_choice({word, in.text("Mesh/Periodic").origin, false, {}},
                                                 {{"x"}, {"y"}, {"z"}, {"none"}});
@@ -56,23 +60,12 @@ namespace lbrfd
             mesh.periodic_directions.insert(direction);
           }
 
-      mesh.lower                        = in.per_direction("Mesh/Lower corner", dim);
-      mesh.upper                        = in.per_direction("Mesh/Upper corner", dim);
-      const std::vector<double> n_cells = in.per_direction("Mesh/Cells", dim);
+      mesh.lower = in.per_direction("Mesh/Lower corner", dim);
+      mesh.upper = in.per_direction("Mesh/Upper corner", dim);
       for (unsigned int d = 0; d < dim; ++d)
-        {
-          in.require(mesh.upper[d] > mesh.lower[d],
-                     "Mesh/Upper corner",
-                     "each coordinate must exceed that of the lower corner");
-          in.require(n_cells[d] >= 1 && n_cells[d] <= max_count &&
-                       n_cells[d] == std::round(n_cells[d]),
-                     "Mesh/Cells",
-                     "expected whole numbers from 1 to 1e9");
-          in.require(mesh.shape != Shape::ball || n_cells[d] == n_cells[0],
-                     "Mesh/Cells",
-                     "a ball takes one number");
-          mesh.n_cells.push_back(std::lround(n_cells[d]));
-        }
+        in.require(mesh.upper[d] > mesh.lower[d],
+                   "Mesh/Upper corner",
+                   "each coordinate must exceed that of the lower corner");
 
       const Entry file = in.parameters.get("Mesh/File");
       mesh.file        = file.directory / file.text;
@@ -85,27 +78,6 @@ namespace lbrfd
       if (mesh.shape != Shape::file && !file.text.empty())
         warnings.push_back(file.origin + ": the file is not used, because Shape is not file.");
       return mesh;
-    }
-
-    AdaptationSettings
-    read_adaptation(const Reader &in, const Hooks &hooks)
-    {
-      // An estimate cannot tell a smaller error from round-off.
-      constexpr double least_tolerance = 1e-12;
-
-      AdaptationSettings adaptation;
-      adaptation.tolerance = in.number("Space/Tolerance");
-      in.require(adaptation.tolerance == 0 ||
-                   (adaptation.tolerance >= least_tolerance && adaptation.tolerance < 1),
-                 "Space/Tolerance",
-                 "expected 0 for a fixed mesh, or a relative error from 1e-12 to below 1");
-      in.require(adaptation.tolerance == 0 || !hooks.make_space,
-                 "Space/Tolerance",
-                 "lbrfd cannot adapt a triangulation that C++ supplies. Give the mesh as a Gmsh "
-                 "file, or leave this at 0");
-      if (!is_auto(in.text("Space/Maximum refinements")))
-        adaptation.most_refinements = in.integer("Space/Maximum refinements", 0, 30);
-      return adaptation;
     }
 
     Penalties
@@ -122,6 +94,39 @@ namespace lbrfd
               read("Space/Interior jump penalty")};
     }
 
+    /// Where no wave grows, a random function still has so many lengths across the domain.
+    constexpr double least_lengths_across = 8;
+
+    /// The length of random() follows from the model, whose values at single points do not depend on it.
+    void
+    read_model_with_random(const Reader &in, ModelText &text, Case &input)
+    {
+      const std::string key      = "Equation/Random length";
+      const bool        is_given = !is_auto(in.text(key));
+      const auto        read     = [&](const double length) {
+        text.random.length = length;
+        input.model = read_model(text, in.constants, input.dimension, input.hooks.fields);
+      };
+      text.random.extent = [&input, known = std::make_shared<std::optional<Extent>>()] {
+        return known->has_value() ? known->value() : known->emplace(outline_of(input).extent);
+      };
+      in.require(!is_given || in.number(key) > 0, key, "the length must be positive");
+      read(is_given ? in.number(key) : 1);
+      if (is_given || !input.model.has_noise())
+        return;
+
+      const Extent extent  = text.random.extent();
+      double       longest = 0;
+      for (unsigned int d = 0; d < input.dimension; ++d)
+        longest = std::max(longest, extent.length(d) / least_lengths_across);
+      read(longest);
+      input.parameters.replace(
+        key,
+        (boost::format("%.2g") % std::min(longest, shortest_growing_wave(input.model, extent)))
+          .str());
+      read(in.number(key));
+    }
+
     void
     read_time(const Reader &in, Case &input)
     {
@@ -129,10 +134,7 @@ namespace lbrfd
       time.end           = in.number("Time/End");
       in.require(time.end > 0, "Time/End", "the end time must be positive");
       time.n_steps = in.integer("Time/Steps", 1, max_count);
-      input.blame("Time/Scheme", [&] {
-        time.scheme = Scheme::parse(in.text("Time/Scheme").text);
-        time.scheme.require_zero_stable();
-      });
+
       time.startup = in.choice<Startup>("Time/Startup",
                                         {{"coupled", "brif"}, {"radau", "radau iia"}, {"exact"}});
       in.require(
@@ -143,10 +145,7 @@ namespace lbrfd
         "Time/Startup",
         input.model.has_named_fields ? "the exact startup needs an Exact solution for each field" :
                                        "the exact startup needs Equation/Exact solution");
-      time.tolerance = in.number("Time/Tolerance");
-      in.require(time.tolerance >= 0 && time.tolerance < 1,
-                 "Time/Tolerance",
-                 "expected 0 for equal steps, or a relative error below 1");
+
       if (!is_auto(in.text("Time/Maximum step")))
         {
           time.maximum_step = in.number("Time/Maximum step");
@@ -175,28 +174,38 @@ namespace lbrfd
     , hooks(std::move(given_hooks))
   {
     const Reader in(parameters);
-    dimension      = in.integer("Dimension", 1, 3);
-    mesh           = read_mesh(in, dimension, warnings);
+    dimension = in.integer("Dimension", 1, 3);
+    mesh      = read_mesh(in, dimension, warnings);
+    accuracy  = read_accuracy(in, hooks);
+    choose(usual_numerics(in));
     ModelText text = read_model_text(in);
     text.data      = read_data(in, *this);
-    model          = read_model(text, in.constants, dimension, hooks.fields);
+    read_model_with_random(in, text, *this);
     for (const std::string &name : hooks.fields_of_terms)
       if (const std::vector<std::string> names = model.names();
           std::count(names.begin(), names.end(), name) == 0)
         throw InputError("a term names the field \"" + name +
                          "\", but the model has: " + boost::join(names, ", "));
-    degree            = in.integer("Space/Degree", 1, 10);
-    adaptation        = read_adaptation(in, hooks);
+
     penalties         = read_penalties(in);
     global_projection = in.choice<bool>("Space/Initial projection", {{"l2"}, {"global"}});
     read_time(in, *this);
     solver = in.choice<SolverType>("Solver/Type", {{"auto"}, {"direct"}, {"iterative"}});
     read_analysis(in, *this);
     read_output(in, text, *this);
+    accuracy.of_time &= analysis != Analysis::modes;
     if (analysis != Analysis::modes && hooks.fields.empty() && states_no_problem(parameters))
       warnings.emplace_back("the parameter file is empty: it sets nothing, so the run solves the "
                             "default problem, whose "
                             "solution is 0. See: lbrfd parameters");
+  }
+
+  void
+  Case::choose(const Settings &numerics)
+  {
+    for (const auto &[key, value] : numerics)
+      parameters.replace(key, value);
+    read_numerics(Reader(parameters), *this);
   }
 
   void

@@ -1,5 +1,6 @@
 #include <lbrfd/driver/checked_case.h>
 #include <lbrfd/driver/resources.h>
+#include <lbrfd/driver/two_readings.h>
 #include <lbrfd/equations/checks/checks.h>
 #include <lbrfd/equations/checks/ellipticity.h>
 #include <lbrfd/equations/checks/limiter.h>
@@ -70,7 +71,9 @@ namespace lbrfd
         return "Goal:   the least rates of decay, " + std::to_string(input.n_modes) + " of them";
       const TimeSettings &time = input.time;
       std::ostringstream  text;
-      text << "Time:   " << time.scheme.name() << " of order " << time.scheme.order() << ", ";
+      text << "Time:   "
+           << (time.varies_order ? "lbrfd of an order up to " : time.scheme.name() + " of order ")
+           << time.scheme.order() << ", ";
       if (time.tolerance > 0)
         text << "adaptive steps with the tolerance " << time.tolerance;
       else
@@ -111,6 +114,7 @@ namespace lbrfd
     , projected_initial_value(checked_initial_value(input, *setting))
     , warnings(all_warnings(input, domain, *setting))
   {
+    refuse_two_readings(input, *setting);
     check_lines(input, space());
     const auto evolves_in_time = [](const Unknown &field) {
       return field.dynamics != Dynamics::equilibrium;
@@ -139,8 +143,11 @@ namespace lbrfd
       return std::to_string(n) + ' ' + noun + (n == 1 ? "" : "s");
     };
     std::ostringstream text;
-    text << state_equations(*setting) << "Space:  " << layout.n_global_cells() << " cells of "
-         << space().element_name << ", " << std::size_t(n_unknowns()) << " unknowns";
+    text << state_equations(*setting);
+    for (const std::string &size : input.sizes_of_files)
+      text << "Data:   " << size << '\n';
+    text << "Space:  " << layout.n_global_cells() << " cells of " << space().element_name << ", "
+         << std::size_t(n_unknowns()) << " unknowns";
     if (input.adaptation.tolerance > 0)
       text << " at first, adaptive with the tolerance " << input.adaptation.tolerance;
     text << '\n'

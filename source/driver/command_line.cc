@@ -42,7 +42,7 @@ Options of a run:
   --output DIR                  where results go (default: output/<file stem>)
   --check                       check the input and say how large the run is; write nothing
   --resume                      go on from the last checkpoint
-  --overwrite                   replace an unfinished run
+  --overwrite                   replace an unfinished run, or the plots of a scheme
   --threads N                   threads for each rank (default: the cores it may use)
   --quiet                       print only warnings and errors
 
@@ -87,7 +87,7 @@ Exit status: 0 done, 1 a run failed or was stopped, 2 bad input (no file was tou
     void
     describe_scheme(const Words &arguments, const Ranks &ranks, std::ostream &out)
     {
-      const po::variables_map values = parse(arguments, {"json", "list"}, {"output"});
+      const po::variables_map values = parse(arguments, {"json", "list", "overwrite"}, {"output"});
       const bool              json = values.count("json") > 0, list = values.count("list") > 0;
       if (list == (values.count("words") > 0) || (list && values.count("output") > 0))
         throw InputError("lbrfd scheme takes either a name, such as \"lbrfd(6,3)\", or --list");
@@ -99,7 +99,7 @@ Exit status: 0 done, 1 a run failed or was stopped, 2 bad input (no file was tou
 
       const Scheme scheme = Scheme::parse(boost::join(all_of(values, "words"), " "));
       for (const std::string &folder : all_of(values, "output"))
-        write_loose_files(folder, scheme_figures(scheme), ranks);
+        write_loose_files(folder, scheme_figures(scheme), values.count("overwrite") > 0, ranks);
       out << (json ? scheme_as_json(scheme) : scheme_as_text(scheme));
     }
 

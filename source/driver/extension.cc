@@ -10,6 +10,22 @@ namespace lbrfd
 {
   namespace
   {
+    /// Every rank has the coarse cells.
+    template <int dim>
+    Extent
+    extent_of(const dealii::Triangulation<dim> &triangulation)
+    {
+      Extent extent{{{HUGE_VAL, HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}}, dim};
+      for (auto cell = triangulation.begin(); cell != triangulation.end() && cell->level() == 0;
+           ++cell)
+        for (const unsigned int v : cell->vertex_indices())
+          for (unsigned int d = 0; d < dim; ++d)
+            std::tie(extent.lower[d], extent.upper[d]) =
+              std::pair(std::min(extent.lower[d], cell->vertex(v)[d]),
+                        std::max(extent.upper[d], cell->vertex(v)[d]));
+      return extent;
+    }
+
     template <int dim>
     BoundaryParts
     parts_by_id(const dealii::Triangulation<dim> &triangulation, const Ranks &ranks)
@@ -103,6 +119,9 @@ namespace lbrfd
         return std::make_shared<DGSpace<dim>>(
           Mesh<dim>{triangulation, mapping, parts_by_id(*triangulation, ranks)}, degree, ranks);
       };
+
+    if (extension.triangulation)
+      hooks.extent = extent_of(*extension.triangulation);
 
     for (const Term<dim> &term : extension.terms)
       {

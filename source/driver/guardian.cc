@@ -1,5 +1,6 @@
 #include <lbrfd/driver/guardian.h>
 #include <lbrfd/exceptions.h>
+#include <lbrfd/model/features.h>
 
 namespace lbrfd
 {
@@ -14,8 +15,16 @@ namespace lbrfd
     , balance(*operators.equations, sizes_of_data)
     , rates(*operators.equations->setting)
     , growth_bound(*operators.equations)
-    , pulses(*operators.equations->setting, time.end, time.tolerance > 0)
   {
+    const ModelOnMesh              &setting   = *operators.equations->setting;
+    const std::vector<FieldPointer> functions = setting.model.functions_of_time();
+    if (time.follows_data)
+      data_in_time.emplace(setting, time.end);
+    if (!time.follows_data ||
+        !std::all_of(functions.begin(), functions.end(), [](const FieldPointer &function) {
+          return is_formula(*function);
+        }))
+      pulses.emplace(setting, time.end, time.tolerance > 0);
   }
 
   Safeguards
@@ -32,8 +41,12 @@ namespace lbrfd
     };
     result.unseen_pulse =
       [this](const State &start, const double step_size, const unsigned int order) {
-        return pulses.unseen(start, step_size, order);
+        const auto entry =
+          data_in_time ? data_in_time->too_quick_for({start.t, start.t + step_size}) : std::nullopt;
+        return entry || !pulses ? entry : pulses->unseen(start, step_size, order);
       };
+    if (data_in_time)
+      result.breaks = data_in_time->breaks;
     if (operators.equations->traits.is_symmetric_linear)
       return result;
 

@@ -77,10 +77,50 @@ namespace lbrfd
   }
 
   std::filesystem::path
-  Job::folder_of_run(const std::size_t index) const
+  Job::folder_of_run(const std::size_t index)
   {
-    return is_study() ? options.folder / (boost::format("run-%03d") % (index + 1)).str() :
-                        options.folder;
+    return is_study() ? work_folder() / (boost::format("run-%03d") % (index + 1)).str() :
+                        work_folder();
+  }
+
+  const std::filesystem::path &
+  Job::work_folder()
+  {
+    return chosen_folder ? *chosen_folder :
+                           chosen_folder.emplace(
+                             OutputDirectory::work_folder(options.folder, options.reuse, ranks));
+  }
+
+  void
+  Job::settle(const std::size_t index)
+  {
+    if (searches.count(index) > 0)
+      return;
+    Case &input = cases[index];
+    Json  saved;
+    if (const auto checkpoint = options.reuse == Reuse::resume ?
+                                  Checkpoint::find(folder_of_run(index), ranks) :
+                                  std::nullopt)
+      {
+        input.is_resumed = true;
+        input.mesh.rules = mesh_rules_of(*checkpoint);
+        saved            = checkpoint->header.value("search", Json());
+        if (saved.is_null() && input.accuracy.is_given)
+          throw InputError(input.parameters.get("Accuracy").origin + ": cannot resume from " +
+                           checkpoint->path.string() +
+                           ": that run had its own mesh and steps, and no check of its accuracy. "
+                           "To start anew, use --overwrite");
+        if (saved.is_null())
+          input.accuracy.of_space = input.accuracy.of_time = false;
+      }
+
+    std::unique_ptr<Search> &search = searches[index];
+    if (input.accuracy.of_space ||
+        (input.accuracy.of_time && input.analysis == Analysis::transient))
+      {
+        search = std::make_unique<Search>(input, saved);
+        input.choose(search->numerics().entries(input));
+      }
   }
 
   std::string
@@ -96,16 +136,15 @@ namespace lbrfd
   Job::prepare(const std::size_t index)
   {
     clock = {};
-    if (options.reuse == Reuse::resume)
-      if (const auto checkpoint = Checkpoint::find(folder_of_run(index), ranks))
-        cases[index].mesh.rules = mesh_rules_of(*checkpoint);
+    settle(index);
     ranks.abort_if_parted([&] {
       const Case &input = cases[index];
       problem.reset();
 
       std::optional<Domain> domain;
       if (checked && checked->input.adaptation.tolerance == 0 && input.adaptation.tolerance == 0 &&
-          may_share(checked->input, input, Affects::space))
+          may_share(
+            checked->input, input, input.data_tolerance > 0 ? Affects::equations : Affects::space))
         domain = checked->domain;
       if (!domain || !may_share(checked->input, input, Affects::equations))
         operators.reset();
@@ -133,7 +172,7 @@ namespace lbrfd
   }
 
   Json
-  Job::run_current(const RunOptions &run_options)
+  Job::run_current(const std::size_t index, RunOptions run_options)
   {
     // No other run can use an adapted mesh, and the run frees it as it moves on.
     const auto hand_over = [this] {
@@ -142,8 +181,28 @@ namespace lbrfd
         release();
       return result;
     };
-    return (checked->input.analysis == Analysis::transient ? lbrfd::run : run_stationary)(
-      checked, hand_over, run_options, clock);
+    Search *const search = run_options.search = searches.at(index).get();
+    while (true)
+      {
+        Json summary = (checked->input.analysis == Analysis::transient ?
+                          lbrfd::run :
+                          run_stationary)(checked, hand_over, run_options, clock);
+        if (!summary.is_null())
+          return summary;
+
+        run_options.reuse = Reuse::overwrite;
+        run_options.seconds_of_search += clock.seconds();
+        search->begin_again();
+        cases[index].choose(search->numerics().entries(cases[index]));
+        try
+          {
+            prepare(index);
+          }
+        catch (const InputError &cause)
+          {
+            throw RunError(std::string("on a finer mesh: ") + cause.what());
+          }
+      }
   }
 
   void
@@ -168,6 +227,10 @@ namespace lbrfd
           ranks.abort_if_parted([&] { current_problem(); });
         std::string text = is_study() ? '\n' + describe_variant(index) + '\n' : "";
         text += checked->describe();
+        if (searches.at(index))
+          text += (boost::format("Check:  this is the first attempt at the accuracy %.2g\n") %
+                   checked->input.accuracy.asked)
+                    .str();
         for (const std::string &warning : checked->warnings)
           text += "Warning: " + warning + '\n';
         description.insert(0, text);
@@ -176,14 +239,16 @@ namespace lbrfd
   }
 
   void
-  Job::check_folder() const
+  Job::check_folder()
   {
     OutputDirectory::check(options.folder, options.reuse, ranks);
+    OutputDirectory::check(work_folder(), options.reuse, ranks);
     for (std::size_t index = 0; index < cases.size(); ++index)
       {
         protect_data(cases[index], options.folder);
         if (is_study())
           OutputDirectory::check(folder_of_run(index), options.reuse, ranks);
+        settle(index);
         if (options.reuse == Reuse::resume)
           find_checkpoint(folder_of_run(index), cases[index], ranks);
       }
@@ -193,11 +258,19 @@ namespace lbrfd
   Job::run()
   {
     const StopRequests stop_requests;
-    if (is_study())
-      return run_study();
+    Json               summary = is_study() ? run_study() : run_single();
+    if (work_folder() != options.folder)
+      OutputDirectory(options.folder, Reuse::overwrite, ranks).take_results_of(work_folder());
+    return summary;
+  }
+
+  Json
+  Job::run_single()
+  {
     if (checked == nullptr)
       prepare(0);
-    Json summary = run_current(options);
+    Json summary =
+      run_current(0, {options.title, work_folder(), options.reuse, options.quiet, options.folder});
     if (summary["status"] == "finished")
       return summary;
 
@@ -209,7 +282,7 @@ namespace lbrfd
   Json
   Job::run_study()
   {
-    OutputDirectory directory(options.folder, options.reuse, ranks);
+    OutputDirectory directory(work_folder(), options.reuse, ranks);
     if (options.reuse == Reuse::resume)
       directory.remove([](const std::string &name) { return name == "summary.json"; });
     else
@@ -229,7 +302,8 @@ namespace lbrfd
           {
             prepare(index);
             const double volume  = checked->domain.discretization->volume;
-            const Json   summary = run_current({options.title + ": " + describe_variant(index),
+            const Json   summary = run_current(index,
+                                             {options.title + ": " + describe_variant(index),
                                                 folder_of_run(index),
                                                 options.reuse,
                                                 true});
@@ -263,7 +337,8 @@ namespace lbrfd
     const Study study(options.title, parameters.entries(), runs);
     const Files files = study.files(version);
     directory.write(files);
-    log.print('\n' + study.table() + "\nResults: " + directory.path.string() + '\n');
+    log.print('\n' + study.table() +
+              "\nResults: " + (n_failed > 0 ? directory.path : options.folder).string() + '\n');
     log.close(ranks);
     release();
     if (n_failed > 0)

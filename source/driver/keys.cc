@@ -46,7 +46,8 @@ namespace lbrfd
         {section,
          "Initial value",
          "auto",
-         "u(x, y, z) at t = 0. It may use random(seed). In equilibrium it is only a first guess.",
+         "u(x, y, z) at t = 0. It may use random(seed, length). In equilibrium it is only a first "
+         "guess.",
          Affects::equations},
         {section,
          "Exact solution",
@@ -80,6 +81,13 @@ namespace lbrfd
        "transient follows the solution in time, steady finds its final state, and modes finds the "
        "least rates of decay.",
        Affects::integration},
+      {"",
+       "Accuracy",
+       "auto",
+       "The share by which results may differ from the exact ones; auto is 1e-3. lbrfd chooses the "
+       "mesh for it unless Cells, Refinements, Degree or a tolerance in space is given, and the "
+       "steps unless Steps or Time/Tolerance is.",
+       Affects::course},
       {"", "Modes", "6", "How many modes that analysis finds.", Affects::course},
 
       {"Mesh",
@@ -99,8 +107,9 @@ namespace lbrfd
        Affects::space},
       {"Mesh",
        "Cells",
-       "16",
-       "In each direction: one number, or one for each. A ball has about so many across.",
+       "auto",
+       "In each direction: one number, or one for each. A ball has about so many across. If you "
+       "choose the mesh, auto is 16.",
        Affects::space},
       {"Mesh",
        "Cell type",
@@ -110,8 +119,8 @@ namespace lbrfd
       {"Mesh", "File", "", "A Gmsh .msh file, for the shape file.", Affects::space, true},
       {"Mesh",
        "Refinements",
-       "0",
-       "How often each cell is halved in every direction.",
+       "auto",
+       "How often each cell is halved in every direction. If you choose the mesh, auto is 0.",
        Affects::space},
       {"Mesh", "Periodic", "", "The periodic directions, such as: x, y", Affects::space},
 
@@ -147,6 +156,13 @@ namespace lbrfd
        "0",
        "F, the density of the free energy. It may depend on the fields, their slopes (u_x, ...), "
        "x, y, z and t.",
+       Affects::equations},
+
+      {"Equation",
+       "Random length",
+       "auto",
+       "For random(seed) without a length; auto is that of the shortest wave that can grow, and at "
+       "most an eighth of the domain.",
        Affects::equations},
 
       {"Equation",
@@ -227,13 +243,23 @@ namespace lbrfd
        "energy, and sets a contact angle.",
        Affects::equations},
 
-      {"Space", "Degree", "3", "The polynomial degree k, from 1 to 10.", Affects::space},
+      {"Space",
+       "Degree",
+       "auto",
+       "The polynomial degree k, from 1 to 10. If you choose the mesh, auto is 3.",
+       Affects::space},
       {"Space",
        "Tolerance",
-       "0",
+       "auto",
        "Above 0 the mesh adapts, so that the relative L2 error in space follows this. It is never "
-       "coarser than the given mesh, which must not have triangles or tetrahedra.",
+       "coarser than the given mesh. If you choose the mesh, auto is 0.",
        Affects::course},
+      {"Space",
+       "Data tolerance",
+       "auto",
+       "Above 0 the mesh and the integrals follow every jump, peak and pole of the data to this "
+       "share. If you choose the mesh, auto is 0.",
+       Affects::space},
       {"Space",
        "Maximum refinements",
        "auto",
@@ -267,11 +293,16 @@ namespace lbrfd
        Affects::equations},
 
       {"Time", "End", "1", "The run goes from 0 to this time.", Affects::course},
-      {"Time", "Steps", "100", "The number of equal steps.", Affects::course},
+      {"Time",
+       "Steps",
+       "auto",
+       "The number of equal steps. If you choose the steps, auto is 100.",
+       Affects::course},
       {"Time",
        "Scheme",
-       "lbrfd(6,3)",
-       "A zero-stable lbrfd(n,d), or bdf1 to bdf6. See: lbrfd scheme --list",
+       "auto",
+       "A zero-stable lbrfd(n,d), bdf1 to bdf6, or lbrfd for an order that varies with adaptive "
+       "steps. If you choose the steps, auto is lbrfd(6,3). See: lbrfd scheme --list",
        Affects::integration},
       {"Time",
        "Startup",
@@ -280,14 +311,20 @@ namespace lbrfd
        Affects::integration},
       {"Time",
        "Tolerance",
-       "0",
-       "Above 0 the step adapts, so that the relative error follows this, and Steps is not used.",
+       "auto",
+       "Above 0 the step adapts, so that the relative error follows this, and Steps is not used. "
+       "If you choose the steps, auto is 0.",
+       Affects::course},
+      {"Time",
+       "Follow data",
+       "auto",
+       "yes or no: whether adaptive steps end at each jump of the data, and resolve every pulse. "
+       "If you choose the steps, auto is no.",
        Affects::course},
       {"Time",
        "Maximum step",
        "auto",
-       "The longest adaptive step; auto is End/50. A pulse of the data is seen if it lasts longer "
-       "than this, or than 1e-5 of the run.",
+       "The longest adaptive step; auto is End/50.",
        Affects::course},
 
       {"Time",

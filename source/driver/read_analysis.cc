@@ -11,23 +11,10 @@ namespace lbrfd
     void
     require_constant_in_time(const Model &model)
     {
-      std::vector<FieldPointer> data;
-      for (const Unknown &field : model.fields)
-        {
-          data.insert(data.end(), {field.exact_solution, field.source, field.mobility});
-          for (const BoundaryCondition &boundary : field.boundary_conditions)
-            data.insert(data.end(), boundary.data.begin(), boundary.data.end());
-        }
-      data.push_back(model.potential);
-      for (const FieldPointer &wall : model.wall_energies())
-        data.push_back(wall);
-      for (const LoadedPoint &point : model.point_loads.points)
-        data.push_back(point.force);
-      for (const FieldPointer &function : data)
-        if (function && function->depends_on(Variable::t))
-          throw InputError(function->origin() +
-                           ": this depends on t, so there is no steady state. Give its final "
-                           "value, or set Analysis = transient");
+      if (const std::vector<FieldPointer> functions = model.functions_of_time(); !functions.empty())
+        throw InputError(functions[0]->origin() +
+                         ": this depends on t, so there is no steady state. Give its final value, "
+                         "or set Analysis = transient");
     }
 
     void

@@ -1,48 +1,14 @@
 #include <lbrfd/data/data_file.h>
+#include <lbrfd/data/data_size.h>
 #include <lbrfd/data/grid_data.h>
+#include <lbrfd/driver/outline.h>
 #include <lbrfd/driver/read_data.h>
 #include <lbrfd/exceptions.h>
-#include <lbrfd/mesh/imported_mesh.h>
 
 namespace lbrfd
 {
   namespace
   {
-    /// A curved cell is sampled at so many parts of each edge, which finds its bulge
-    /// to about 1e-4 of it.
-    constexpr unsigned int parts_of_a_curved_edge = 8;
-
-    DataSet::Bounds
-    bounds_of_mesh(const Case &input)
-    {
-      DataSet::Bounds box;
-      if (input.mesh.shape != Shape::file)
-        {
-          std::copy(input.mesh.lower.begin(), input.mesh.lower.end(), box.lower.begin());
-          std::copy(input.mesh.upper.begin(), input.mesh.upper.end(), box.upper.begin());
-          return box;
-        }
-
-      CoarseMesh               mesh;
-      std::vector<std::string> told_later;
-      input.blame("Mesh/File", [&] {
-        mesh =
-          import_mesh(input.mesh.file, input.dimension, input.mesh.periodic_directions, told_later);
-      });
-      box.lower = box.upper = mesh.vertices[0];
-      const auto include    = [&](const Coordinates &x) {
-        for (unsigned int d = 0; d < input.dimension; ++d)
-          std::tie(box.lower[d], box.upper[d]) =
-            std::pair(std::min(box.lower[d], x[d]), std::max(box.upper[d], x[d]));
-      };
-      std::for_each(mesh.vertices.begin(), mesh.vertices.end(), include);
-      const CoarseMesh lattice =
-        make_lattice(input.dimension, mesh.simplex, parts_of_a_curved_edge);
-      for (std::size_t cell = 0; cell < mesh.cells.size() && mesh.shape; ++cell)
-        for (const Coordinates &unit_point : lattice.vertices)
-          include(mesh.shape(cell, unit_point));
-      return box;
-    }
 
     DataSet::Bounds
     read_corners(const Reader &in, const std::string &section, const Case &input)
@@ -54,7 +20,7 @@ namespace lbrfd
           in.require(!input.hooks.make_space,
                      keys[is_auto(in.text(keys[0])) ? 0 : 1],
                      "C++ supplies the mesh, so give the corners of the data as numbers");
-          box = bounds_of_mesh(input);
+          box = outline_of(input).extent;
         }
       for (const auto &[key, corner] :
            {std::pair(keys[0], &box.lower), std::pair(keys[1], &box.upper)})
@@ -101,6 +67,7 @@ namespace lbrfd
                    section + key,
                    "a VTU file has its own coordinates; remove this entry");
 
+      input.sizes_of_files.push_back(name + " has " + describe_size(read));
       std::shared_ptr<DataSet> data = read.on_mesh;
       DataSet::Bounds          box;
       if (read.grid)

@@ -77,6 +77,11 @@ namespace lbrfd
           in.require(
             end(0) != end(1), key, "the ends of a line must differ; Probes records a point");
         }
+      for (const Unknown &field : input.model.fields)
+        in.require(input.output.lines.empty() || (field.name != "time" && field.name != "distance"),
+                   key,
+                   "the profiles have a column '" + field.name +
+                     "' already, so the field of that name needs another");
       if (!input.output.lines.empty() && input.output.snapshot_times.empty())
         input.warnings.push_back(in.text(key).origin +
                                  ": there are no snapshots, and so no profiles.");

@@ -70,26 +70,12 @@ namespace lbrfd
     }
   } // namespace
 
-  void
-  save_checkpoint(OutputDirectory  &directory,
-                  const CaseOnMesh &on_mesh,
-                  const Integrator &integrator,
-                  const Json       &recorded,
-                  const Json       &adaptation)
+  std::pair<Json, std::vector<const Vector *>>
+  parts_of(const IntegratorState &state)
   {
-    const IntegratorState &state  = integrator.state();
-    Json                   header = {{"adaptive", on_mesh.input.time.tolerance > 0},
-                                     {"newest_time", state.history.time()},
-                                     {"history_length", state.history.values.size()},
-                                     {"mesh_rules", static_cast<int>(on_mesh.input.mesh.rules)},
-                                     {"sections", on_mesh.input.parameters.titles_of_model()},
-                                     {"is_adapted", on_mesh.domain.is_adapted},
-                                     {"adaptation", adaptation},
-                                     {"recorder", recorded}};
-    for (const auto &[key, value] : comparable_entries(on_mesh.input))
-      header["parameters"][key] = value;
+    Json numbers = {{"history_length", state.history.values.size()}};
     IntegratorState::visit_numbers(
-      state, [&](const char *name, const auto &value) { header["integrator"][name] = value; });
+      state, [&](const char *name, const auto &value) { numbers["integrator"][name] = value; });
 
     std::vector<const Vector *> vectors;
     const auto                  add = [&](const BlockVector &value) {
@@ -98,6 +84,49 @@ namespace lbrfd
     };
     std::for_each(state.history.values.begin(), state.history.values.end(), add);
     add(state.jacobian.point);
+    return {numbers, vectors};
+  }
+
+  IntegratorState
+  state_from(Stored stored, const CellLayout &layout, const std::size_t n_fields)
+  {
+    IntegratorState state;
+    IntegratorState::visit_numbers(state, [&](const char *name, auto &value) {
+      // What an earlier format lacks starts afresh.
+      value = stored.numbers.at("integrator").value(name, value);
+    });
+    for (std::size_t first = 0; first + n_fields <= stored.vectors.size(); first += n_fields)
+      {
+        BlockVector &y = state.history.values.size() < stored.numbers.at("history_length") ?
+                           state.history.values.emplace_back() :
+                           state.jacobian.point;
+        y              = layout.make_fields(n_fields);
+        for (unsigned int field = 0; field < n_fields; ++field)
+          y.block(field).swap(stored.vectors[first + field]);
+      }
+    return state;
+  }
+
+  void
+  save_checkpoint(OutputDirectory  &directory,
+                  const CaseOnMesh &on_mesh,
+                  const Integrator &integrator,
+                  const Json       &more,
+                  const Stored     &check)
+  {
+    auto [header, vectors] = parts_of(integrator.state());
+    header.update({{"adaptive", on_mesh.input.time.tolerance > 0},
+                   {"newest_time", integrator.state().history.time()},
+                   {"mesh_rules", static_cast<int>(on_mesh.input.mesh.rules)},
+                   {"sections", on_mesh.input.parameters.titles_of_model()},
+                   {"is_adapted", on_mesh.domain.is_adapted},
+                   {"check", check.numbers},
+                   {"check_vectors", check.vectors.size()}});
+    header.update(more);
+    for (const auto &[key, value] : comparable_entries(on_mesh.input))
+      header["parameters"][key] = value;
+    for (const Vector &vector : check.vectors)
+      vectors.push_back(&vector);
     Checkpoint::write(directory, on_mesh.space(), header, vectors);
   }
 
@@ -126,25 +155,17 @@ namespace lbrfd
       first->input, with_space(first->domain, refined_space(first->input, first->domain, refined)));
   }
 
-  IntegratorState
+  std::pair<IntegratorState, Stored>
   restore_integrator(const Checkpoint &checkpoint, const CaseOnMesh &on_mesh)
   {
-    IntegratorState state;
-    IntegratorState::visit_numbers(state, [&](const char *name, auto &value) {
-      // What an earlier format lacks starts afresh.
-      value = checkpoint.header.at("integrator").value(name, value);
-    });
-    std::vector<Vector> vectors  = checkpoint.read_vectors(on_mesh.space());
-    const std::size_t   n_fields = on_mesh.input.model.fields.size();
-    for (std::size_t first = 0; first + n_fields <= vectors.size(); first += n_fields)
-      {
-        BlockVector &y = state.history.values.size() < checkpoint.header.at("history_length") ?
-                           state.history.values.emplace_back() :
-                           state.jacobian.point;
-        y              = on_mesh.space().layout.make_fields(n_fields);
-        for (unsigned int field = 0; field < n_fields; ++field)
-          y.block(field).swap(vectors[first + field]);
-      }
-    return state;
+    Stored            own{checkpoint.header, checkpoint.read_vectors(on_mesh.space())};
+    const std::size_t n_own =
+      own.vectors.size() -
+      std::min(checkpoint.header.value("check_vectors", 0UL), own.vectors.size());
+    Stored check{checkpoint.header.value("check", Json()),
+                 {own.vectors.begin() + n_own, own.vectors.end()}};
+    own.vectors.resize(n_own);
+    return {state_from(std::move(own), on_mesh.space().layout, on_mesh.input.model.fields.size()),
+            std::move(check)};
   }
 } // namespace lbrfd

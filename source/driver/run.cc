@@ -1,9 +1,13 @@
 #include <lbrfd/algebra/interruption.h>
+#include <lbrfd/driver/accuracy/search.h>
+#include <lbrfd/driver/accuracy/transient_check.h>
 #include <lbrfd/driver/adaptation.h>
 #include <lbrfd/driver/resume.h>
 #include <lbrfd/driver/run_files.h>
 #include <lbrfd/driver/signals.h>
 #include <lbrfd/exceptions.h>
+
+#include <boost/format.hpp>
 
 namespace lbrfd
 {
@@ -48,7 +52,8 @@ namespace lbrfd
         try
           {
             start(make_problem());
-            integrate();
+            if (!integrate())
+              return nullptr;
             recorder->close();
             if (!integrator().finished())
               files.fail("interrupted",
@@ -57,6 +62,14 @@ namespace lbrfd
           }
         catch (const RunError &error)
           {
+            // Numerics that are too coarse may be the cause.
+            if (step_has_failed && check)
+              {
+                Findings findings                             = check->findings();
+                std::tie(findings.has_failed, findings.worst) = std::pair(true, "");
+                if (files.gives_up(findings, *evolution->on_mesh))
+                  return nullptr;
+              }
             files.fail("failed", error.what());
           }
 
@@ -90,21 +103,52 @@ namespace lbrfd
           }
       }
 
-      void
+      /// Whether the search wants another attempt in the place of this one.
+      bool
+      is_given_up()
+      {
+        if (!check)
+          return false;
+        const bool is_finished = integrator().finished(),
+                   is_hopeless = !is_finished && check->is_hopeless();
+        if ((is_finished || is_hopeless ||
+             (integrator().step_number() == 0 &&
+              options.search->is_wasteful(check->findings(), *evolution->on_mesh))) &&
+            files.gives_up(check->findings(), *evolution->on_mesh))
+          return true;
+        if (is_hopeless && integrator().step_number() > 0)
+          check->drop_companion();
+        return false;
+      }
+
+      /// False if the attempt is given up.
+      bool
       integrate()
       {
-        for (bool stop = false; !integrator().finished() && !stop;)
+        for (bool stop = false; !stop;)
           {
+            if (is_given_up())
+              return false;
+            if (integrator().finished())
+              break;
             if (ranks.any(ranks.is_root() && clock.seconds() > next_preview))
               write_preview();
             if (advance())
               observe();
-            files.log->progress(integrator().step_number(), integrator().time(), input.time.end);
+            files.log->progress(integrator().step_number(),
+                                integrator().time(),
+                                input.time.end,
+                                check ? (boost::format("  attempt %d, error %.0e") %
+                                         options.search->attempt() % check->findings().error)
+                                          .str() :
+                                        "");
 
             stop = ranks.any(StopRequests::received());
             if (stop || checkpoint_is_due())
               write_checkpoint();
+            stop &= !integrator().finished();
           }
+        return true;
       }
 
       void
@@ -142,11 +186,15 @@ namespace lbrfd
       write_checkpoint()
       {
         const Stopwatch stopwatch;
-        Json            of_adaptation;
-        adaptation->save(of_adaptation);
+        Json parts = {{"adaptation", {}}, {"search", check ? options.search->save() : Json()}};
+        adaptation->save(parts["adaptation"]);
         files.timed("output", [&] {
-          save_checkpoint(
-            files.directory, *evolution->on_mesh, integrator(), recorder->save(), of_adaptation);
+          parts["recorder"] = recorder->save();
+          save_checkpoint(files.directory,
+                          *evolution->on_mesh,
+                          integrator(),
+                          parts,
+                          check ? check->store() : Stored());
         });
         checkpoint_cost  = stopwatch.seconds();
         since_checkpoint = {};
@@ -167,7 +215,7 @@ namespace lbrfd
             throw RunError("step " + std::to_string(integrator().step_number()) + ": " +
                            error.what());
           }
-        if (input.hooks.observe)
+        if (input.hooks.observe && files.is_observed())
           input.hooks.observe(evolution->on_mesh->space(),
                               input.model,
                               integrator().step_number(),
@@ -182,15 +230,15 @@ namespace lbrfd
           checkpoint = find_checkpoint(files.directory.path, input, ranks);
         if (checkpoint)
           {
-            on_mesh  = restore_mesh(*checkpoint, checked);
-            restored = restore_integrator(*checkpoint, *on_mesh);
+            on_mesh                            = restore_mesh(*checkpoint, checked);
+            std::tie(restored, restored_check) = restore_integrator(*checkpoint, *on_mesh);
             files.directory.remove([&](const std::string &name) {
               return name == "summary.json" ||
                      (name == checkpoint_name && checkpoint->newest_is_damaged);
             });
           }
         else
-          files.directory.remove();
+          files.clear();
 
         files.begin(*checked);
         if (checkpoint && checkpoint->newest_is_damaged)
@@ -217,15 +265,21 @@ namespace lbrfd
         const auto saved = [&](const char *part) {
           return checkpoint ? checkpoint->header.value(part, Json()) : Json();
         };
-        recorder.emplace(RunContext{evolution->current,
-                                    input.model,
-                                    true,
-                                    input.adaptation.tolerance,
-                                    input.time,
-                                    input.output,
-                                    files.directory,
-                                    *files.log},
-                         saved("recorder"));
+        RunContext context{evolution->current,
+                           input.model,
+                           true,
+                           input.adaptation.tolerance,
+                           input.time,
+                           input.output,
+                           files.directory,
+                           *files.log};
+        if (options.search != nullptr)
+          context.referee = &check.emplace(context,
+                                           input,
+                                           options.search->withheld(),
+                                           *evolution,
+                                           std::exchange(restored_check, {}));
+        recorder.emplace(context, saved("recorder"));
         evolution->start(std::move(state), recorder->warn);
         adaptation.emplace(input, *evolution, *recorder, saved("adaptation"));
         if (!checkpoint)
@@ -260,6 +314,12 @@ namespace lbrfd
 
             std::vector<std::string> &warnings = files.record.warnings;
             warnings.insert(warnings.end(), recorder->warnings.begin(), recorder->warnings.end());
+            if (check)
+              {
+                files.seconds["check"]  = check->seconds;
+                files.seconds["output"] = files.seconds["output"].get<double>() - check->seconds;
+                files.add_accuracy(check->findings(), *evolution->on_mesh);
+              }
           }
         files.finish();
       }
@@ -286,10 +346,12 @@ namespace lbrfd
       bool                      step_has_failed = false;
       std::optional<Checkpoint> checkpoint;
       IntegratorState           restored;
+      Stored                    restored_check;
 
-      std::optional<Evolution>  evolution;
-      std::optional<Recorder>   recorder;
-      std::optional<Adaptation> adaptation;
+      std::optional<Evolution>      evolution;
+      std::optional<TransientCheck> check;
+      std::optional<Recorder>       recorder;
+      std::optional<Adaptation>     adaptation;
     };
   } // namespace
 

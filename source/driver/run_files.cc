@@ -1,9 +1,12 @@
+#include <lbrfd/driver/accuracy/search.h>
 #include <lbrfd/driver/run_files.h>
 #include <lbrfd/equations/statement.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/output/file.h>
 #include <lbrfd/output/report/escape.h>
 #include <lbrfd/version.h>
+
+#include <boost/format.hpp>
 
 namespace lbrfd
 {
@@ -25,11 +28,65 @@ namespace lbrfd
   RunFiles::begin(const CheckedCase &checked)
   {
     log.emplace(directory, options.quiet);
-    log->print(std::string("lbrfd ") + version + ": " + options.title + '\n' + checked.describe());
+    const std::string description = checked.describe();
+    if (options.seconds_of_search == 0)
+      log->print(std::string("lbrfd ") + version + ": " + options.title + '\n' + description);
+    else
+      log->print(description.substr(description.rfind("Space:  ")));
+    if (options.search != nullptr)
+      {
+        log->print(
+          (boost::format("Check:  attempt %d at the accuracy %.2g, beside a second solution\n") %
+           options.search->attempt() % checked.input.accuracy.asked)
+            .str());
+        log->hold_warnings();
+      }
     for (const std::string &warning : checked.warnings)
       log->warn(warning);
     record.equations = state_equations(*checked.setting);
     directory.write("parameters.prm", checked.input.parameters.print(false));
+  }
+
+  void
+  RunFiles::clear()
+  {
+    if (options.seconds_of_search == 0)
+      directory.remove();
+    else
+      directory.remove([](const std::string &name) { return name != "log.txt"; });
+  }
+
+  bool
+  RunFiles::gives_up(const Findings &findings, const CaseOnMesh &on_mesh)
+  {
+    const std::optional<std::string> reason = options.search->reason_to_repeat(findings, on_mesh);
+    if (reason)
+      log.value().print(*reason + "\n\n");
+    return reason.has_value();
+  }
+
+  void
+  RunFiles::add_accuracy(const Findings &findings, const CaseOnMesh &on_mesh)
+  {
+    const auto warn = [&](const std::string &, const std::string &message) {
+      log.value().warn(record.warnings.emplace_back(message));
+    };
+    const std::optional<std::string> miss =
+      options.search->conclude(findings, on_mesh, summary, warn);
+    if (!miss || summary["status"] != "finished")
+      return;
+    fail("failed", *miss);
+
+    // The run is over, and a checkpoint would mark it as one to go on with.
+    directory.remove([](const std::string &name) {
+      return name == checkpoint_name || name == previous_checkpoint_name;
+    });
+  }
+
+  bool
+  RunFiles::is_observed() const
+  {
+    return options.search == nullptr || options.search->is_last();
   }
 
   void
@@ -96,9 +153,11 @@ namespace lbrfd
   void
   RunFiles::finish()
   {
-    summary["warnings"]         = record.warnings;
-    summary["seconds"]          = seconds;
-    summary["seconds"]["total"] = clock.seconds();
+    summary["warnings"] = record.warnings;
+    summary["seconds"]  = seconds;
+    if (options.search != nullptr)
+      summary["seconds"]["search"] = options.seconds_of_search;
+    summary["seconds"]["total"] = options.seconds_of_search + clock.seconds();
 
     Files report;
     directory.ranks.on_root([&] {
@@ -112,8 +171,9 @@ namespace lbrfd
       log.value().record("Error: " + summary["message"].get<std::string>() + '\n');
     if (summary.contains("stopped_when"))
       log.value().print("The run has stopped, as " + printable(summary["stopped_when"]) + ".\n");
-    log.value().print('\n' + closing_table(summary) + "\nResults: " + directory.path.string() +
-                      '\n');
+    const bool will_move = summary["status"] == "finished" && !options.final_folder.empty();
+    log.value().print('\n' + closing_table(summary) + "\nResults: " +
+                      (will_move ? options.final_folder : directory.path).string() + '\n');
     unless_stopped([&] { log.value().close(directory.ranks); });
     directory.write("summary.json", dump_json(summary));
   }

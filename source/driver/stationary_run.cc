@@ -1,4 +1,6 @@
 #include <lbrfd/algebra/interruption.h>
+#include <lbrfd/driver/accuracy/search.h>
+#include <lbrfd/driver/accuracy/stationary_check.h>
 #include <lbrfd/driver/evolution.h>
 #include <lbrfd/driver/remeshing.h>
 #include <lbrfd/driver/run_files.h>
@@ -54,10 +56,12 @@ namespace lbrfd
                     const Stopwatch                   &clock)
         : checked(std::move(first))
         , input(checked->input)
+        , options(options)
         , clock(clock)
         , files(*checked, options, clock)
-        , warn([this](const std::string &, const std::string &message) {
-          files.log->warn(files.record.warnings.emplace_back(message));
+        , warn([this](const std::string &topic, const std::string &message) {
+          if (!(check && check->covers(topic)))
+            files.log->warn(files.record.warnings.emplace_back(message));
         })
       {
       }
@@ -65,18 +69,15 @@ namespace lbrfd
       Json
       operator()(const MakeProblem &make_problem)
       {
-        files.directory.remove();
+        files.clear();
         files.begin(*checked);
         files.describe(*checked);
         files.seconds = Json::object();
         try
           {
             start(make_problem());
-            files.timed("solution", [&] {
-              solve();
-              while (n_mesh_changes < most_meshes && change_mesh())
-                solve();
-            });
+            if (!solve_and_check())
+              return nullptr;
             files.timed("output", [&] { conclude(); });
           }
         catch (const Interrupted &stop)
@@ -92,6 +93,63 @@ namespace lbrfd
       }
 
     private:
+      /// False if the search wants another attempt in the place of this one.
+      bool
+      solve_and_check()
+      {
+        if (options.search != nullptr)
+          check.emplace(context(), input, options.search->withheld());
+        try
+          {
+            files.timed("solution", [&] {
+              solve();
+              while (n_mesh_changes < most_meshes && change_mesh())
+                solve();
+            });
+          }
+
+        catch (const RunError &)
+          {
+            // Numerics that are too coarse may be the cause.
+            Findings failure;
+            failure.has_failed = true;
+            if (check && !input.model.is_affine() && files.gives_up(failure, *evolution->on_mesh))
+              return false;
+            throw;
+          }
+        if (!check)
+          return true;
+        files.timed("check", [&] {
+          if (input.analysis == Analysis::steady)
+            check->compare_state(*evolution->on_mesh, y, size_at_start, record->error);
+          else
+            check->compare_modes(*evolution->on_mesh, modes, record->error);
+        });
+        return !files.gives_up(findings(), *evolution->on_mesh);
+      }
+
+      Findings
+      findings() const
+      {
+        Findings found                                          = check.value().findings();
+        std::tie(found.is_complete, found.until, found.n_steps) = std::tuple(true, 0, n_steps);
+        return found;
+      }
+
+      RunContext
+      context()
+      {
+        return {shown,
+                input.model,
+                false,
+                input.adaptation.tolerance,
+                input.time,
+                input.output,
+                files.directory,
+                *files.log,
+                check ? &*check : nullptr};
+      }
+
       void
       start(const std::shared_ptr<const Problem> &problem)
       {
@@ -107,15 +165,7 @@ namespace lbrfd
       solve()
       {
         shown = evolution->current;
-        const RunContext context{shown,
-                                 input.model,
-                                 false,
-                                 input.adaptation.tolerance,
-                                 input.time,
-                                 input.output,
-                                 files.directory,
-                                 *files.log};
-        record.emplace(context, input.analysis == Analysis::steady ? find_state() : find_modes());
+        record.emplace(context(), input.analysis == Analysis::steady ? find_state() : find_modes());
         most_unknowns = std::max(most_unknowns, evolution->on_mesh->n_unknowns());
       }
 
@@ -188,6 +238,8 @@ namespace lbrfd
           conclude_modes();
         record->conclude(summary, files.record, warn);
         files.add_work(evolution->counts(), 0);
+        if (check)
+          files.add_accuracy(findings(), *evolution->on_mesh);
         summary["most_unknowns"] = std::size_t(most_unknowns);
         if (input.adaptation.tolerance == 0)
           return;
@@ -252,6 +304,7 @@ namespace lbrfd
       std::shared_ptr<const CheckedCase> checked;
 
       const Case               input;
+      const RunOptions        &options;
       const Stopwatch         &clock;
       RunFiles                 files;
       const Warn               warn;
@@ -263,6 +316,7 @@ namespace lbrfd
 
       std::optional<Operators>        without_data;
       CurrentMesh                     shown;
+      std::optional<StationaryCheck>  check;
       std::optional<StationaryRecord> record;
 
       double        size_at_start = 0, most_unknowns = 0, drift = 0;

@@ -2,6 +2,7 @@
 #include <lbrfd/driver/steady_state.h>
 #include <lbrfd/equations/rates.h>
 #include <lbrfd/solvers/newton.h>
+#include <lbrfd/time/growth.h>
 #include <lbrfd/time/integrator_state.h>
 
 #include <boost/format.hpp>
@@ -34,6 +35,9 @@ namespace lbrfd
 
     /// The tolerance of the steps, unless the user has one. They need only choose the right state.
     constexpr double rough_tolerance = 1e-3;
+
+    /// Growth below this share of its bound is taken for a neutral mode, such as the shift of a drop.
+    constexpr double slowest_growth = 1e-2;
 
     /// The steps go in legs, each so much longer than all before it.
     constexpr double growth_of_legs = 4;
@@ -144,6 +148,18 @@ namespace lbrfd
         }
     }
 
+    /// Whether a state near a steady one has a mode that grows, however slowly beside the natural rate.
+    bool
+    drives_away(const BlockVector &steady, const BlockVector &near, const Operators &operators)
+    {
+      const double       bound = GrowthBound(*operators.equations)({0, steady});
+      FieldSizes         sizes;
+      const ScaledSystem system(operators.ode_system(), operators.field_structure(), sizes);
+      system.weigh_for(system.field_norms({&near}));
+      return bound > 0 && std::isfinite(bound) &&
+             fastest_growth(system, {0, near}, bound, slowest_growth * bound) > 0;
+    }
+
     [[noreturn]] void
     fail_to_settle(const Equations &equations, const std::string &finding)
     {
@@ -214,9 +230,13 @@ namespace lbrfd
           largest_value = runaway_growth * y.linfty_norm();
         if (!integrator.finished())
           break;
-        if (time.end >= least_duration / rate)
-          if (const std::optional<double> drift = settle(y, operators, rate, newton_reach))
-            return {state.step_number, *drift};
+        if (BlockVector found = y; time.end >= least_duration / rate)
+          if (const std::optional<double> drift = settle(found, operators, rate, newton_reach);
+              drift && !drives_away(found, y, operators))
+            {
+              y.swap(found);
+              return {state.step_number, *drift};
+            }
       }
     fail_to_settle(equations,
                    (boost::format("the solution still changes at t = %.3g, after %d steps") %

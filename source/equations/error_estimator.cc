@@ -2,7 +2,6 @@
 #include <lbrfd/equations/corners.h>
 #include <lbrfd/equations/error_estimator.h>
 #include <lbrfd/equations/rates.h>
-#include <lbrfd/model/features.h>
 #include <lbrfd/space/coefficient.h>
 #include <lbrfd/space/norms.h>
 
@@ -103,7 +102,7 @@ namespace lbrfd
   bool
   starts_from_its_data(const Unknown &field)
   {
-    return field.dynamics != Dynamics::equilibrium && !is_random(*field.initial_value);
+    return field.dynamics != Dynamics::equilibrium;
   }
 
   ErrorEstimator::ErrorEstimator(const Equations &equations, const bool is_transient)

@@ -1,5 +1,6 @@
 #include <lbrfd/equations/load.h>
 #include <lbrfd/exceptions.h>
+#include <lbrfd/model/features.h>
 
 #include <sstream>
 
@@ -84,16 +85,15 @@ namespace lbrfd
                                 std::exchange(source.rest, nullptr) :
                                 nullptr;
 
-    // Cutting cells along the jumps is too dear for a part that is integrated anew at each time.
+    // Cutting cells along the jumps is dear, so a part that is integrated anew at each time gets that only on request.
     load.add({{}, std::exchange(source.rest, nullptr)},
              [&setting](Vector &dst, const Field &f, const double t) {
                setting.discretization->add_integrals(dst, f, t);
              });
     load.add(source, [&setting](Vector &dst, const Field &f, const double t) {
-      const Regions regions(f);
-      setting.discretization->for_each_batch(t, [&](const Batch &batch) {
-        batch.add_integrals(dst, batch.integrand_in_regions(f, regions));
-      });
+      const unsigned int kinds = may_jump(f) && data_in(f).empty() ? rough::jump | rough::kink : 0;
+      setting.discretization->for_each_batch(
+        t, [&](const Batch &batch) { batch.add_integrals(dst, batch.integrand(f, kinds)); });
     });
 
     const std::vector<LoadedPoint> &points = setting.model.point_loads.points;

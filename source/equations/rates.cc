@@ -23,15 +23,8 @@ namespace lbrfd
   double
   diameter_of(const Discretization &discretization)
   {
-    const unsigned int dim = discretization.space->dimension;
-    const Matrix       vertices =
-      discretization.space->map_points(unit_vertices(dim, discretization.space->simplex));
-    Array extremes = Array::Constant(2 * dim, -HUGE_VAL);
-    if (vertices.rows() > 0)
-      extremes << vertices.colwise().maxCoeff().transpose(),
-        -vertices.colwise().minCoeff().transpose();
-    discretization.layout.ranks.max(extremes.data(), extremes.size());
-    return (extremes.head(dim) + extremes.tail(dim)).matrix().norm();
+    const Box box = discretization.bounds();
+    return std::hypot(box[0].width(), box[1].width(), box[2].width());
   }
 
   double

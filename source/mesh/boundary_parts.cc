@@ -2,6 +2,7 @@
 #include <lbrfd/mesh/boundary_parts.h>
 
 #include <boost/algorithm/string/predicate.hpp>
+#include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
 
@@ -18,6 +19,13 @@ namespace lbrfd
       return numbers;
     }
 
+    /// A title does not keep the spaces around its commas.
+    std::string
+    with_tight_commas(const std::string &name)
+    {
+      return boost::replace_all_copy(boost::replace_all_copy(name, " ,", ","), ", ", ",");
+    }
+
     /// A name in its own case wins over one in another case, and that over a number.
     std::set<int>
     find_numbers(const BoundaryParts &parts, const std::string &name)
@@ -26,12 +34,31 @@ namespace lbrfd
       for (const int number : all_numbers(parts))
         {
           const auto named = parts.names.find(number);
-          if (named != parts.names.end() && boost::iequals(named->second, name))
+          if (named != parts.names.end() &&
+              boost::iequals(with_tight_commas(named->second), with_tight_commas(name)))
             (named->second == name ? exact : other_case).insert(number);
           if (std::to_string(number) == name)
             by_number.insert(number);
         }
       return !exact.empty() ? exact : !other_case.empty() ? other_case : by_number;
+    }
+
+    /// A title is cut at its commas, but a group's name may have some. The longest name wins.
+    std::vector<std::string>
+    rejoined_names(const BoundaryParts &parts, const std::vector<std::string> &pieces)
+    {
+      std::vector<std::string> names;
+      for (std::size_t first = 0, end = 0; first < pieces.size(); first = end)
+        {
+          std::string name = names.emplace_back(pieces[first]);
+          for (std::size_t next = end = first + 1; next < pieces.size(); ++next)
+            if (!find_numbers(parts, name += ", " + pieces[next]).empty())
+              {
+                names.back() = name;
+                end          = next + 1;
+              }
+        }
+      return names;
     }
 
     std::string
@@ -58,7 +85,7 @@ namespace lbrfd
       std::map<unsigned int, std::size_t> condition_of_id;
       std::size_t                         for_the_rest = conditions.size();
       for (std::size_t c = 0; c < conditions.size(); ++c)
-        for (const std::string &name : conditions[c].parts)
+        for (const std::string &name : rejoined_names(parts, conditions[c].parts))
           {
             if (conditions[c].is_inherited != inherited)
               break;

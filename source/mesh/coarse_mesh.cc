@@ -233,32 +233,47 @@ namespace lbrfd
            std::vector<unsigned int>  n_cells,
            const bool                 simplex)
   {
-    const unsigned int dim = lower.size();
-    CoarseMesh         mesh;
-    mesh.simplex = simplex && dim > 1;
+    const unsigned int dim           = lower.size();
+    unsigned int       n_refinements = 0;
 
     // Every rank holds the coarse mesh, so refinement should make as many of the cells as it can.
-    while (!mesh.simplex && dim > 1 &&
+    while (!simplex && dim > 1 &&
            std::all_of(n_cells.begin(), n_cells.end(), [](const unsigned int n) {
              return n % 2 == 0 && n >= 6;
            }))
       {
         for (unsigned int &n : n_cells)
           n /= 2;
-        ++mesh.n_refinements;
+        ++n_refinements;
       }
+
+    std::vector<std::vector<double>> axes(dim);
+    for (unsigned int d = 0; d < dim; ++d)
+      for (unsigned int i = 0; i <= n_cells[d]; ++i)
+        axes[d].push_back(i == n_cells[d] ? upper[d] :
+                                            lower[d] + (upper[d] - lower[d]) * i / n_cells[d]);
+    CoarseMesh mesh    = make_box(axes, simplex);
+    mesh.n_refinements = n_refinements;
+    return mesh;
+  }
+
+  CoarseMesh
+  make_box(const std::vector<std::vector<double>> &axes, const bool simplex)
+  {
+    const unsigned int dim = axes.size();
+    CoarseMesh         mesh;
+    mesh.simplex = simplex && dim > 1;
 
     Index cells{1, 1, 1}, points{1, 1, 1};
     for (unsigned int d = 0; d < dim; ++d)
       {
-        cells[d]  = n_cells[d];
-        points[d] = cells[d] + 1;
+        points[d] = axes[d].size();
+        cells[d]  = points[d] - 1;
       }
     for_each_index(points, [&](const Index &index) {
       Coordinates &x = mesh.vertices.emplace_back();
       for (unsigned int d = 0; d < dim; ++d)
-        x[d] =
-          index[d] == cells[d] ? upper[d] : lower[d] + (upper[d] - lower[d]) * index[d] / cells[d];
+        x[d] = axes[d][index[d]];
     });
 
     // Mirrored in x, the diagonal of a square runs from (1, 0) to (0, 1).
@@ -278,7 +293,7 @@ namespace lbrfd
       {
         mesh.part_names[side] = names[side];
         mark_faces(mesh, dim, side, [&](const Coordinates &x) {
-          return x[side / 2] == (side % 2 == 0 ? lower : upper)[side / 2];
+          return x[side / 2] == (side % 2 == 0 ? axes[side / 2].front() : axes[side / 2].back());
         });
       }
     return mesh;

@@ -1,5 +1,6 @@
 #include <lbrfd/model/expression/compile.h>
 #include <lbrfd/model/expression/dependence.h>
+#include <lbrfd/model/expression/random.h>
 #include <lbrfd/model/expression/symbolic_field.h>
 #include <lbrfd/model/features.h>
 #include <lbrfd/model/pointwise_field.h>
@@ -159,12 +160,49 @@ namespace lbrfd
   }
 
   bool
+  is_formula(const Field &field)
+  {
+    return computation_of(field) != nullptr;
+  }
+
+  std::vector<FieldPointer>
+  parts_in_space(const Field &field)
+  {
+    GiNaC::exset parts;
+    for (GiNaC::exvector open{expression_of(field).value_or(0)}; !open.empty();)
+      {
+        const ex node = open.back();
+        open.pop_back();
+        if (const unsigned int on = dependence(node); on >= on_other)
+          open.insert(open.end(), node.begin(), node.end());
+        else if ((on & on_space) != 0)
+          parts.insert(node);
+      }
+    return distinct_fields(parts, field.origin());
+  }
+
+  FieldPointer
+  inverse_of(const Field &field)
+  {
+    return make_field(power(expression_of(field).value(), -1), field.origin());
+  }
+
+  bool
+  may_jump_with_solution(const Field &field)
+  {
+    const ex expression = expression_of(field).value_or(0);
+    return std::any_of(expression.preorder_begin(), expression.preorder_end(), [](const ex &node) {
+      return is_step(node) && dependence(node) >= on_other;
+    });
+  }
+
+  bool
   is_random(const Field &field)
   {
     const std::optional<ex> expression = expression_of(field);
     return expression && std::any_of(expression->preorder_begin(),
                                      expression->preorder_end(),
-                                     [](const ex &node) { return as_call(node) == O::scramble; });
+                                     [](const ex &node) { return as_random(node) != nullptr; });
   }
 
   bool

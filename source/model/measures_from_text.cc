@@ -7,6 +7,7 @@
 #include <boost/algorithm/string/join.hpp>
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 namespace lbrfd
@@ -92,11 +93,19 @@ namespace lbrfd
   }
 
   bool
-  Condition::holds(const std::function<double(const std::string &)> &value_of) const
+  Condition::may_hold(const Box &bounds) const
   {
+    assert(bounds.size() == columns.size());
+    if (std::any_of(bounds.begin(),
+                    bounds.end(),
+                    [](const Interval &column) { return column.width() > 0; }) &&
+        std::none_of(bounds.begin(), bounds.end(), [](const Interval &column) {
+          return std::isnan(column.width());
+        }))
+      return enclose(*formula, bounds).size() > 0;
     Arguments arguments;
     for (std::size_t c = 0; c < columns.size(); ++c)
-      arguments[static_cast<Variable>(c)].uniform = value_of(columns[c]);
+      arguments[static_cast<Variable>(c)].uniform = bounds[c].upper;
     return std::abs(formula->value(arguments)) > 0;
   }
 } // namespace lbrfd

@@ -65,6 +65,30 @@ namespace lbrfd
     return all;
   }
 
+  std::vector<FieldPointer>
+  Model::functions_of_time() const
+  {
+    std::vector<FieldPointer> all;
+    for (const Unknown &field : fields)
+      {
+        all.insert(all.end(), {field.exact_solution, field.source, field.mobility});
+        for (const BoundaryCondition &boundary : field.boundary_conditions)
+          all.insert(all.end(), boundary.data.begin(), boundary.data.end());
+      }
+    all.push_back(potential);
+    for (const FieldPointer &wall : wall_energies())
+      all.push_back(wall);
+    for (const LoadedPoint &point : point_loads.points)
+      all.push_back(point.force);
+    all.erase(std::remove_if(all.begin(),
+                             all.end(),
+                             [](const FieldPointer &function) {
+                               return !function || !function->depends_on(Variable::t);
+                             }),
+              all.end());
+    return all;
+  }
+
   bool
   Model::has_equilibrium() const
   {

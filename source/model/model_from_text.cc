@@ -1,5 +1,6 @@
 #include <lbrfd/exceptions.h>
 #include <lbrfd/model/expression/parser.h>
+#include <lbrfd/model/expression/random.h>
 #include <lbrfd/model/expression/symbolic_field.h>
 #include <lbrfd/model/manufactured.h>
 #include <lbrfd/model/model_from_text.h>
@@ -214,13 +215,18 @@ namespace lbrfd
         field.source =
           make_field(resolve(i, typed.source, with_fields(dim), source), typed.source.origin);
 
-        const Text &start    = typed.initial_value;
-        const auto  solution = [](const Manufactured &exact, const ex &) { return exact.solution; };
-        field.initial_value =
-          make_field(substitute(resolve(i, start, with_time().allow_random(), solution),
-                                {{symbol(V::t), 0}},
-                                start.origin),
-                     start.origin);
+        const Text &start = typed.initial_value;
+        const auto  n_sharing_before =
+          std::count_if(text.fields.begin(), text.fields.begin() + i, [&](const FieldText &other) {
+            return other.initial_value.origin == start.origin;
+          });
+        const auto solution = [](const Manufactured &exact, const ex &) { return exact.solution; };
+        field.initial_value = make_field(
+          substitute(with_random_stream(resolve(i, start, with_time().allow_random(), solution),
+                                        n_sharing_before),
+                     {{symbol(V::t), 0}},
+                     start.origin),
+          start.origin);
 
         bool names_all = false;
         for (const std::vector<BoundaryText> *boundaries : {&typed.boundaries, &text.boundaries})

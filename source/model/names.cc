@@ -133,6 +133,9 @@ namespace lbrfd::symbolic
   read_names(const ModelText &text, const Constants &constants, const unsigned int dim)
   {
     ModelNames names;
+    names.random = text.random;
+    if (!names.random.extent)
+      names.random.extent = [dim] { return Extent{{{0, 0, 0}, {1, 1, 1}}, dim}; };
     names.has_own_fields = text.has_named_fields;
     if (names.has_own_fields)
       {

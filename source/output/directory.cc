@@ -105,6 +105,31 @@ namespace lbrfd
       fs::remove(partial(path), not_empty);
     }
 
+    /// The summary comes last, as it says that the others are whole. A user's own file stays.
+    void
+    move_listed(const fs::path &from, const fs::path &to)
+    {
+      const std::set<std::string> listed = listed_names(from);
+      std::vector<std::string>    in_order(listed.begin(), listed.end());
+      std::stable_partition(in_order.begin(), in_order.end(), [](const std::string &name) {
+        return name != "summary.json";
+      });
+      fs::create_directories(to);
+      File list(to / list_name, O_WRONLY | O_CREAT | O_APPEND);
+      for (const std::string &name : in_order)
+        if (fs::is_directory(from / name))
+          {
+            list.write(name + '\n');
+            move_listed(from / name, to / name);
+          }
+        else if (!is_present(to / name))
+          {
+            list.write(name + '\n');
+            if (is_present(from / name))
+              fs::rename(from / name, to / name);
+          }
+    }
+
     /// Fills a hidden file beside `path` and renames it. If the filling fails,
     /// it leaves none behind.
     void
@@ -127,9 +152,19 @@ namespace lbrfd
   } // namespace
 
   void
-  write_loose_files(const fs::path &folder, const Files &files, const Ranks &ranks)
+  write_loose_files(const fs::path &folder,
+                    const Files    &files,
+                    const bool      may_overwrite,
+                    const Ranks    &ranks)
   {
     ranks.on_root([&] {
+      for (const auto &[name, content] : files)
+        if (!may_overwrite && is_present(folder / name) &&
+            !(fs::is_regular_file(folder / name) && read_file(folder / name) == content))
+          throw InputError((folder / name).string() +
+                           ": this file is there already; replace it with --overwrite, or choose "
+                           "another folder with --output");
+
       if (std::error_code error; !fs::create_directories(folder, error) && error)
         throw InputError(folder.string() + ": cannot make this folder: " + error.message());
       for (const auto &[name, content] : files)
@@ -141,6 +176,35 @@ namespace lbrfd
   OutputDirectory::check(const fs::path &path, const Reuse reuse, const Ranks &ranks)
   {
     ranks.on_root([&] { check_folder(path, reuse); });
+  }
+
+  fs::path
+  OutputDirectory::work_folder(const fs::path &path, const Reuse reuse, const Ranks &ranks)
+  {
+    const fs::path inner     = path / "unfinished";
+    bool           is_needed = false;
+    ranks.on_root([&] {
+      const auto summary =
+        nlohmann::json::parse(std::ifstream(path / "summary.json"), nullptr, false);
+      const bool has_results = summary.is_object() && !listed_names(path).empty() &&
+                               summary.value("status", nlohmann::json("finished")) == "finished";
+      const bool goes_on_in_place =
+        reuse == Reuse::resume && !holds_unfinished_run(inner) &&
+        (is_present(path / checkpoint_name) || summary.contains("runs"));
+      is_needed = has_results && !goes_on_in_place;
+    });
+    return ranks.any(is_needed) ? inner : path;
+  }
+
+  void
+  OutputDirectory::take_results_of(const fs::path &work)
+  {
+    remove();
+    ranks.on_root([&] {
+      move_listed(work, path);
+      remove_listed(work.parent_path(), work.filename());
+      names = listed_names(path);
+    });
   }
 
   OutputDirectory::OutputDirectory(fs::path folder, const Reuse reuse, const Ranks &ranks)

@@ -107,16 +107,18 @@ namespace lbrfd
   void
   HistoryFile::add_row(const Integrator &integrator, const State &state, const bool at_step)
   {
-    Json row = rows(integrator,
-                    state,
-                    at_step ? HistoryRows::Kind::recorded_step : HistoryRows::Kind::interpolated);
+    Json row =
+      rows(integrator,
+           state,
+           at_step ? HistoryRows::Kind::recorded_step : HistoryRows::Kind::recorded_between_steps);
     // Without a potential, the energy of a constant is nothing but round-off.
     const Model &model = context.model;
-    if (context.equations().traits.is_gradient_flow &&
+    if (context.equations().traits.is_gradient_flow && !row["energy"].is_null() &&
         !(model.fields.size() == 1 && model.potential->is_zero() && row["length_scale"].is_null()))
       watch_energy(state.t, row["energy"]);
     for (const auto &integrand : context.output.integrands)
-      if (!std::isfinite(row[integrand.name].get<double>()))
+      if (const Json &value = row[integrand.name];
+          !value.is_null() && !std::isfinite(value.get<double>()))
         warn("integral",
              integrand.function->origin() + ": the integral " + integrand.name +
                " is not finite at t = " + report::general(state.t) +
@@ -164,7 +166,10 @@ namespace lbrfd
   void
   HistoryFile::preview(const Integrator &integrator, RunRecord &record)
   {
-    record.summary["final"] = final_measures(context, {integrator.time(), integrator.solution()});
+    // The clock decides on a preview, so that must not count in any check.
+    RunContext unchecked    = context;
+    unchecked.referee       = nullptr;
+    record.summary["final"] = final_measures(unchecked, {integrator.time(), integrator.solution()});
   }
 
   void

@@ -57,8 +57,8 @@ namespace lbrfd
                            const Json       &saved,
                            const SpaceError &space_error)
     : errors(context, saved.is_null() ? saved : saved.at("state"))
-    , context(context)
     , space_error(space_error)
+    , context(context)
   {
   }
 
@@ -69,7 +69,9 @@ namespace lbrfd
 
     Json row = {
       {"step", integrator.step_number()}, {"time", state.t}, {"step_size", integrator.step_size()}};
-    Json       measures = measure(context, state), probes = Json::object();
+    Json measures = measure(context, state), probes = Json::object();
+    if (context.referee != nullptr && kind >= Kind::recorded_between_steps)
+      context.referee->review(state, measures);
     const Json fields = measures["fields"], length_scale = measures["length_scale"],
                integrals = measures.value("integrals", Json::object());
     for (const char *key : {"fields", "length_scale", "integrals"})
@@ -85,7 +87,8 @@ namespace lbrfd
           integrator.g_stability() ? equations.dissipation(state) : std::nullopt)
       {
         const std::optional<double> g_norm_squared =
-          kind != Kind::interpolated ? integrator.g_norm_squared() : std::nullopt;
+          kind == Kind::step || kind == Kind::recorded_step ? integrator.g_norm_squared() :
+                                                              std::nullopt;
         row["g_energy"] = g_norm_squared ?
                             Json(*g_norm_squared + integrator.step_size() / 2 * *dissipation) :
                             Json();

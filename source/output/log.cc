@@ -60,6 +60,9 @@ namespace lbrfd
   void
   Log::close(const Ranks &ranks)
   {
+    for (const std::string &warning :
+         std::exchange(held_warnings, {}).value_or(std::vector<std::string>()))
+      warn(warning);
     ranks.on_root([&] { std::exchange(file, nullptr)->close(); });
   }
 
@@ -75,6 +78,8 @@ namespace lbrfd
   void
   Log::warn(const std::string &warning)
   {
+    if (held_warnings)
+      return held_warnings->push_back(warning);
     erase_progress();
     const std::string text = "Warning: " + warning + '\n';
     if (file)
@@ -83,7 +88,10 @@ namespace lbrfd
   }
 
   void
-  Log::progress(const unsigned long step, const double time, const double end)
+  Log::progress(const unsigned long step,
+                const double        time,
+                const double        end,
+                const std::string  &note)
   {
     const double fraction = time / end;
     const int    tenths   = static_cast<int>(10 * fraction + 1e-9);
@@ -104,7 +112,8 @@ namespace lbrfd
       since_first.seconds() * (1 - fraction) / std::max(fraction - first_fraction, 1e-12);
     const std::string line = (boost::format("%3.0f%%  step %d  t = %.6g  %s remaining") %
                               (100 * fraction) % step % time % duration(remaining))
-                               .str();
+                               .str() +
+                             note;
     if (!rewrites)
       return print(line + '\n');
     std::cout << "\r\033[K" << line << std::flush;

@@ -13,16 +13,37 @@ namespace lbrfd
     /// an integrand may jump.
     constexpr std::array<unsigned int, 3> pieces_at_a_jump = {256, 16, 4};
 
+    /// A field whose range is below this share of another's has vanished, as a grain does.
+    constexpr double vanished_range = 1e-2;
+
     Json
     length_scale(const Discretization &discretization,
-                 const Vector         &u,
-                 const double          min,
-                 const double          max)
+                 const Model          &model,
+                 const State          &state,
+                 const Json           &fields)
     {
-      if (!(max - min > round_off_of_range * std::max(max, -min)))
+      std::vector<Phases> phases;
+      double              largest = 0;
+      for (unsigned int w = 0; w < model.fields.size(); ++w)
+        if (const double min = fields[model.fields[w].name]["min"],
+            max              = fields[model.fields[w].name]["max"];
+            max - min > round_off_of_range * std::max(max, -min) &&
+            (w == 0 || model.fields[w].dynamics != Dynamics::equilibrium))
+          {
+            phases.push_back({&state.y.block(w), min, max});
+            largest = std::max(largest, max - min);
+          }
+      phases.erase(std::remove_if(phases.begin(),
+                                  phases.end(),
+                                  [&](const Phases &field) {
+                                    return field.greatest - field.least < vanished_range * largest;
+                                  }),
+                   phases.end());
+      if (phases.empty())
         return nullptr;
+
       // A field that only jumps from cell to cell has no gradient but round-off.
-      const double length = discretization.volume / interface_area(discretization, u, min, max),
+      const double length = discretization.volume / interface_area(discretization, phases),
                    width  = std::pow(discretization.volume, 1. / discretization.space->dimension);
       return length * round_off_of_range < width ? Json(length) : Json();
     }
@@ -31,10 +52,15 @@ namespace lbrfd
     integrate(const Field &integrand, const Discretization &discretization, const State &state)
     {
       const unsigned int n_pieces =
-        may_jump(integrand) ? pieces_at_a_jump[discretization.space->dimension - 1] : 1;
+        (discretization.scrutiny.kinds != 0 ? may_jump_with_solution(integrand) :
+                                              may_jump(integrand)) ?
+          pieces_at_a_jump[discretization.space->dimension - 1] :
+          1;
       const Matrix parts = discretization.collect(state.t, 1, [&](Batch &batch, double *part) {
         batch.bind(integrand, state.y);
-        *part = (batch.integrand_in_pieces(integrand, n_pieces) * batch.weights()).sum();
+        *part = (batch.integrand_in_pieces(integrand, n_pieces, discretization.scrutiny) *
+                 batch.weights())
+                  .sum();
       });
       return discretization.layout.ranks.sum(parts.sum());
     }
@@ -48,8 +74,9 @@ namespace lbrfd
     Json fields;
     for (unsigned int field = 0; field < state.y.n_blocks(); ++field)
       {
-        const Vector &u                          = state.y.block(field);
-        const auto [min, max]                    = value_range(discretization, u);
+        const Vector &u = state.y.block(field);
+        const auto [min, max] =
+          (discretization.scrutiny.kinds != 0 ? true_range : value_range)(discretization, u);
         fields[context.model.fields[field].name] = {{"l2_norm", discretization.mass->norm(u)},
                                                     {"mass", discretization.basis_integrals * u},
                                                     {"min", min},
@@ -67,8 +94,7 @@ namespace lbrfd
     if (!context.output.probes.empty())
       for (const auto &[name, moment] : context.equations().moments(state))
         all[name] = (*context.mesh.probes)(moment);
-    all["length_scale"] =
-      length_scale(discretization, state.y.block(0), first["min"], first["max"]);
+    all["length_scale"] = length_scale(discretization, context.model, state, fields);
     for (const auto &[name, integrand] : context.output.integrands)
       all["integrals"][name] = integrate(*integrand, discretization, state);
     return all;
@@ -78,6 +104,8 @@ namespace lbrfd
   final_measures(const RunContext &context, const State &state)
   {
     Json all = measure(context, state);
+    if (context.referee != nullptr)
+      context.referee->review(state, all);
     if (!lists_fields(context.model))
       all.erase("fields");
     if (all["length_scale"].is_null())

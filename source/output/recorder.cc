@@ -3,16 +3,25 @@
 #include <lbrfd/output/recorder.h>
 #include <lbrfd/output/snapshots.h>
 #include <lbrfd/output/stop_event.h>
+#include <lbrfd/output/time_error.h>
+
+#include <boost/algorithm/string/predicate.hpp>
 
 namespace lbrfd
 {
+  namespace
+  {
+    constexpr const char *stops_at_once = ": this holds at t = 0, so the run takes no step.";
+  } // namespace
+
   Recorder::Recorder(const RunContext &context, const Json &saved)
     : warn([this, &log = context.log](const std::string &topic, const std::string &message) {
-      if (topics.insert(topic).second)
+      if (!(referee != nullptr && referee->covers(topic)) && topics.insert(topic).second)
         log.warn(warnings.emplace_back(message));
     })
     , space_error(std::make_shared<SpaceError>(context, saved, warn))
     , stop_condition(context.output.stop_condition)
+    , referee(context.referee)
     , rows(context, saved, *space_error)
   {
     if (!saved.is_null())
@@ -25,8 +34,18 @@ namespace lbrfd
         // In format 1 the only warning of a run under way is that of the energy.
         using Topics = std::set<std::string>;
         topics       = saved.value("topics", warnings.empty() ? Topics() : Topics{"energy"});
+
+        // Whether the run stops at once is decided anew.
+        if (topics.erase("stop") > 0)
+          warnings.erase(std::remove_if(warnings.begin(),
+                                        warnings.end(),
+                                        [](const std::string &warning) {
+                                          return boost::ends_with(warning, stops_at_once);
+                                        }),
+                         warnings.end());
       }
     observers = {space_error,
+                 std::make_shared<TimeError>(context, saved),
                  std::make_shared<HistoryFile>(context, saved, warn, rows),
                  std::make_shared<Snapshots>(context, saved),
                  std::make_shared<Pictures>(context, saved, *space_error)};
@@ -39,10 +58,10 @@ namespace lbrfd
                                  std::nullopt;
     if (stop_time)
       integrator.end_at(*stop_time);
-    if (stop_condition && stop_time && integrator.step_number() == 0)
-      warn("stop",
-           stop_condition->text.origin + ": this holds at t = 0, so the run takes no step.");
+
     const Progress progress(integrator, observed_until);
+    if (referee != nullptr)
+      referee->observe(progress, rows);
     for (const auto &observer : observers)
       observer->observe(progress);
     observed_until = progress.until();
@@ -107,6 +126,8 @@ namespace lbrfd
   {
     if (stop_condition && stop_time)
       summary["stopped_when"] = stop_condition->text.text;
+    if (stop_condition && stop_time && integrator.step_number() == 0)
+      warn("stop", stop_condition->text.origin + stops_at_once);
     for (const auto &observer : observers)
       observer->conclude(integrator, summary, record);
   }

@@ -22,10 +22,9 @@ namespace lbrfd
     /// A range below this share of the values themselves is the solvers' error.
     constexpr double least_range = 1e-4;
 
-    /// These shares of a run are not judged. Any mesh misses the layer that forms at once where the
-    /// initial value disagrees with the boundary, and noise is rough on purpose.
+    /// This share of a run is not judged. Any mesh misses the layer that forms at once where the initial
+    /// value disagrees with the boundary.
     constexpr double share_of_layers = 1e-3;
-    constexpr double share_of_noise  = 0.1;
 
     /// The largest of some values on the cells, and the centre of its cell.
     std::optional<Finding>
@@ -83,8 +82,14 @@ namespace lbrfd
           (batch.cell_integrals((values - batch.values(projected)).square()) / squares)
             .pow((k + 3) / (k + 1));
         if (regions.are_several())
-          errors.segment(batch.first_cell, batch.n_cells) *=
-            (!batch.straddles(regions)).cast<double>();
+          {
+            const Eigen::ArrayXXd labels =
+              regions(batch.arguments, values.size()).reshaped(Eigen::AutoSize, batch.n_cells);
+            errors.segment(batch.first_cell, batch.n_cells) *=
+              (labels.colwise().minCoeff() == labels.colwise().maxCoeff())
+                .transpose()
+                .cast<double>();
+          }
       });
       errors *= sizes;
       const Ranks &ranks = discretization.layout.ranks;
@@ -155,7 +160,8 @@ namespace lbrfd
 
     // A source may be singular at t = 0, where no formula needs it. One with data has a finer rule.
     if (const Field &source = *context.model.fields[field].source;
-        depends_on_space(source) && !depends_on_solution(source) && data_in(source).empty() &&
+        discretization.scrutiny.kinds == 0 && depends_on_space(source) &&
+        !depends_on_solution(source) && data_in(source).empty() &&
         (state.t > 0 || !context.is_transient))
       look_at_source(record.emplace("source", Json{{"range", 0.}, {"error", 0.}}).first.value(),
                      source,
@@ -166,10 +172,8 @@ namespace lbrfd
     // Measured data are averaged on purpose. What counts is whether the mesh
     // holds what they become.
     const bool is_measured = !data_in(*context.model.fields[field].initial_value).empty();
-    if (context.is_transient &&
-        (context.model.has_noise() ?
-           state.t < share_of_noise * context.time.end :
-           (state.t > 0 || is_measured) && state.t < share_of_layers * context.time.end))
+    if (context.is_transient && (state.t > 0 || is_measured) &&
+        state.t < share_of_layers * context.time.end)
       return;
 
     const std::optional<Finding> worst = worst_cell(

@@ -184,7 +184,9 @@ namespace lbrfd
 
     const State          now{integrator.time(), integrator.solution()};
     const SpaceEstimate &found = estimate(integrator, now);
-    for (unsigned int field = 0; field < carried.size(); ++field)
+    for (unsigned int field = 0; field < carried.size() && !(context.referee != nullptr &&
+                                                             context.referee->covers("resolution"));
+         ++field)
       resolution.look(
         field, now, found.local_squares[field], found.carried[field].pollution, found.sizes[field]);
     shown = found.error;

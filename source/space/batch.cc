@@ -53,11 +53,11 @@ namespace lbrfd
   }
 
   Array
-  Batch::integrand(const Field &field) const
+  Batch::integrand(const Field &field, const unsigned int least_kinds) const
   {
-    if (data_in(field).empty())
-      return evaluate(field);
-    Array values = integrand_in_pieces(field, 1);
+    Scrutiny scrutiny = discretization.scrutiny;
+    scrutiny.kinds |= least_kinds;
+    Array values = integrand_in_pieces(field, 1, scrutiny);
     if (!depends_on_solution(field))
       require_finite(field, values, arguments, discretization.space->dimension);
     return values;
@@ -85,44 +85,32 @@ namespace lbrfd
   }
 
   Array
-  Batch::integrand_in_pieces(const Field &field, const unsigned int n_pieces) const
+  Batch::integrand_in_pieces(const Field       &field,
+                             const unsigned int n_pieces,
+                             const Scrutiny    &scrutiny) const
   {
     Array values = sample(field, arguments, n_points);
-    refine(values, field, n_pieces);
+    refine(values, field, n_pieces, scrutiny);
     return values;
-  }
-
-  Array
-  Batch::integrand_in_regions(const Field &field, const Regions &regions) const
-  {
-    Array values = integrand(field);
-    if (!regions.are_several() || !data_in(field).empty())
-      return values;
-    const std::size_t n = discretization.points_per_cell;
-    for (std::size_t first = 0; first < n_points; first += n)
-      if (const std::optional<Array> fine = discretization.fine_rule(
-            field, {arguments, first, weights().segment(first, n)}, regions))
-        values.segment(first, n) = *fine;
-    require_finite(field, values, arguments, discretization.space->dimension);
-    return values;
-  }
-
-  Eigen::Array<bool, Eigen::Dynamic, 1>
-  Batch::straddles(const Regions &regions) const
-  {
-    const Eigen::ArrayXXd labels = regions(arguments, n_points).reshaped(Eigen::AutoSize, n_cells);
-    return (labels.colwise().minCoeff() < labels.colwise().maxCoeff()).transpose();
   }
 
   void
-  Batch::refine(Eigen::Ref<Array> values, const Field &field, const unsigned int n_pieces) const
+  Batch::refine(Eigen::Ref<Array>  values,
+                const Field       &field,
+                const unsigned int n_pieces,
+                const Scrutiny    &scrutiny) const
   {
-    const std::size_t n        = discretization.points_per_cell;
-    const bool        has_data = !data_in(field).empty();
-    for (std::size_t first = 0; first < n_points && (has_data || n_pieces > 1); first += n)
-      if (const bool varies = (values.segment(first, n) != values[first]).any(); has_data || varies)
-        if (const std::optional<Array> fine = discretization.fine_rule(
-              field, {arguments, first, weights().segment(first, n)}, varies ? n_pieces : 1))
+    const std::size_t n = discretization.points_per_cell;
+    const bool        may_hide_detail =
+      !data_in(field).empty() || (scrutiny.kinds != 0 && depends_on_space(field));
+    for (std::size_t first = 0; first < n_points && (may_hide_detail || n_pieces > 1); first += n)
+      if (const bool varies = (values.segment(first, n) != values[first]).any();
+          may_hide_detail || varies)
+        if (const std::optional<Array> fine =
+              discretization.fine_rule(field,
+                                       {arguments, first, weights().segment(first, n)},
+                                       varies ? n_pieces : 1,
+                                       scrutiny))
           values.segment(first, n) = *fine;
   }
 

@@ -126,6 +126,7 @@ namespace lbrfd
   {
     dofs.distribute_dofs(element);
     dimension    = dim;
+    is_straight  = !is_curved();
     degree       = element.degree;
     element_name = element.get_name();
     boundary     = mesh.boundary;

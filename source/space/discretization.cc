@@ -6,9 +6,11 @@
 
 namespace lbrfd
 {
-  Discretization::Discretization(std::shared_ptr<const FunctionSpace> function_space)
+  Discretization::Discretization(std::shared_ptr<const FunctionSpace> function_space,
+                                 const Scrutiny                      &scrutiny)
     : space(std::move(function_space))
     , layout(space->layout)
+    , scrutiny(scrutiny)
     , fine_rule(*space)
   {
     const unsigned int dim         = space->dimension;
@@ -204,6 +206,38 @@ namespace lbrfd
   Discretization::mean(const Vector &u) const
   {
     return dot(basis_integrals, u) / volume;
+  }
+
+  std::vector<Box>
+  Discretization::cell_bounds() const
+  {
+    const std::vector<Coordinates> corners  = unit_vertices(space->dimension, space->simplex);
+    const Matrix                   vertices = space->map_points(corners);
+    std::vector<Box>               all(layout.n_owned_cells(), Box(4, {0, 0}));
+    for (std::size_t cell = 0; cell < all.size(); ++cell)
+      for (unsigned int d = 0; d < space->dimension; ++d)
+        {
+          const auto outer = vertices.col(d).segment(cell * corners.size(), corners.size());
+          const auto inner = coordinates.col(d).segment(cell * points_per_cell, points_per_cell);
+          all[cell][d]     = {std::min(outer.minCoeff(), inner.minCoeff()),
+                              std::max(outer.maxCoeff(), inner.maxCoeff())};
+        }
+    return all;
+  }
+
+  Box
+  Discretization::bounds() const
+  {
+    const std::vector<Box> cells = cell_bounds();
+    Box                    whole(4, {HUGE_VAL, -HUGE_VAL});
+    for (std::size_t d = 0; d < whole.size(); ++d)
+      {
+        for (const Box &cell : cells)
+          whole[d] = {std::min(whole[d].lower, cell[d].lower),
+                      std::max(whole[d].upper, cell[d].upper)};
+        whole[d] = {layout.ranks.min(whole[d].lower), layout.ranks.max(whole[d].upper)};
+      }
+    return whole;
   }
 
   Vector

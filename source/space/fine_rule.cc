@@ -1,3 +1,4 @@
+#include <lbrfd/exceptions.h>
 #include <lbrfd/mesh/simplex_element.h>
 #include <lbrfd/space/fine_rule.h>
 
@@ -16,6 +17,15 @@ namespace lbrfd
 
     /// A box on a jump is sampled at one point more than this in each direction.
     constexpr unsigned int least_degree_on_boxes = 3;
+
+    /// The bounds on formulas call a box tame if seven points do.
+    constexpr unsigned int least_degree_if_steep = 6;
+
+    /// Round-off leaves about this share of 1/sqrt(x) at the pole, and the rule errs by a tenth of that.
+    constexpr double least_share_of_pole = 1e-4;
+
+    /// These find the place of a maximum to 1e-3 of a cell, and so its value to about 1e-6.
+    constexpr unsigned int n_zooms = 5;
 
     struct LineRule
     {
@@ -95,6 +105,7 @@ namespace lbrfd
     for (unsigned int d = 0; d < space.dimension; ++d)
       {
         nodes.push_back(gauss_nodes(n_gauss_points(space.degree), space.simplex, d));
+        to_ends[d] = lagrange_table(nodes[d], {0, 1});
         line_weights.emplace_back(Array::Ones(nodes[d].size()));
         const std::array<double, 2> whole{0, 1};
         line_weights[d] = stretch(d, whole.data(), 1, 0).integration.rowwise().sum();
@@ -159,18 +170,13 @@ namespace lbrfd
   FineRule::cut(const Field &field, const Cell &cell, const unsigned int least_pieces) const
   {
     // The corners, and how far each direction e of the cell leads in x_d.
-    const unsigned int  dim = space.dimension;
-    std::vector<Matrix> to_ends;
-    for (unsigned int e = 0; e < dim; ++e)
-      to_ends.push_back(lagrange_table(nodes[e], {0, 1}));
-    Eigen::ArrayXXd corners(1U << dim, dim), reach = Eigen::ArrayXXd::Zero(dim, dim);
-    DataSet::Bounds box;
+    const unsigned int    dim     = space.dimension;
+    const Eigen::ArrayXXd corners = places(cell, to_ends);
+    Eigen::ArrayXXd       reach   = Eigen::ArrayXXd::Zero(dim, dim);
+    DataSet::Bounds       box;
     for (unsigned int d = 0; d < dim; ++d)
       {
-        corners.col(d) = interpolate(
-          dim,
-          [&](const unsigned int e) { return to_ends[e]; },
-          values_on(cell, component(Variable::x, d)));
+
         box.lower[d] = corners.col(d).minCoeff();
         box.upper[d] = corners.col(d).maxCoeff();
         for (unsigned int e = 0; e < dim; ++e)
@@ -212,9 +218,17 @@ namespace lbrfd
   }
 
   std::optional<Array>
-  FineRule::operator()(const Field &field, const Cell &cell, const unsigned int least_pieces) const
+  FineRule::operator()(const Field       &field,
+                       const Cell        &cell,
+                       const unsigned int least_pieces,
+                       const Scrutiny    &scrutiny) const
   {
     AssertDimension(cell.weights.size(), unit_weights.size());
+    if (const std::vector<UnitBox> boxes = tame_boxes(field, cell, scrutiny); boxes.size() > 1)
+      return integrate_boxes(field, cell, boxes, cut(field, cell, least_pieces), scrutiny);
+    if (least_pieces == 1 && data_in(field).empty())
+      return {};
+
     const unsigned int dim = space.dimension, last = dim - 1;
     const auto         ends = cut(field, cell, least_pieces);
 
@@ -245,45 +259,140 @@ namespace lbrfd
     return sum;
   }
 
-  std::optional<Array>
-  FineRule::operator()(const Field &field, const Cell &cell, const Regions &regions) const
+  Eigen::ArrayXXd
+  FineRule::places(const Cell &cell, const std::array<Matrix, 3> &tables) const
   {
-    AssertDimension(cell.weights.size(), unit_weights.size());
     const unsigned int dim = space.dimension;
+    Eigen::ArrayXXd    x(std::lround(std::pow(tables[0].rows(), dim)), dim);
+    for (unsigned int d = 0; d < dim; ++d)
+      x.col(d) = interpolate(
+        dim,
+        [&](const unsigned int e) -> const Matrix & { return tables[e]; },
+        values_on(cell, component(Variable::x, d)));
+    return x;
+  }
 
-    const auto labels_on = [&](const Axes &axes) {
-      std::array<Matrix, 3> tables;
-      Samples               samples;
-      std::size_t           n_points = 1;
-      for (unsigned int d = 0; d < dim; n_points *= axes[d++].size())
-        tables[d] = lagrange_table(nodes[d], axes[d]);
-      const auto table_of = [&](const unsigned int d) { return tables[d]; };
+  std::vector<UnitBox>
+  FineRule::tame_boxes(const Field &field, const Cell &cell, const Scrutiny &scrutiny) const
+  {
+    if (scrutiny.kinds == 0 || !depends_on_space(field))
+      return {};
+    const unsigned int    dim     = space.dimension;
+    const Eigen::ArrayXXd corners = places(cell, to_ends);
+
+    // A straight cell is multilinear, also in collapsed coordinates, so a box has its extremes at its corners.
+    const BoundsOfBox of_straight_cell = [&](Box &bounds, const UnitBox &box) {
       for (unsigned int d = 0; d < dim; ++d)
         {
-          const Variable x = component(Variable::x, d);
-          samples.set(x, interpolate(dim, table_of, values_on(cell, x)));
+          std::array<double, 8> x{};
+          std::copy_n(&corners(0, d), corners.rows(), x.begin());
+          for (unsigned int e = 0; e < dim; ++e)
+            for (unsigned int v = 0, bit = 1U << e; v < corners.rows(); ++v)
+              if (const double start = x[v], length = x[v | bit] - start; (v & bit) == 0)
+                std::tie(x[v], x[v | bit]) =
+                  std::pair(start + box.ends[e][0] * length, start + box.ends[e][1] * length);
+          const auto [least, greatest] = std::minmax_element(x.begin(), x.begin() + corners.rows());
+          bounds[d]                    = {*least, *greatest};
         }
-      return regions(samples.arguments, n_points);
     };
-    const std::vector<UnitBox> boxes = cut_into_regions(labels_on, nodes, labels_on(nodes));
-    if (boxes.size() == 1)
-      return {};
+    const BoundsOfBox of_curved_cell = [&](Box &bounds, const UnitBox &box) {
+      std::array<Matrix, 3> tables;
+      for (unsigned int e = 0; e < dim; ++e)
+        tables[e] =
+          lagrange_table(nodes[e], {0, 0.5, 1}, box.ends[e][0], box.ends[e][1] - box.ends[e][0]);
+      const Eigen::ArrayXXd x = places(cell, tables);
+      for (unsigned int d = 0; d < dim; ++d)
+        bounds[d] = {x.col(d).minCoeff(), x.col(d).maxCoeff()};
+    };
+    return cut_into_tame_boxes(field,
+                               cell.arguments[Variable::t].uniform,
+                               dim,
+                               space.is_straight ? of_straight_cell : of_curved_cell,
+                               scrutiny);
+  }
 
+  Array
+  FineRule::integrate_boxes(const Field                            &field,
+                            const Cell                             &cell,
+                            const std::vector<UnitBox>             &boxes,
+                            const std::vector<std::vector<double>> &ends,
+                            const Scrutiny                         &scrutiny) const
+  {
+    const unsigned int dim = space.dimension;
+    const unsigned int degree =
+      (scrutiny.kinds & rough::steep) != 0 ?
+        std::max<unsigned int>(nodes[0].size() - 1, least_degree_if_steep) :
+        least_degree_on_boxes;
     std::array<std::map<std::array<double, 2>, Stretch>, 3> known;
-    Array                                                   sum = Array::Zero(cell.weights.size());
+    Array                                                   sum  = Array::Zero(cell.weights.size());
+    double                                                  size = 0, size_at_poles = 0;
     for (const UnitBox &box : boxes)
       {
         std::array<const Stretch *, 3> stretches{};
         for (unsigned int d = 0; d < dim; ++d)
           {
-            const auto [entry, is_new] = known[d].try_emplace(box[d]);
-            if (is_new)
-              entry->second = stretch(d, box[d].data(), 1, least_degree_on_boxes);
+            const auto [entry, is_new] = known[d].try_emplace(box.ends[d]);
+            if (const auto [lower, upper] = box.ends[d]; is_new)
+              {
+                std::vector<double> own{lower};
+                own.insert(own.end(),
+                           std::upper_bound(ends[d].begin(), ends[d].end(), lower),
+                           std::lower_bound(ends[d].begin(), ends[d].end(), upper));
+                own.push_back(upper);
+                entry->second = stretch(
+                  d, own.data(), own.size() - 1, own.size() > 2 ? least_degree_on_boxes : degree);
+              }
             stretches[d] = &entry->second;
           }
-        sum += integrate(field, cell, stretches);
+        // A point may fall on the pole itself.
+        if (const Array part = integrate(field, cell, stretches); !box.has_pole || part.allFinite())
+          {
+            sum += part;
+            size += std::abs((part * cell.weights).sum());
+            size_at_poles += box.has_pole ? std::abs((part * cell.weights).sum()) : 0;
+          }
       }
+    if (size_at_poles > std::max(scrutiny.tolerance, least_share_of_pole) * size)
+      throw RunError(field.origin() + ": this has a pole near " +
+                     describe_point(cell.arguments, cell.first_point + (sum.size() - 1) / 2, dim) +
+                     " whose integral is infinite, or beyond the precision of numbers");
     return sum;
+  }
+
+  double
+  FineRule::greatest(const Eigen::Ref<const Array> &values) const
+  {
+    const unsigned int    dim      = space.dimension;
+    const std::size_t     n        = nodes[0].size();
+    Eigen::Index          best     = 0;
+    double                greatest = values.maxCoeff(&best);
+    std::array<double, 3> centre{};
+    for (unsigned int d = 0; d < dim; ++d, best /= Eigen::Index(n))
+      centre[d] = nodes[d][best % n];
+
+    // Each grid spans the neighbours of the best point of the one before.
+    constexpr Eigen::Index n_across = 7;
+    double                 reach    = 2. / double(n);
+    for (unsigned int zoom = 0; zoom < n_zooms; ++zoom, reach *= 2. / (n_across - 1))
+      {
+        std::array<std::vector<double>, 3> axes;
+        std::array<Matrix, 3>              tables;
+        for (unsigned int d = 0; d < dim; ++d)
+          {
+            for (Eigen::Index i = 0; i < n_across; ++i)
+              axes[d].push_back(
+                std::clamp(centre[d] + reach * (2. * double(i) / (n_across - 1) - 1), 0., 1.));
+            tables[d] = lagrange_table(nodes[d], axes[d]);
+          }
+        greatest =
+          std::max(greatest,
+                   interpolate(
+                     dim, [&](const unsigned int d) -> const Matrix & { return tables[d]; }, values)
+                     .maxCoeff(&best));
+        for (unsigned int d = 0; d < dim; ++d, best /= n_across)
+          centre[d] = axes[d][best % n_across];
+      }
+    return greatest;
   }
 
   Array

@@ -21,6 +21,48 @@ namespace lbrfd
             space.layout.ranks.max(has_cells ? ranges.row(1).maxCoeff() : -infinity)};
   }
 
+  std::pair<double, double>
+  true_range(const Discretization &discretization, const Vector &u)
+  {
+    // A peak near a vertex may lie in any of the cells there.
+    const unsigned int n_cells    = discretization.layout.n_owned_cells();
+    const Ranks       &ranks      = discretization.layout.ranks;
+    const std::size_t  n_searched = std::min(n_cells, 1U << discretization.space->dimension);
+    std::array<std::vector<std::pair<double, unsigned int>>, 2> extremes;
+    extremes.fill(std::vector<std::pair<double, unsigned int>>(n_cells));
+    discretization.for_each_batch(0, [&](const Batch &batch) {
+      const Array  values = batch.values(u);
+      const Matrix corners =
+        discretization.space->vertex_values *
+        discretization.layout.by_cell(u).middleCols(batch.first_cell, batch.n_cells);
+      const Eigen::Index n = values.size() / batch.n_cells;
+      for (unsigned int c = 0, cell = batch.first_cell; c < batch.n_cells; ++c, ++cell)
+        {
+          extremes[0][cell] = {
+            -std::min(values.segment(c * n, n).minCoeff(), corners.col(c).minCoeff()), cell};
+          extremes[1][cell] = {
+            std::max(values.segment(c * n, n).maxCoeff(), corners.col(c).maxCoeff()), cell};
+        }
+    });
+
+    const auto greatest = [&](std::vector<std::pair<double, unsigned int>> &cells,
+                              const double                                  sign) {
+      const auto is_nan = [](const auto &cell) { return std::isnan(cell.first); };
+      if (ranks.any(std::any_of(cells.begin(), cells.end(), is_nan)))
+        return double(NAN);
+      std::partial_sort(cells.begin(), cells.begin() + n_searched, cells.end(), std::greater<>());
+      double found = -HUGE_VAL;
+      for (std::size_t i = 0; i < n_searched; ++i)
+        found = std::max({found,
+                          cells[i].first,
+                          discretization.fine_rule.greatest(
+                            sign * Batch(discretization, cells[i].second, 1, 0).values(u))});
+      return ranks.max(found);
+    };
+    const double least = -greatest(extremes[0], -1);
+    return {least, greatest(extremes[1], 1)};
+  }
+
   Array
   squared_distances(const Discretization &discretization,
                     const Vector         &u,

@@ -29,9 +29,9 @@ namespace lbrfd
                      const Safeguards   &safeguards,
                      Scheme              scheme,
                      JacobianState      &jacobian)
-    : system(system)
+    : scheme(std::move(scheme))
+    , system(system)
     , safeguards(safeguards)
-    , scheme(std::move(scheme))
     , solver(system, safeguards, jacobian)
   {
   }

@@ -66,6 +66,23 @@ namespace lbrfd
   }
 
   void
+  Integrator::advance_like(const Integrator &leader)
+  {
+    IntegratorState &state = stepper->state;
+    Assert(state.step_number + 1 == leader.step_number(),
+           dealii::ExcMessage("It must be one step behind."));
+    if (state.n_ahead == 0)
+      state.n_ahead = stepper->repeat_steps(leader.state());
+    advance();
+  }
+
+  const Scheme &
+  Integrator::scheme() const
+  {
+    return stepper->scheme();
+  }
+
+  void
   Integrator::end_at(const double t)
   {
     Assert(t <= time(), dealii::ExcMessage("The end must not lie ahead."));
@@ -114,8 +131,7 @@ namespace lbrfd
   Integrator::solution_at(const double t) const
   {
     const History &history = state().history;
-    return history.interpolate((t - history.time()) / history.step_size,
-                               stepper->settings.scheme.order() + 1);
+    return history.interpolate((t - history.time()) / history.step_size, scheme().order() + 1);
   }
 
   double
@@ -135,8 +151,8 @@ namespace lbrfd
   {
     const History    &history = state().history;
     const std::size_t n       = stepper->settings.scheme.n_steps();
-    if (!stability || stepper->early_end || history.values.size() < n + state().n_ahead ||
-        step_number() < n)
+    if (!stability || stepper->settings.varies_order || stepper->early_end ||
+        history.values.size() < n + state().n_ahead || step_number() < n)
       return {};
 
     const auto value = [&](const std::size_t i) -> const BlockVector & {

@@ -51,18 +51,28 @@ namespace lbrfd
   } // namespace
 
   StepControl::StepControl(const ScaledSystem &system,
-                           const Scheme       &scheme,
-                           const double        tolerance,
+                           const TimeSettings &settings,
                            StepControlState   &state)
     : system(system)
-    , order(scheme.order())
-    , n_steps_between_changes(std::max(scheme.n_steps(), order + 1))
-    , error_constant(std::abs(scheme.error_constant()))
+    , settings(settings)
     , state(state)
   {
-    // A local error e gives a global error of e^(p/(p+1)); this makes it follow the tolerance.
-    local_tolerance =
-      std::max(std::pow(tolerance, (order + 1.) / order), std::ldexp(round_off, order));
+    use(settings.scheme);
+  }
+
+  void
+  StepControl::use(const Scheme &scheme)
+  {
+    order                   = scheme.order();
+    n_steps_between_changes = std::max(scheme.n_steps(), order + 1);
+    error_constant          = std::abs(scheme.error_constant());
+    local_tolerance         = local_tolerance_for(order);
+  }
+
+  double
+  StepControl::local_tolerance_for(const unsigned int p) const
+  {
+    return std::max(std::pow(settings.tolerance, (p + 1.) / p), std::ldexp(round_off, int(p)));
   }
 
   double
@@ -92,7 +102,10 @@ namespace lbrfd
   {
     // The formula errs in the rate by the share C (rate step)^p.
     const double product = std::pow(local_tolerance / error_constant, 1. / (order + 1));
-    return round_down(std::clamp(product, least_growth_per_step, greatest_growth_per_step) / rate);
+    return round_down(std::clamp(product,
+                                 settings.follows_data ? 0 : least_growth_per_step,
+                                 greatest_growth_per_step) /
+                      rate);
   }
 
   double
@@ -176,14 +189,36 @@ namespace lbrfd
                         std::min(at_most, repeated_reduction));
   }
 
+  bool
+  StepControl::may_change() const
+  {
+    return state.latest_errors.size() >= n_steps_between_changes;
+  }
+
+  double
+  StepControl::factor_for(const Scheme &scheme, const History &history) const
+  {
+    const unsigned int p = scheme.order();
+    const double error = std::abs(scheme.error_constant()) * system.norm(history.difference(p + 1));
+    return error > 0 ?
+             std::pow(safety * local_tolerance_for(p) * state.scale / error, 1. / (p + 1)) :
+             HUGE_VAL;
+  }
+
   double
   StepControl::growth(const double limit)
   {
-    if (state.latest_errors.size() < n_steps_between_changes)
+    if (!may_change())
       return 1;
     const double error =
       *std::max_element(state.latest_errors.end() - 2, state.latest_errors.end());
-    const double factor = round_down(std::min(ideal_factor(error), limit));
+    return worthwhile(std::min(ideal_factor(error), limit));
+  }
+
+  double
+  StepControl::worthwhile(double factor)
+  {
+    factor = round_down(factor);
     if (factor < (system.is_linear ? least_linear_growth : least_nonlinear_growth))
       return 1;
     state.latest_errors.clear();

@@ -7,8 +7,6 @@ namespace lbrfd
 {
   namespace
   {
-    /// By default a run takes at least so many adaptive steps, so that its history makes a curve.
-    constexpr double least_number_of_steps = 50;
 
     /// An equal step that fails is halved so often, to a millionth, before the run gives up.
     constexpr unsigned int max_halvings = 20;
@@ -45,6 +43,23 @@ namespace lbrfd
     /// Two values whose angle has a cosine below this are of opposite sign.
     constexpr double opposite_cosine = -0.5;
 
+    /// A varying order starts at the first of these, where the startup is cheap. Below the second it never pays.
+    constexpr unsigned int first_order = 3, least_order = 2;
+
+    /// Another order must promise a step that is this much longer.
+    constexpr double gain_of_new_order = 1.1;
+
+    /// A time within this share of a break has reached it.
+    constexpr double break_slack = 1e-13;
+
+    /// The formula (p, p), for p from 1 to 6.
+    const Scheme &
+    formula_of_order(const unsigned int p)
+    {
+      static const std::array<Scheme, 6> formulas{{{1, 1}, {2, 2}, {3, 3}, {4, 4}, {5, 5}, {6, 6}}};
+      return formulas.at(p - 1);
+    }
+
     TimeSettings
     checked(TimeSettings settings, const ScaledSystem &system)
     {
@@ -54,12 +69,14 @@ namespace lbrfd
           "the end time must be positive, and neither the tolerance nor the maximum step negative");
       if (!system.residual || !system.setup_jacobian || !system.solve_with_jacobian)
         throw InputError("an OdeSystem needs residual, setup_jacobian and solve_with_jacobian");
+      if (settings.varies_order &&
+          (settings.tolerance == 0 || settings.scheme.order() < first_order))
+        throw InputError("a varying order needs adaptive steps, and a scheme of order 3 or more");
       if (settings.startup == Startup::exact && !system.exact_solution)
         throw InputError("the exact startup needs an exact solution");
 
-      settings.n_steps = std::max<unsigned long>(settings.n_steps, settings.scheme.n_steps());
-      if (settings.maximum_step == 0)
-        settings.maximum_step = settings.end / least_number_of_steps;
+      settings.n_steps      = std::max<unsigned long>(settings.n_steps, settings.scheme.n_steps());
+      settings.maximum_step = settings.longest_step();
       return settings;
     }
   } // namespace
@@ -74,10 +91,12 @@ namespace lbrfd
     , settings(checked(time_settings, system))
     , safeguards(std::move(watch))
     , formulas(system, safeguards, settings.scheme, state.jacobian)
-    , control(system, settings.scheme, settings.tolerance, state.control)
+    , control(system, settings, state.control)
     , growth(system, safeguards, state.growth)
   {
     Assert(!history.values.empty(), dealii::ExcMessage("The state has no value to start from."));
+    if (settings.varies_order)
+      use_order(state.control.order > 0 ? state.control.order : first_order);
     if (history.step_size > 0)
       return;
     history.step_size = settings.tolerance > 0 ?
@@ -148,6 +167,15 @@ namespace lbrfd
   std::size_t
   Integrator::Stepper::take_adaptive_steps()
   {
+    const std::vector<double> &breaks = safeguards.breaks;
+    if (const auto next = std::lower_bound(breaks.begin(), breaks.end(), next_break());
+        next != breaks.begin() && history.time() <= (1 + break_slack) * next[-1])
+      {
+        history.resample(history.step_size, 1, 0);
+        state.control.latest_errors.clear();
+        if (settings.varies_order)
+          use_order(first_order);
+      }
     adapt_step();
     for (unsigned int n_failures = 1;; ++n_failures)
       {
@@ -162,12 +190,7 @@ namespace lbrfd
         const bool is_shortest = history.step_size <= nearly_shortest * shortest_step();
         if (error <= 1 || (is_shortest && std::isfinite(error) &&
                            state.control.n_forced_steps < max_forced_steps && !turns_around(n_new)))
-          {
-            control.accept(error);
-            while (history.values.size() > std::max(2 * n_needed, n_new + 1))
-              history.values.pop_front();
-            return n_new;
-          }
+          return accept(error, n_new);
 
         drop_newest(n_new);
         ++state.n_rejected_steps;
@@ -181,7 +204,80 @@ namespace lbrfd
         history.resample(shorter,
                          old_size == 1 || n_failures >= failures_before_restart ? 1 : n_needed,
                          order + 1);
+        // Repeated failures mean a rough solution.
+        if (settings.varies_order && n_failures > 1 && order > first_order)
+          use_order(order - 1);
       }
+  }
+
+  std::size_t
+  Integrator::Stepper::accept(const double error, const std::size_t n_new)
+  {
+    control.accept(error);
+    while (history.values.size() > std::max(2 * n_needed, n_new + 1))
+      history.values.pop_front();
+    return n_new;
+  }
+
+  std::size_t
+  Integrator::Stepper::repeat_steps(const IntegratorState &leader)
+  {
+    system.weigh_for(state.sizes.largest);
+    if (settings.varies_order)
+      use_order(leader.control.order);
+    if (leader.n_ahead > 0)
+      history.resample(leader.history.step_size, 1, 0);
+    else if (leader.history.n_steps == 1)
+      change_step(leader.history.step_size);
+    const std::size_t old_size = history.values.size();
+    const double      error    = try_step();
+    if (!std::isfinite(error))
+      throw RunError(formulas.failure());
+    return accept(std::min(error, 1.), history.values.size() - old_size);
+  }
+
+  void
+  Integrator::Stepper::use_order(const unsigned int p)
+  {
+    formulas.scheme = formula_of_order(p);
+    control.use(formulas.scheme);
+    state.control.order = n = order = p;
+    n_needed                        = p + 1;
+  }
+
+  double
+  Integrator::Stepper::adapt_order()
+  {
+    const auto limit_for = [&](const unsigned int p) {
+      return (double(history.values.size()) - 1) / p;
+    };
+    if (!control.may_change() || history.values.size() < order + 3)
+      return 1;
+
+    // Where a step cannot grow, the choice would not pay for its factorisation.
+    const double room    = settings.maximum_step / history.step_size;
+    unsigned int best    = order;
+    double       longest = control.factor_for(formulas.scheme, history);
+    const double present = longest;
+    for (const unsigned int p : {order - 1, order + 1})
+      if (p >= least_order && p <= settings.scheme.order() && room > gain_of_new_order)
+        if (const double factor = control.factor_for(formula_of_order(p), history);
+            factor > std::max(longest, gain_of_new_order * present))
+          std::tie(best, longest) = std::pair(p, factor);
+    if (best == order)
+      return control.growth(limit_for(order));
+    const double factor = control.worthwhile(std::min(longest, limit_for(best)));
+    if (factor > 1)
+      use_order(best);
+    return factor;
+  }
+
+  double
+  Integrator::Stepper::next_break() const
+  {
+    const auto next = std::upper_bound(
+      safeguards.breaks.begin(), safeguards.breaks.end(), (1 + break_slack) * history.time());
+    return next == safeguards.breaks.end() ? HUGE_VAL : *next;
   }
 
   double
@@ -212,7 +308,9 @@ namespace lbrfd
   {
     // The history must span the resampled one. A resumed run may bring a lower maximum.
     const double tau    = history.step_size;
-    const double factor = control.growth((history.values.size() - 1.) / (n_needed - 1));
+    const double factor = settings.varies_order ?
+                            adapt_order() :
+                            control.growth((history.values.size() - 1.) / (n_needed - 1));
     double       wanted = std::min(factor * tau, settings.maximum_step);
     if (const double rate = growth_rate(wanted, false); rate > 0)
       wanted = std::min(wanted, std::max(control.step_for_growth(rate), shortest_step()));
@@ -244,8 +342,9 @@ namespace lbrfd
   void
   Integrator::Stepper::fit_step_to_end()
   {
-    const double fitting = (settings.end - history.time()) / n_steps_to_try();
-    if (fitting < (1 - end_slack) * history.step_size)
+    const double stop    = next_break(),
+                 fitting = (std::min(stop, settings.end) - history.time()) / n_steps_to_try();
+    if (fitting < (stop <= settings.end ? 1 : 1 - end_slack) * history.step_size)
       change_step(fitting);
   }
 

@@ -7,6 +7,7 @@ import meshio
 import numpy as np
 import pytest
 import tifffile
+from conftest import MESHES
 from PIL import Image
 
 RANDOM = np.random.default_rng(3)
@@ -322,3 +323,12 @@ def test_a_faulty_file_is_refused_with_its_place(lbrfd, name):
 def test_the_array_must_be_one_of_the_file(lbrfd, array, words):
     meshio.vtu.write(lbrfd.folder / "a.vtu", foreign_mesh())
     assert words in lbrfd.refused({"Data d/File": "a.vtu", "Data d/Array": array})
+
+
+def test_the_name_of_a_gmsh_group_may_have_a_comma(lbrfd):
+    lbrfd.write("a.msh", (MESHES / "square-quads-41.msh").read_text().replace('"left"', '"left,inner edge"'))
+    on_mesh = {**STILL, "Mesh/Shape": "file", "Mesh/File": "a.msh"}
+    del on_mesh["Mesh/Cells"]
+    by_name, by_number = (lbrfd({**on_mesh, f"Boundary {title}/Type": "no flux", f"Boundary {title}/Flux": 1})
+                          for title in ("left, inner edge", 11))
+    assert by_name.summary["final"]["mass"] == by_number.summary["final"]["mass"] != 0

@@ -28,6 +28,15 @@ namespace lbrfd
   double
   seconds_since_stop_request();
 
+  /// While one lives, a request to stop waits, as the work under way has no state to go back to.
+  class StopDeferral
+  {
+  public:
+    StopDeferral();
+    StopDeferral(const StopDeferral &) = delete;
+    ~StopDeferral();
+  };
+
   /// For every loop that may take long. All ranks call it together.
   void
   stop_if_requested(const Ranks &ranks);

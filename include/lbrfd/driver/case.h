@@ -4,6 +4,7 @@
 #include <lbrfd/driver/input/parameter_file.h>
 #include <lbrfd/equations/mixed/forms.h>
 #include <lbrfd/output/observer.h>
+#include <lbrfd/output/report/files.h>
 #include <lbrfd/solvers/choice.h>
 
 namespace lbrfd
@@ -43,6 +44,16 @@ namespace lbrfd
     unsigned int most_refinements = 16;
   };
 
+  /// What lbrfd is to choose, and for what.
+  struct AccuracySettings
+  {
+    double asked    = 1e-3;
+    bool   of_space = false, of_time = false;
+
+    /// What the user has given, and the choice must respect.
+    bool is_given = false, has_cells = false, has_degree = false, has_scheme = false;
+  };
+
   /// The input of one run, parsed and checked as far as that needs no mesh.
   struct Case
   {
@@ -53,8 +64,19 @@ namespace lbrfd
     void
     blame(const std::string &key, const std::function<void()> &work) const;
 
+    /// Gives other values to keys of the mesh and of the steps.
+    void
+    choose(const Settings &numerics);
+
+    /// No key of the numerics is `auto` here.
     ParameterFile parameters;
     Hooks         hooks;
+
+    AccuracySettings accuracy;
+    double           data_tolerance = 0;
+
+    /// Whether it goes on from a checkpoint, which has settled how to read the file.
+    bool is_resumed = false;
 
     Analysis           analysis  = Analysis::transient;
     unsigned int       n_modes   = 0;
@@ -68,6 +90,9 @@ namespace lbrfd
     TimeSettings       time;
     SolverType         solver = SolverType::automatic;
     OutputSettings     output;
+
+    /// For the log: how much each file of data holds.
+    std::vector<std::string> sizes_of_files;
 
     std::vector<std::string> warnings;
   };

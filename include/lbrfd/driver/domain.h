@@ -16,6 +16,10 @@ namespace lbrfd
     /// Null for a user's own triangulation.
     std::shared_ptr<const CoarseMesh> coarse;
     bool                              is_adapted = false;
+
+    /// The cells that stay refined for the sake of the data, and the share of those that is still missed.
+    RefinedCells fitted     = {};
+    double       data_error = 0;
   };
 
   /// Throws InputError for a bad mesh, or one too large for the memory.
@@ -25,6 +29,14 @@ namespace lbrfd
   /// The space on the given mesh of a domain with these cells refined. It takes little memory.
   std::shared_ptr<const FunctionSpace>
   refined_space(const Case &input, const Domain &domain, const RefinedCells &refined);
+
+  /// The same cells with the degree of another case.
+  Domain
+  with_degree(const Case &input, const Domain &domain);
+
+  /// The cells of all ranks that have been refined to make a space.
+  RefinedCells
+  refined_cells_of(const FunctionSpace &space);
 
   /// The domain with such a space in the place of its own.
   Domain

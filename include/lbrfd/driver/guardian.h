@@ -2,6 +2,7 @@
 
 #include <lbrfd/driver/problem.h>
 #include <lbrfd/equations/checks/admissibility.h>
+#include <lbrfd/equations/checks/data_in_time.h>
 #include <lbrfd/equations/checks/ellipticity.h>
 #include <lbrfd/equations/checks/growth_bound.h>
 #include <lbrfd/equations/checks/local_rates.h>
@@ -36,6 +37,9 @@ namespace lbrfd
     Balance          balance;
     LocalRates       rates;
     GrowthBound      growth_bound;
-    PulseFinder      pulses;
+
+    /// Bounds on the formulas take the place of samples, but for functions that are written in C++.
+    std::optional<DataInTime>  data_in_time;
+    std::optional<PulseFinder> pulses;
   };
 } // namespace lbrfd

@@ -14,6 +14,9 @@ namespace lbrfd
     std::function<std::shared_ptr<const FunctionSpace>(unsigned int degree, const Ranks &)>
       make_space;
 
+    /// Of that mesh.
+    Extent extent;
+
     std::map<std::string, FieldPointer> fields;
 
     /// The fields that the terms name.

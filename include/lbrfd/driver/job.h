@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/driver/accuracy/search.h>
 #include <lbrfd/driver/input/variants.h>
 #include <lbrfd/driver/run.h>
 
@@ -24,7 +25,7 @@ namespace lbrfd
 
     /// Throws InputError if the results may not go where they should. Changes no file.
     void
-    check_folder() const;
+    check_folder();
 
     /// Frees what check() has kept for the first run.
     void
@@ -39,7 +40,15 @@ namespace lbrfd
     is_study() const;
 
     std::filesystem::path
-    folder_of_run(std::size_t index) const;
+    folder_of_run(std::size_t index);
+
+    /// Settles the numerics with which a run begins: those of its checkpoint, of the user, or a first guess.
+    void
+    settle(std::size_t index);
+
+    /// Where the job writes until it has succeeded.
+    const std::filesystem::path &
+    work_folder();
 
     /// "Mesh/Cells = 16, Time/Steps = 20"
     std::string
@@ -53,8 +62,12 @@ namespace lbrfd
     std::shared_ptr<const Problem>
     current_problem();
 
+    /// Runs `checked`, and the further attempts that its search calls for.
     nlohmann::ordered_json
-    run_current(const RunOptions &run_options);
+    run_current(std::size_t index, RunOptions run_options);
+
+    nlohmann::ordered_json
+    run_single();
 
     nlohmann::ordered_json
     run_study();
@@ -64,6 +77,11 @@ namespace lbrfd
     std::vector<Settings> varied;
     RunOptions            options;
     Ranks                 ranks;
+
+    std::optional<std::filesystem::path> chosen_folder;
+
+    /// For each run that is settled, its search or null.
+    std::map<std::size_t, std::unique_ptr<Search>> searches;
 
     std::shared_ptr<const CheckedCase> checked;
     std::shared_ptr<const Operators>   operators;

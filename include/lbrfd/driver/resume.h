@@ -6,12 +6,27 @@
 
 namespace lbrfd
 {
+  /// What a checkpoint holds of an integrator, or of anything else that has vectors.
+  struct Stored
+  {
+    nlohmann::ordered_json numbers;
+    std::vector<Vector>    vectors;
+  };
+
+  /// The numbers, and the vectors in their order.
+  std::pair<nlohmann::ordered_json, std::vector<const Vector *>>
+  parts_of(const IntegratorState &state);
+
+  IntegratorState
+  state_from(Stored stored, const CellLayout &layout, std::size_t n_fields);
+
+  /// `more` has the other parts of the header.
   void
   save_checkpoint(OutputDirectory              &directory,
                   const CaseOnMesh             &on_mesh,
                   const Integrator             &integrator,
-                  const nlohmann::ordered_json &recorded,
-                  const nlohmann::ordered_json &adaptation);
+                  const nlohmann::ordered_json &more,
+                  const Stored                 &check);
 
   /// The checkpoint to go on from, if any. Throws InputError if the input has changed.
   std::optional<Checkpoint>
@@ -25,6 +40,7 @@ namespace lbrfd
   std::shared_ptr<const CaseOnMesh>
   restore_mesh(const Checkpoint &checkpoint, const std::shared_ptr<const CaseOnMesh> &first);
 
-  IntegratorState
+  /// With what the check of the accuracy has stored.
+  std::pair<IntegratorState, Stored>
   restore_integrator(const Checkpoint &checkpoint, const CaseOnMesh &on_mesh);
 } // namespace lbrfd

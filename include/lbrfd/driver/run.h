@@ -7,12 +7,21 @@
 
 namespace lbrfd
 {
+  class Search;
+
   struct RunOptions
   {
     std::string           title;
     std::filesystem::path folder;
     Reuse                 reuse = Reuse::if_finished;
     bool                  quiet = false;
+
+    /// Where the results will lie once the run has finished, if that is another folder.
+    std::filesystem::path final_folder = {};
+
+    /// Null if the user has chosen all numerics. Otherwise the run is one of its attempts, after so many seconds of others.
+    Search *search            = nullptr;
+    double  seconds_of_search = 0;
   };
 
   using MakeProblem = std::function<std::shared_ptr<const Problem>()>;
@@ -20,7 +29,7 @@ namespace lbrfd
   /**
    * Makes the problem of a case, integrates it and writes its results. Returns the content of
    * summary.json, whose "status" says whether the run finished, failed or was interrupted. `clock`
-   * has timed the set-up. If the mesh changes, the run lets go of the case and the problem.
+   * has timed the set-up. An attempt that the search gives up returns null. If the mesh changes, the run lets go of the case and the problem.
    */
   nlohmann::ordered_json
   run(std::shared_ptr<const CheckedCase> checked,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/driver/accuracy/findings.h>
 #include <lbrfd/driver/run.h>
 
 namespace lbrfd
@@ -10,6 +11,22 @@ namespace lbrfd
   public:
     /// The options and the clock must outlive this.
     RunFiles(const CheckedCase &checked, const RunOptions &options, const Stopwatch &clock);
+
+    /// Removes the files of an earlier run, or of an earlier attempt but for its log.
+    void
+    clear();
+
+    /// Whether the search gives this attempt up, with these findings.
+    bool
+    gives_up(const Findings &findings, const CaseOnMesh &on_mesh);
+
+    /// Adds what the search says of its last attempt, which fails if it has missed the accuracy.
+    void
+    add_accuracy(const Findings &findings, const CaseOnMesh &on_mesh);
+
+    /// Code in C++ sees only the run whose results stay.
+    bool
+    is_observed() const;
 
     /// Starts the log, once the folder is cleared.
     void

@@ -78,6 +78,15 @@ namespace lbrfd
            std::vector<unsigned int>  n_cells,
            bool                       simplex);
 
+  /// The same with these ascending coordinates of the vertices in each direction.
+  CoarseMesh
+  make_box(const std::vector<std::vector<double>> &axes, bool simplex);
+
+  /// Cuts each triangle into three quadrilaterals, and each tetrahedron into four hexahedra, which can be
+  /// refined locally. Curved cells keep their shape.
+  CoarseMesh
+  cut_into_hypercubes(const CoarseMesh &simplices, unsigned int dim);
+
   /// The ball or ellipsoid in that box, about `n_cells` across, for elements of the given degree.
   CoarseMesh
   make_ball(const std::vector<double> &lower,

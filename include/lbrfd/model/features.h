@@ -9,7 +9,23 @@ namespace lbrfd
   std::vector<FieldPointer>
   denominators(const FieldPointer &field);
 
-  /// Whether it has the noise of random().
+  /// False for a field that is written in C++.
+  bool
+  is_formula(const Field &field);
+
+  /// Its largest parts that depend on the place, and on nothing else but the time.
+  std::vector<FieldPointer>
+  parts_in_space(const Field &field);
+
+  /// 1 over a formula.
+  FieldPointer
+  inverse_of(const Field &field);
+
+  /// Whether it has a step or a choice that depends on the solution.
+  bool
+  may_jump_with_solution(const Field &field);
+
+  /// Whether it calls random().
   bool
   is_random(const Field &field);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/model/bounds.h>
 #include <lbrfd/model/model_from_text.h>
 
 #include <functional>
@@ -29,9 +30,10 @@ namespace lbrfd
               const Constants                &constants,
               const std::vector<std::string> &columns);
 
-    /// False if a number that it needs is NaN.
+    /// Whether it may hold for numbers within these bounds, of which there is one for each of `columns`.
+    /// For single numbers that is exact.
     bool
-    holds(const std::function<double(const std::string &column)> &value_of) const;
+    may_hold(const Box &bounds) const;
 
     Text text;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/model/extent.h>
 #include <lbrfd/model/variables.h>
 
 #include <algorithm>
@@ -171,6 +172,10 @@ namespace lbrfd
 
     /// What its expressions may read from files.
     std::vector<NamedData> data;
+
+    /// Those of its functions that depend on time.
+    std::vector<FieldPointer>
+    functions_of_time() const;
 
     /// Those of all boundary conditions.
     std::vector<FieldPointer>

@@ -2,6 +2,7 @@
 
 #include <lbrfd/model/expression.h>
 #include <lbrfd/model/model.h>
+#include <lbrfd/model/random_function.h>
 
 #include <map>
 #include <string>
@@ -61,6 +62,9 @@ namespace lbrfd
     FieldPointer own_potential = nullptr;
 
     std::vector<NamedData> data = {};
+
+    /// Without an extent the domain is the unit box.
+    RandomSetting random = {};
   };
 
   /// Parses the model. `auto` stands for what makes the exact solution hold, or else for zero.

@@ -13,7 +13,7 @@ namespace lbrfd
   class Checkpoint
   {
   public:
-    static constexpr std::uint32_t format = 2;
+    static constexpr std::uint32_t format = 3;
 
     /// Replaces the newest checkpoint, which becomes the previous one.
     static void

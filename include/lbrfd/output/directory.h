@@ -11,9 +11,13 @@
 
 namespace lbrfd
 {
-  /// Writes files, such as plots, into a folder that belongs to no run.
+  /// Writes files, such as plots, into a folder that belongs to no run. Unless it may overwrite, it throws
+  /// InputError for one that is there with another content.
   void
-  write_loose_files(const std::filesystem::path &folder, const Files &files, const Ranks &ranks);
+  write_loose_files(const std::filesystem::path &folder,
+                    const Files                 &files,
+                    bool                         may_overwrite,
+                    const Ranks                 &ranks);
 
   /// What to do about the results of an earlier run.
   enum class Reuse
@@ -34,12 +38,20 @@ namespace lbrfd
     static void
     check(const std::filesystem::path &path, Reuse reuse, const Ranks &ranks);
 
+    /// Where a run should write: the folder itself or, if that holds finished results, one within it.
+    static std::filesystem::path
+    work_folder(const std::filesystem::path &path, Reuse reuse, const Ranks &ranks);
+
     /// Checks, creates and locks the folder.
     OutputDirectory(std::filesystem::path path, Reuse reuse, const Ranks &ranks);
 
     /// Removes the listed files that pass the test, or all of them.
     void
     remove(const std::function<bool(const std::string &name)> &test = nullptr);
+
+    /// Replaces the listed files by those of its work_folder().
+    void
+    take_results_of(const std::filesystem::path &work);
 
     /// Enters files, or the folders of a study's runs, in the list.
     void

@@ -21,6 +21,7 @@ namespace lbrfd
     {
       interpolated,
       step,
+      recorded_between_steps,
       recorded_step ///< counts among the run's largest errors
     };
 
@@ -28,10 +29,10 @@ namespace lbrfd
     Json
     operator()(const Integrator &integrator, const State &state, Kind kind);
 
-    ErrorRecord errors;
+    ErrorRecord       errors;
+    const SpaceError &space_error;
 
   private:
-    const RunContext  context;
-    const SpaceError &space_error;
+    const RunContext context;
   };
 } // namespace lbrfd

@@ -3,6 +3,7 @@
 #include <lbrfd/output/directory.h>
 
 #include <chrono>
+#include <optional>
 
 namespace lbrfd
 {
@@ -34,6 +35,13 @@ namespace lbrfd
     void
     warn(const std::string &warning);
 
+    /// From now on warnings wait for close(), as the run may yet be given up for a better one.
+    void
+    hold_warnings()
+    {
+      held_warnings.emplace();
+    }
+
     /// For log.txt alone.
     void
     record(const std::string &text);
@@ -44,7 +52,7 @@ namespace lbrfd
 
     /// One line that is rewritten on a terminal; otherwise a plain line now and then.
     void
-    progress(unsigned long step, double time, double end);
+    progress(unsigned long step, double time, double end, const std::string &note);
 
   private:
     void
@@ -54,6 +62,8 @@ namespace lbrfd
     bool                  prints;
     bool                  on_terminal;
     bool                  shows_progress = false;
+
+    std::optional<std::vector<std::string>> held_warnings;
 
     /// The first report of progress, from which the speed is measured, and the latest shown.
     Stopwatch since_first;

@@ -40,6 +40,30 @@ namespace lbrfd
     const Probes    *probes    = nullptr;
   };
 
+  class HistoryRows;
+  class Progress;
+
+  /// Sees the results of a run before they are recorded. All ranks call it together.
+  class Referee
+  {
+  public:
+    virtual ~Referee() = default;
+
+    /// Comes before the observers.
+    virtual void
+    observe(const Progress & /*progress*/, HistoryRows & /*rows*/)
+    {
+    }
+
+    /// Takes what measure() has found, and sets to null each figure that must not be shown.
+    virtual void
+    review(const State &state, Json &measures) = 0;
+
+    /// Whether it checks what a warning on this topic would suspect.
+    virtual bool
+    covers(const std::string &topic) const = 0;
+  };
+
   /// What the observers of a run look at and write to. All of it outlives them.
   struct RunContext
   {
@@ -51,6 +75,7 @@ namespace lbrfd
     const OutputSettings &output;
     OutputDirectory      &directory;
     Log                  &log;
+    Referee              *referee = nullptr;
 
     const Equations &
     equations() const
@@ -81,9 +106,7 @@ namespace lbrfd
     until() const;
 
     const Integrator &integrator;
-
-  private:
-    double observed_until;
+    const double      observed_until;
   };
 
   /// 0, `end`, and equal intervals between them. Nothing for no interval.

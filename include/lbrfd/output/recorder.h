@@ -44,6 +44,7 @@ namespace lbrfd
 
   private:
     const std::optional<Condition>        &stop_condition;
+    Referee *const                         referee;
     HistoryRows                            rows;
     std::optional<double>                  stop_time;
     std::set<std::string>                  topics;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lbrfd/output/observer.h>
+#include <lbrfd/space/regions.h>
 
 namespace lbrfd
 {

@@ -11,11 +11,14 @@ namespace lbrfd
            const Integrator &integrator,
            HistoryRows      &rows);
 
-  /// If the condition holds after the latest step: when it came to hold, which
-  /// is not before `since`.
+  /**
+   * The first time after `since` and within the latest step at which the condition holds, however briefly.
+   * With a margin for each of its columns, that at which it would hold if they were off by so much.
+   */
   std::optional<double>
-  time_of_event(const Condition  &condition,
-                const Integrator &integrator,
-                double            since,
-                HistoryRows      &rows);
+  time_of_event(const Condition           &condition,
+                const Integrator          &integrator,
+                double                     since,
+                HistoryRows               &rows,
+                const std::vector<double> &margins = {});
 } // namespace lbrfd

@@ -51,11 +51,14 @@ namespace lbrfd
     evaluate(const FieldGroup &group, const BlockVector &y);
 
     /**
-     * The same as a factor in an integral. Where the field has data that are finer than the points,
-     * these are the values of FineRule, and not samples.
+     * The same as a factor in an integral. Where the field has data that are finer than the points, or a
+     * roughness that the discretization looks for, these are the values of FineRule, and not samples.
+     * It looks for these kinds at least.
      */
     Array
-    integrand(const Field &field) const;
+    integrand(const Field &field, unsigned int least_kinds = 0) const;
+
+    /// For the terms of a residual, which follow only their data.
     Array
     integrand(const Field &field, const BlockVector &y);
     Eigen::ArrayXXd
@@ -64,15 +67,9 @@ namespace lbrfd
     /// For a field that may jump: each cell on which it varies is also cut into so many
     /// pieces in each direction.
     Array
-    integrand_in_pieces(const Field &field, unsigned int n_pieces) const;
-
-    /// For a field of space with these regions: the cells that a jump crosses are cut along it.
-    Array
-    integrand_in_regions(const Field &field, const Regions &regions) const;
-
-    /// Whether the points of each cell lie in more than one region.
-    Eigen::Array<bool, Eigen::Dynamic, 1>
-    straddles(const Regions &regions) const;
+    integrand_in_pieces(const Field    &field,
+                        unsigned int    n_pieces,
+                        const Scrutiny &scrutiny = {}) const;
 
     /// The integral and the mean on each cell of values at the points.
     Array
@@ -94,7 +91,10 @@ namespace lbrfd
   private:
     /// Turns the samples of a field into its integrand_in_pieces().
     void
-    refine(Eigen::Ref<Array> values, const Field &field, unsigned int n_pieces) const;
+    refine(Eigen::Ref<Array> values,
+           const Field      &field,
+           unsigned int      n_pieces,
+           const Scrutiny   &scrutiny = {}) const;
 
     Array
     apply(const Vector &u, TensorBasis::Derivative derivative) const;
@@ -116,7 +116,8 @@ namespace lbrfd
   {
   public:
     /// Throws InputError for a cell that is turned inside out.
-    explicit Discretization(std::shared_ptr<const FunctionSpace> space);
+    explicit Discretization(std::shared_ptr<const FunctionSpace> space,
+                            const Scrutiny                      &scrutiny = {});
 
     /// Runs `work` on all of this rank's cells, in parallel. An exception reaches all ranks.
     void
@@ -159,6 +160,14 @@ namespace lbrfd
     double
     mean(const Vector &u) const;
 
+    /// The bounds of the coordinates on each of this rank's cells, with the time 0.
+    std::vector<Box>
+    cell_bounds() const;
+
+    /// The same for the whole domain.
+    Box
+    bounds() const;
+
     /// The L2 projection.
     Vector
     project(const Field &field, double t) const;
@@ -178,6 +187,10 @@ namespace lbrfd
 
     const std::shared_ptr<const FunctionSpace> space;
     const CellLayout                          &layout;
+
+    /// For the integrals of initial values and sources.
+    const Scrutiny scrutiny;
+    const FineRule fine_rule;
 
     std::vector<InteriorFace> interior_faces;
     std::vector<FaceValues>   boundary_faces;
@@ -204,7 +217,6 @@ namespace lbrfd
     /// lattice the weights of one batch.
     std::shared_ptr<const BasisTable> basis;
     std::optional<TensorBasis>        tensor_basis;
-    const FineRule                    fine_rule;
     unsigned int                      points_per_cell = 0;
     Matrix                            coordinates;
     Array                             weights;

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <lbrfd/model/variables.h>
-#include <lbrfd/space/regions.h>
+#include <lbrfd/space/function_space.h>
+#include <lbrfd/space/tame_boxes.h>
 
 namespace lbrfd
 {
@@ -30,14 +31,17 @@ namespace lbrfd
       Eigen::Ref<const Array> weights;
     };
 
-    /// On the pieces of the field's data, and on at least so many in each direction. Nothing if the
-    /// cell's own rule does as well.
+    /// On the pieces of the field's data, on at least so many in each direction, and on the boxes that its
+    /// formula calls for. Nothing if the cell's own rule does as well. Throws RunError for a pole that is too strong.
     std::optional<Array>
-    operator()(const Field &field, const Cell &cell, unsigned int least_pieces) const;
+    operator()(const Field    &field,
+               const Cell     &cell,
+               unsigned int    least_pieces,
+               const Scrutiny &scrutiny) const;
 
-    /// On boxes that lie between the field's jumps. Nothing if none crosses the cell.
-    std::optional<Array>
-    operator()(const Field &field, const Cell &cell, const Regions &regions) const;
+    /// The greatest value in a cell of the polynomial that has these values at its points.
+    double
+    greatest(const Eigen::Ref<const Array> &values) const;
 
   private:
     /// What one direction contributes to the rule on a stretch of it.
@@ -46,6 +50,21 @@ namespace lbrfd
       /// From the cell's points to the fine ones, and back with the weights.
       Matrix interpolation, integration;
     };
+
+    /// The coordinates of a grid within a cell, a column for each.
+    Eigen::ArrayXXd
+    places(const Cell &cell, const std::array<Matrix, 3> &tables) const;
+
+    std::vector<UnitBox>
+    tame_boxes(const Field &field, const Cell &cell, const Scrutiny &scrutiny) const;
+
+    /// Each box is also cut at the ends of the pieces within it.
+    Array
+    integrate_boxes(const Field                            &field,
+                    const Cell                             &cell,
+                    const std::vector<UnitBox>             &boxes,
+                    const std::vector<std::vector<double>> &ends,
+                    const Scrutiny                         &scrutiny) const;
 
     /// For each direction the ends of the pieces, from 0 to 1.
     std::vector<std::vector<double>>
@@ -71,6 +90,9 @@ namespace lbrfd
 
     const FunctionSpace             &space;
     std::vector<std::vector<double>> nodes;
+
+    /// For each direction, from the nodes to 0 and 1.
+    std::array<Matrix, 3> to_ends;
 
     /// The weights of the cell's rule: for each direction, and their products.
     std::vector<Array> line_weights;

@@ -56,6 +56,9 @@ namespace lbrfd
     /// Whether all cells are straight simplices or parallelepipeds.
     bool affine = true;
 
+    /// Whether all edges are straight.
+    bool is_straight = true;
+
     std::string   element_name;
     CellLayout    layout;
     BoundaryParts boundary;

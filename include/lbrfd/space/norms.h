@@ -8,6 +8,10 @@ namespace lbrfd
   std::pair<double, double>
   value_range(const Discretization &discretization, const Vector &u);
 
+  /// The same with a search between the points, in the cells that come nearest.
+  std::pair<double, double>
+  true_range(const Discretization &discretization, const Vector &u);
+
   /// The square of the L2 norm of u - field on each of this rank's cells.
   Array
   squared_distances(const Discretization &discretization,

@@ -14,6 +14,9 @@ namespace lbrfd
              Scheme              scheme,
              JacobianState      &jacobian);
 
+    /// It may change between two steps.
+    Scheme scheme;
+
     /// sum_j D_nj y_(m-n+j) = tau g(t_m, y_m)
     std::optional<Stages>
     march(const History &history, double tolerance);
@@ -90,7 +93,6 @@ namespace lbrfd
 
     const ScaledSystem &system;
     const Safeguards   &safeguards;
-    Scheme              scheme;
     ImplicitSolver      solver;
 
     std::optional<std::string> objection;

@@ -50,6 +50,10 @@ namespace lbrfd
     void
     advance();
 
+    /// Takes the step that an adaptive integrator of a like system has just taken, whatever its error.
+    void
+    advance_like(const Integrator &leader);
+
     /// Ends the integration early, at a time within the latest step. time() and solution() are then
     /// those of that moment.
     void
@@ -63,6 +67,10 @@ namespace lbrfd
 
     double
     time() const;
+
+    /// The formula of the latest step.
+    const Scheme &
+    scheme() const;
 
     /// The length of the latest step.
     double

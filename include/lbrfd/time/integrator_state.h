@@ -28,6 +28,9 @@ namespace lbrfd
     /// The error estimates over the tolerance, of the latest steps of the present size.
     std::vector<double> latest_errors;
 
+    /// Of the formula in use if that varies, and else 0.
+    unsigned long order = 0;
+
     /// Steps in a row that missed the tolerance at the shortest possible length.
     unsigned long n_forced_steps = 0;
 
@@ -127,6 +130,7 @@ namespace lbrfd
       visit("jacobian_iterations", state.jacobian.n_iterations);
       visit("jacobian_latest_iterations", state.jacobian.n_latest_iterations);
       visit("scale", state.control.scale);
+      visit("order", state.control.order);
       visit("latest_errors", state.control.latest_errors);
       visit("forced_steps", state.control.n_forced_steps);
       visit("kink", state.control.kink);

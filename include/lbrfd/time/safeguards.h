@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace lbrfd
 {
@@ -30,6 +31,9 @@ namespace lbrfd
     std::function<std::optional<std::string>(
       const State &start, double step_size, unsigned int order)>
       unseen_pulse;
+
+    /// The ascending times just before the data jump or have a kink. The scheme starts afresh at each.
+    std::vector<double> breaks;
 
     /// Tells the user why the result may be wrong. One warning on each topic is enough.
     std::function<void(const std::string &topic, const std::string &message)> warn;

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <lbrfd/scheme/scheme.h>
 #include <lbrfd/time/integrator_state.h>
 #include <lbrfd/time/scaled_system.h>
+#include <lbrfd/time/time_settings.h>
 
 namespace lbrfd
 {
@@ -13,10 +13,11 @@ namespace lbrfd
   class StepControl
   {
   public:
-    StepControl(const ScaledSystem &system,
-                const Scheme       &scheme,
-                double              tolerance,
-                StepControlState   &state);
+    StepControl(const ScaledSystem &system, const TimeSettings &settings, StepControlState &state);
+
+    /// Takes another formula from now on.
+    void
+    use(const Scheme &scheme);
 
     /// The first step to try on an interval of this length.
     double
@@ -49,7 +50,23 @@ namespace lbrfd
     double
     growth(double limit);
 
+    /// Whether the present step has served long enough to be changed.
+    bool
+    may_change() const;
+
+    /// The factor on the step that would suit a formula, by the newest differences.
+    double
+    factor_for(const Scheme &scheme, const History &history) const;
+
+    /// The factor to take for an ideal one, which is 1 unless it pays. The step is then taken to change.
+    double
+    worthwhile(double factor);
+
   private:
+    /// A local error e gives a global error of e^(p/(p+1)); this one makes it follow the tolerance.
+    double
+    local_tolerance_for(unsigned int p) const;
+
     /// The error that one step may add.
     double
     allowed_error() const;
@@ -63,10 +80,9 @@ namespace lbrfd
     ideal_factor(double error) const;
 
     const ScaledSystem &system;
-    unsigned int        order;
-    unsigned int        n_steps_between_changes;
-    double              error_constant;
-    double              local_tolerance;
+    const TimeSettings &settings;
     StepControlState   &state;
+    unsigned int        order = 0, n_steps_between_changes = 0;
+    double              error_constant = 0, local_tolerance = 0;
   };
 } // namespace lbrfd

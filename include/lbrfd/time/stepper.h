@@ -21,6 +21,16 @@ namespace lbrfd
     std::size_t
     take_steps();
 
+    /// The same for the steps that another integrator has just taken.
+    std::size_t
+    repeat_steps(const IntegratorState &leader);
+
+    const Scheme &
+    scheme() const
+    {
+      return formulas.scheme;
+    }
+
     IntegratorState    state;
     const ScaledSystem system;
     const TimeSettings settings;
@@ -53,7 +63,23 @@ namespace lbrfd
     void
     fit_step_to_start();
 
-    /// The data may not exist beyond the end, so the last step lands on it.
+    /// Takes the formula (p, p) from now on.
+    void
+    use_order(unsigned int p);
+
+    /// Changes to a neighbouring order if that allows a much longer step, and returns the factor on the step.
+    double
+    adapt_order();
+
+    /// The first of the breaks that is not behind, or infinity.
+    double
+    next_break() const;
+
+    /// Keeps the newest values after a step, and returns how many are new.
+    std::size_t
+    accept(double error, std::size_t n_new);
+
+    /// The data may not exist beyond the end or may jump at a break, so a step lands on each.
     void
     fit_step_to_end();
 
@@ -94,12 +120,12 @@ namespace lbrfd
     [[noreturn]] void
     give_up(double error) const;
 
-    History           &history = state.history;
-    const unsigned int n       = settings.scheme.n_steps();
-    const unsigned int order   = settings.scheme.order();
+    History     &history = state.history;
+    unsigned int n       = settings.scheme.n_steps();
+    unsigned int order   = settings.scheme.order();
 
     /// The values that the formula and the error estimate need.
-    const std::size_t n_needed = std::max(n, order + 1);
+    std::size_t n_needed = std::max(n, order + 1);
 
     Formulas    formulas;
     StepControl control;

@@ -28,5 +28,18 @@ namespace lbrfd
 
     /// The longest adaptive step; 0 stands for end / 50.
     double maximum_step = 0;
+
+    /// Whether adaptive steps choose among the formulas (p, p), up to the order of `scheme`.
+    bool varies_order = false;
+
+    /// Whether adaptive steps end where the data jump, and follow a growing mode to the tolerance.
+    bool follows_data = false;
+
+    /// By default a run takes at least 50 adaptive steps, so that its history makes a curve.
+    double
+    longest_step() const
+    {
+      return maximum_step > 0 ? maximum_step : end / 50;
+    }
   };
 } // namespace lbrfd

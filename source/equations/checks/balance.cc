@@ -1,5 +1,7 @@
 #include <lbrfd/equations/checks/balance.h>
 
+#include <boost/format.hpp>
+
 #include <sstream>
 
 namespace lbrfd
@@ -7,9 +9,12 @@ namespace lbrfd
   namespace
   {
     /// A mean below the first share of the data is the error of the discretisation. Up to the
-    /// second it may be that of a random initial value.
+    /// second it may be that of a random initial value, whose mean is 0 only over a box.
     constexpr double negligible_imbalance = 1e-3;
     constexpr double tolerable_imbalance  = 5e-2;
+
+    /// Integrals that follow the data explain only this multiple of their tolerance.
+    constexpr double imbalance_over_tolerance = 10;
 
     /// A mean that such a relative change of the fields would undo is round-off.
     constexpr double field_round_off = 1e-10;
@@ -37,23 +42,28 @@ namespace lbrfd
     std::optional<Verdict> verdict;
     for (const auto &[field, size_at_start] : sizes)
       {
-        const Imbalance found = equations.imbalance(field, state);
-        const double    share = std::abs(found.mean) / std::max(found.size, size_at_start);
-        if (!(share > negligible_imbalance) ||
+        const Imbalance found    = equations.imbalance(field, state);
+        const double    share    = std::abs(found.mean) / std::max(found.size, size_at_start);
+        const Scrutiny &scrutiny = equations.discretization.scrutiny;
+        if (!(share >
+              std::min(negligible_imbalance, imbalance_over_tolerance * scrutiny.tolerance)) ||
             std::abs(equations.imbalance(field, {state.t, nudged(state.y, field_round_off)}).mean -
                      found.mean) > std::abs(found.mean))
           continue;
 
         const Unknown     &unknown = equations.model.fields[field];
         std::ostringstream text;
+        const std::string  size_of_mean = (boost::format("%.9g") % std::abs(found.mean)).str();
         text << unknown.origin << ": the equilibrium of " << unknown.name
              << " has no solution at t = " << state.t
              << ". No boundary fixes it, so its source less the potential's derivative must have "
                 "the mean 0, with the boundary's data, but the mean is "
              << found.mean;
-        if (share > tolerable_imbalance)
-          return Verdict{
-            true, text.str() + ". Subtract that mean, or give it a boundary of the type fixed"};
+        if (share > tolerable_imbalance || !equations.model.has_noise())
+          return Verdict{true,
+                         text.str() + ". To subtract that mean, add to its Source: " +
+                           (found.mean > 0 ? "- " : "+ ") + size_of_mean +
+                           ". To let a boundary take it up, add there: set Type = fixed"};
         verdict = {false, text.str() + ". That is little, so it has been subtracted."};
       }
     return verdict;

@@ -58,6 +58,9 @@ namespace lbrfd
         warnings.push_back(origin + ": the data do not cover the mesh, as at " + *point +
                            ". There they have their nearest value.");
 
+    if (setting.discretization->scrutiny.kinds != 0)
+      return warnings;
+
     std::map<std::string, FieldPointer> sampled;
     const auto                          add = [&](const FieldPointer &field) {
       if (field && !data_in(*field).empty())

@@ -42,48 +42,42 @@ namespace lbrfd
   std::vector<std::string>
   warnings_of_supported_edges(const ModelOnMesh &setting, const unsigned int field)
   {
-    if (!setting.has_boundary(field, BoundaryType::simply_supported) &&
-        !setting.has_boundary(field, BoundaryType::sliding))
-      return {};
-    const Model             &model  = setting.model;
-    const unsigned int       dim    = setting.discretization->space->dimension;
-    const std::vector<Joint> joints = boundary_joints(setting, field);
     std::vector<std::string> warnings;
-    if (model.is_plate())
-      {
-        for (const BoundaryType type : {BoundaryType::simply_supported, BoundaryType::sliding})
-          if (const EdgeShape shape = shape_of_edges(joints, type);
-              !shape.joints_of_polygon.empty())
-            warnings.push_back(std::string("the ") + name_of(type) + " edge near " +
-                               describe_point(shape.joints_of_polygon[0], dim) +
-                               " is a polygon. If it stands for a curve, the result is that of "
-                               "another plate, however fine the mesh. "
-                               "Make curved cells with gmsh -order 2.");
-        return warnings;
-      }
-
-    const bool could_be_plate = dim == 2 && model.is_symmetric_linear() && !model.has_named_fields;
-    const std::string cure = could_be_plate ? " For a true plate, set Equation/Poisson ratio." : "";
-    const EdgeShape   shape = shape_of_edges(joints, BoundaryType::simply_supported);
-    if (shape.reentrant_corner)
-      warnings.push_back("the simply supported boundary has a re-entrant corner at " +
-                         describe_point(*shape.reentrant_corner, dim) +
-                         ". There the split into two Laplace problems converges to a function "
-                         "outside H^2, which is not the plate's solution." +
-                         cure);
-    // Who gives an exact solution or a Laplacian means the equation as it stands.
-    const auto in_force = setting.conditions_in_force(field);
-    const bool means_laplacian =
-      model.fields[field].exact_solution ||
-      std::any_of(in_force.begin(), in_force.end(), [](const BoundaryCondition *boundary) {
-        return !(*boundary)[Datum::laplacian]->is_zero();
-      });
-    if (could_be_plate && !means_laplacian &&
-        (shape.curved_face || !shape.joints_of_polygon.empty()))
-      warnings.push_back(
-        "the simply supported boundary is curved near " +
-        describe_point(shape.curved_face ? *shape.curved_face : shape.joints_of_polygon[0], dim) +
-        ". There u = Laplace u = 0 describes a plate only if its Poisson's ratio is 1." + cure);
+    for (const BoundaryType type : {BoundaryType::simply_supported, BoundaryType::sliding})
+      if (setting.has_boundary(field, type))
+        {
+          const unsigned int dim   = setting.discretization->space->dimension;
+          const EdgeShape    shape = shape_of_edges(boundary_joints(setting, field), type);
+          if (setting.model.is_plate() && !shape.joints_of_polygon.empty())
+            warnings.push_back(
+              std::string("the ") + name_of(type) + " edge near " +
+              describe_point(shape.joints_of_polygon[0], dim) +
+              " is a polygon. If it stands for a curve, the result is that of another plate, "
+              "however fine the mesh. Make curved cells with gmsh -order 2.");
+          if (!setting.model.is_plate() && shape.reentrant_corner)
+            warnings.push_back("the simply supported boundary has a re-entrant corner at " +
+                               describe_point(*shape.reentrant_corner, dim) +
+                               ". There the split into two Laplace problems converges to a "
+                               "function outside H^2, which is not the plate's solution.");
+        }
     return warnings;
+  }
+
+  std::optional<std::string>
+  edge_unlike_a_plate(const ModelOnMesh &setting)
+  {
+    if (!setting.has_boundary(0, BoundaryType::simply_supported))
+      return {};
+    const unsigned int dim = setting.discretization->space->dimension;
+    const EdgeShape    shape =
+      shape_of_edges(boundary_joints(setting, 0), BoundaryType::simply_supported);
+    if (shape.reentrant_corner)
+      return "the simply supported boundary has a re-entrant corner at " +
+             describe_point(*shape.reentrant_corner, dim);
+    if (shape.curved_face || !shape.joints_of_polygon.empty())
+      return "the simply supported boundary is curved near " +
+             describe_point(shape.curved_face ? *shape.curved_face : shape.joints_of_polygon[0],
+                            dim);
+    return {};
   }
 } // namespace lbrfd

@@ -12,52 +12,16 @@ namespace lbrfd
     /// B is coercive from about this times k^2 / thickness.
     constexpr double least_interior_penalty = 0.9;
 
-    /// The largest difference between two things on the boundary, against their largest size.
-    struct Mismatch
-    {
-      double difference = 0;
-      double size       = 0;
-
-      void
-      add(const Array &a, const Array &b)
-      {
-        difference = std::max(difference, (a - b).abs().maxCoeff());
-        size       = std::max(size, b.abs().maxCoeff());
-      }
-    };
-
     void
     warn_of_incompatible_data(const Forms &forms, std::vector<std::string> &warnings)
     {
-      const Discretization &discretization = forms.discretization;
-      const Field          &u0             = *forms.unknown.initial_value;
-      const auto            gradient       = gradient_of(u0, discretization.space->dimension);
-
-      const Matrix sizes  = discretization.collect(0, 1, [&](const Batch &batch, double *size) {
-        *size = batch.evaluate(u0).abs().maxCoeff();
-      });
-      const double length = std::pow(discretization.volume, 1. / gradient.size());
-
       for (const BoundaryCondition &boundary : forms.unknown.boundary_conditions)
         {
-          Mismatch value{0, sizes.maxCoeff()}, slope{0, sizes.maxCoeff() / length};
-          for (const FaceValues &face : discretization.boundary_faces)
-            if (const Arguments arguments = face.arguments(); &forms.condition(face) == &boundary)
-              {
-                if (boundary.holds_value())
-                  value.add(face.evaluate(u0, arguments),
-                            face.evaluate(*boundary[Datum::value], arguments));
-                // The slopes of data are too rough to be held to the boundary's.
-                if (forms.setting.holds_slope(forms.field, boundary) && data_in(u0).empty())
-                  slope.add(face.normal_derivative(gradient),
-                            face.evaluate(*boundary[Datum::normal_derivative], arguments));
-              }
-
-          const Ranks &ranks = discretization.layout.ranks;
+          const auto [value, slope] = initial_mismatches(forms.setting, forms.field, boundary);
           for (const auto &[mismatch, name] :
                {std::pair(value, "value"), std::pair(slope, "normal derivative")})
-            if (const double difference = ranks.max(mismatch.difference);
-                difference > negligible_mismatch * ranks.max(mismatch.size))
+            if (const double difference = mismatch.difference;
+                difference > negligible_mismatch * mismatch.size)
               {
                 std::ostringstream message;
                 message << boundary.origin << ": the initial value"
@@ -151,6 +115,43 @@ namespace lbrfd
     }
   } // namespace
 
+  std::array<Mismatch, 2>
+  initial_mismatches(const ModelOnMesh       &setting,
+                     const unsigned int       field,
+                     const BoundaryCondition &boundary)
+  {
+    const Discretization &discretization = *setting.discretization;
+    const Field          &u0             = *setting.model.fields[field].initial_value;
+    const auto            gradient       = gradient_of(u0, discretization.space->dimension);
+    const Matrix          sizes          = discretization.collect(
+      0, 1, [&](const Batch &batch, double *size) { *size = batch.evaluate(u0).abs().maxCoeff(); });
+    const double length = std::pow(discretization.volume, 1. / gradient.size());
+
+    std::array<Mismatch, 2> found{{{0, sizes.maxCoeff()}, {0, sizes.maxCoeff() / length}}};
+    const auto              add = [](Mismatch &mismatch, const Array &a, const Array &b) {
+      mismatch = {std::max(mismatch.difference, (a - b).abs().maxCoeff()),
+                  std::max(mismatch.size, b.abs().maxCoeff())};
+    };
+    for (const FaceValues &face : discretization.boundary_faces)
+      if (const Arguments arguments = face.arguments();
+          &setting.condition(field, face) == &boundary)
+        {
+          if (boundary.holds_value())
+            add(found[0],
+                face.evaluate(u0, arguments),
+                face.evaluate(*boundary[Datum::value], arguments));
+          // The slopes of data are too rough to be held to the boundary's.
+          if (setting.holds_slope(field, boundary) && data_in(u0).empty())
+            add(found[1],
+                face.normal_derivative(gradient),
+                face.evaluate(*boundary[Datum::normal_derivative], arguments));
+        }
+    for (Mismatch &mismatch : found)
+      mismatch = {discretization.layout.ranks.max(mismatch.difference),
+                  discretization.layout.ranks.max(mismatch.size)};
+    return found;
+  }
+
   std::vector<std::string>
   find_warnings(const Forms &forms, const bool has_equal_steps)
   {
@@ -162,6 +163,9 @@ namespace lbrfd
       warnings.push_back(warning);
     if (!forms.setting.model.is_plate())
       warn_of_small_penalties(forms, warnings);
+    // A mesh that is fitted to the data has dealt with the rest.
+    if (forms.discretization.scrutiny.kinds != 0)
+      return warnings;
     warn_of_clamped_slopes(forms, warnings);
     for (std::string &warning : warnings_of_jumps(forms))
       warnings.push_back(std::move(warning));

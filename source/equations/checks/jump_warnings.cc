@@ -1,5 +1,6 @@
 #include <lbrfd/equations/checks/checks.h>
 #include <lbrfd/space/finding.h>
+#include <lbrfd/space/regions.h>
 
 namespace lbrfd
 {

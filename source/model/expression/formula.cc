@@ -16,11 +16,11 @@ namespace lbrfd
     constexpr std::size_t max_nodes = 400;
 
     /// The functions, in the order of Operation from `sqrt` on.
-    constexpr std::array<const char *, 33> function_names = {
-      "sqrt", "exp",   "log",   "sin",   "cos", "tan",  "asin",  "acos", "atan",   "sinh", "cosh",
-      "tanh", "asinh", "acosh", "atanh", "erf", "erfc", "floor", "abs",  "sign",   "",     "",
-      "",     "",      "pow",   "atan2", "min", "max",  " < ",   " == ", "random", "if",   ""};
-    static_assert(function_names.size() == int(Operation::locate) - int(Operation::sqrt) + 1);
+    constexpr std::array<const char *, 31> function_names = {
+      "sqrt", "exp",   "log",   "sin",   "cos", "tan",  "asin",  "acos", "atan", "sinh", "cosh",
+      "tanh", "asinh", "acosh", "atanh", "erf", "erfc", "floor", "abs",  "sign", "",     "",
+      "",     "",      "pow",   "atan2", "min", "max",  " < ",   " == ", "if"};
+    static_assert(function_names.size() == int(Operation::select) - int(Operation::sqrt) + 1);
 
     /// Sorts terms and factors by their text, as GiNaC's order changes from process to process.
     class Printer
@@ -121,8 +121,7 @@ namespace lbrfd
         const std::string name = function_names.at(int(operation) - int(Operation::sqrt));
         if (operation == Operation::less || operation == Operation::equal)
           return '(' + (*this)(node.op(0)) + name + (*this)(node.op(1)) + ')';
-        if (operation == Operation::scramble)
-          return name + '(' + (*this)(node.op(1)) + ')';
+
         std::string text = name + '(';
         for (unsigned int o = 0; o < n_operands(operation); ++o)
           text += (o == 0 ? "" : ", ") + (*this)(node.op(o));

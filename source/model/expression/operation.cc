@@ -37,43 +37,6 @@ namespace lbrfd::symbolic
 {
   namespace
   {
-    /// The output function of the SplitMix64 generator.
-    std::uint64_t
-    mix(std::uint64_t bits)
-    {
-      bits += 0x9e3779b97f4a7c15;
-      bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
-      bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
-      return bits ^ (bits >> 31);
-    }
-
-    double
-    scramble(const double a, const double b)
-    {
-      std::uint64_t hash = 0;
-      for (const double number : {a, b})
-        {
-          std::uint64_t bits = 0;
-          std::memcpy(&bits, &number, sizeof(bits));
-          hash = mix(hash ^ bits);
-        }
-      return static_cast<double>(hash >> 11) * 0x1p-52 - 1;
-    }
-
-    /// Hashes the cell of a grid, 2^-26 of the largest coordinate wide, that holds the point.
-    double
-    locate(const double x, const double y, const double z)
-    {
-      // Keeps round coordinates away from the grid lines, and from the changes of width.
-      constexpr double offset = 0.6180339887498949;
-
-      const double size  = std::max({std::abs(x), std::abs(y), std::abs(z), 0x1p-16});
-      const double width = std::exp2(std::logb(offset * size) - 26);
-      double       hash  = width;
-      for (const double coordinate : {x, y, z})
-        hash = scramble(hash, std::floor(coordinate / width + offset));
-      return hash;
-    }
 
     /// Calls `visit` with the function that the operation stands for.
     template <typename Visitor>
@@ -115,7 +78,7 @@ namespace lbrfd::symbolic
           case O::power:    return visit([](double a, double b) { return std::pow(a, b); });
           // Adding zero turns -0 into 0, so that the angle on the negative axis is always pi.
           case O::atan2:    return visit([](double a, double b) { return std::atan2(a + 0., b); });
-          case O::scramble: return visit([](double a, double b) { return scramble(a, b); });
+          
           case O::min:
             return visit([](double a, double b) { return b < a || std::isnan(b) ? b : a; });
           case O::max:
@@ -128,8 +91,7 @@ namespace lbrfd::symbolic
           case O::select:
             return visit(
               [](double a, double b, double c) { return a == 0 ? c : std::isnan(a) ? a : b; });
-          case O::locate:
-            return visit([](double a, double b, double c) { return locate(a, b, c); });
+          
           case O::product_plus:     return visit([](double a, double b, double c) { return a * b + c; });
           case O::product_minus:    return visit([](double a, double b, double c) { return a * b - c; });
           case O::minus_product:    return visit([](double a, double b, double c) { return c - a * b; });

@@ -198,8 +198,12 @@ namespace lbrfd::symbolic
       }
     expect(")");
 
-    if (is_random && arguments.empty())
-      arguments.emplace_back(0);
+    // The seed and the length may be left out.
+    if (is_random && arguments.size() > 1 && is_constant(arguments[1]) &&
+        !(value(arguments[1]) > 0))
+      scanner.fail(name, "the length must be positive");
+    if (is_random && arguments.size() < function.n_arguments)
+      arguments.resize(function.n_arguments);
     if (arguments.size() != function.n_arguments)
       {
         const std::string cause = "'" + name.text + "' takes " +
@@ -209,8 +213,10 @@ namespace lbrfd::symbolic
           scanner.fail(*suspect_comma, cause + "; " + decimal_comma);
         scanner.fail(name, cause);
       }
-    if (is_random && !is_constant(arguments[0]))
-      scanner.fail(name, "the seed must be a constant");
+    if (is_random && !std::all_of(arguments.begin(), arguments.end(), [](const ex &argument) {
+          return is_constant(argument);
+        }))
+      scanner.fail(name, "the seed must be a constant, and so must the length");
     return checked(function.build(arguments), name);
   }
 

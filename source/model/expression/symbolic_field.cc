@@ -89,8 +89,8 @@ namespace lbrfd::symbolic
       SymbolicField(const ex &expression, Program compiled, std::string origin)
         : ListingField(compiled.variables(), compiled.data_sets())
         , expression(expression)
-        , vanishes(expression.is_zero())
         , program(std::move(compiled))
+        , vanishes(expression.is_zero())
         , place(std::move(origin))
       {
       }
@@ -144,11 +144,11 @@ namespace lbrfd::symbolic
         return place;
       }
 
-      const ex expression;
+      const ex      expression;
+      const Program program;
 
     private:
       const bool        vanishes;
-      const Program     program;
       const std::string place;
     };
   } // namespace
@@ -165,5 +165,12 @@ namespace lbrfd::symbolic
   {
     const auto *symbolic_field = dynamic_cast<const SymbolicField *>(&field);
     return symbolic_field == nullptr ? std::nullopt : std::optional(symbolic_field->expression);
+  }
+
+  const Computation *
+  computation_of(const Field &field)
+  {
+    const auto *symbolic_field = dynamic_cast<const SymbolicField *>(&field);
+    return symbolic_field == nullptr ? nullptr : &symbolic_field->program.steps();
   }
 } // namespace lbrfd::symbolic

@@ -1,3 +1,5 @@
+#include <lbrfd/model/expression/compile.h>
+#include <lbrfd/model/expression/random.h>
 #include <lbrfd/model/expression/vocabulary.h>
 #include <lbrfd/model/spelling.h>
 
@@ -121,7 +123,7 @@ namespace lbrfd::symbolic
         scanner.fail(name,
                      "'" + name.text + "' depends on " + name_of(*variable, names->fields) +
                        ", which is not available here; this entry may use " + description());
-      else if (as_call(*node) == Operation::scramble && !has_random)
+      else if (as_random(*node) != nullptr && !has_random)
         scanner.fail(
           name, "'" + name.text + "' uses 'random', which is available only in the initial value");
   }
@@ -201,10 +203,11 @@ namespace lbrfd::symbolic
     if (!has_random)
       scanner.fail(name, "'random' is available only in the initial value");
 
-    const auto coordinate = [&](const Variable v) { return allows(v) ? ex(symbol(v)) : ex(0); };
-    const ex   place      = call(
-      Operation::locate, coordinate(Variable::x), coordinate(Variable::y), coordinate(Variable::z));
-    return {1,
-            [=](const GiNaC::exvector &seed) { return call(Operation::scramble, place, seed[0]); }};
+    return {2, [&setting = names->random](const GiNaC::exvector &arguments) {
+              const double seed   = symbolic::value(arguments[0]),
+                           length = arguments[1].is_zero() ? setting.length :
+                                                             symbolic::value(arguments[1]);
+              return random_function(RandomFunction(seed, 0, length, setting.extent()));
+            }};
   }
 } // namespace lbrfd::symbolic

@@ -101,7 +101,8 @@ namespace lbrfd::report
       plot.curves.push_back({"", lengths});
       if (!varies(lengths) || !plot.has_data())
         return;
-      if (const std::optional<PowerLaw> law = fit_power_law(lengths, end / span_of_fit))
+      if (const std::optional<PowerLaw> law = fit_power_law(lengths, end / span_of_fit);
+          law && is_growth_law(*law, lengths))
         plot.curves.push_back({"fitted exponent " + fixed(law->exponent, 3) + ", for t from " +
                                  general(law->from, 4) + " to " + general(end),
                                {{law->from, (*law)(law->from)}, {end, (*law)(end)}},

@@ -1,5 +1,7 @@
 #include <lbrfd/output/report/power_law.h>
 
+#include <algorithm>
+
 namespace lbrfd::report
 {
   std::optional<PowerLaw>
@@ -25,5 +27,18 @@ namespace lbrfd::report
     const double exponent = 12 * moment / std::pow(span, 3);
     return PowerLaw{
       std::exp(logs.front().x), std::exp(area / span - exponent * span / 2), exponent};
+  }
+
+  bool
+  is_growth_law(const PowerLaw &law, const std::vector<Point> &points)
+  {
+    // Known laws of coarsening have exponents from 1/5 on. The points stay within a share of the rise.
+    constexpr double least_exponent = 0.05, largest_miss = 0.2;
+    const double     rise = law.exponent * std::log(points.back().x / law.from);
+    return law.exponent > least_exponent &&
+           std::all_of(points.begin(), points.end(), [&](const Point &point) {
+             return point.x < law.from ||
+                    std::abs(std::log(point.y / law(point.x))) <= largest_miss * rise;
+           });
   }
 } // namespace lbrfd::report

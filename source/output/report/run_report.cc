@@ -95,8 +95,14 @@ namespace lbrfd
         add_results(summary_of_field(summary, field), " of " + field);
       if (!fields.empty())
         add_section("Integrals", numbers_in(summary.at("final"), "integrals"), ten_digits);
+      add_section("Accuracy",
+                  {{"asked", number_at(summary, "/accuracy/asked")},
+                   {"reached", number_at(summary, "/accuracy/reached")}},
+                  [](const double error) { return scientific(error, 1); });
+      add_section("", {{"up to the time", number_at(summary, "/accuracy/until")}}, ten_digits);
       add_section("Estimated relative L2 error",
-                  {{"in space", number_at(summary, "/estimates/space")}},
+                  {{"in space", number_at(summary, "/estimates/space")},
+                   {"in time", number_at(summary, "/estimates/time")}},
                   [](const double error) { return scientific(error, 1); });
       add_section("Work", numbers_in(summary, "work"), ten_digits);
       add_section("Seconds", numbers_in(summary, "seconds"), [](auto s) { return fixed(s, 2); });

@@ -17,6 +17,25 @@ namespace lbrfd
   std::vector<std::string>
   find_warnings(const Forms &forms, bool has_equal_steps);
 
+  /// By how much the initial value misses the value or the slope that a boundary holds.
+  struct Mismatch
+  {
+    double difference = 0;
+
+    /// The largest size of either.
+    double size = 0;
+  };
+
+  /// That of the value, and that of the slope.
+  std::array<Mismatch, 2>
+  initial_mismatches(const ModelOnMesh       &setting,
+                     unsigned int             field,
+                     const BoundaryCondition &boundary);
+
+  /// Where a simply supported boundary makes the mixed form differ from a plate, in words.
+  std::optional<std::string>
+  edge_unlike_a_plate(const ModelOnMesh &setting);
+
   /// Coefficients, terms and boundary data that jump where the mesh has no face.
   std::vector<std::string>
   warnings_of_jumps(const Forms &forms);

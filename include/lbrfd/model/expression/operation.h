@@ -45,10 +45,9 @@ namespace lbrfd::symbolic
     max,
     less,
     equal,
-    scramble, ///< A hash of two numbers, uniform in [-1, 1).
 
-    select,  ///< b if a is not zero, else c.
-    locate,  ///< A hash of the point (a, b, c) that ignores round-off.
+    select, ///< b if a is not zero, else c.
+
     look_up, ///< The user's data at the point (a, b, c), which a Lookup computes.
 
     // Two operations in one pass over the points. They round as the two would.

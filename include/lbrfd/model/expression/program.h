@@ -30,6 +30,12 @@ namespace lbrfd::symbolic
     std::vector<DataPointer>
     data_sets() const;
 
+    const Computation &
+    steps() const
+    {
+      return computation;
+    }
+
   private:
     void
     assign_registers();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/model/expression/computation.h>
 #include <lbrfd/model/expression/symbolic.h>
 #include <lbrfd/model/field.h>
 
@@ -14,4 +15,8 @@ namespace lbrfd::symbolic
   /// Nothing for a field that is written in C++.
   std::optional<ex>
   expression_of(const Field &field);
+
+  /// Null for a field that is written in C++.
+  const Computation *
+  computation_of(const Field &field);
 } // namespace lbrfd::symbolic

@@ -4,6 +4,7 @@
 #include <lbrfd/model/expression/functions.h>
 #include <lbrfd/model/expression/scanner.h>
 #include <lbrfd/model/expression/symbolic.h>
+#include <lbrfd/model/random_function.h>
 
 #include <map>
 #include <set>
@@ -38,6 +39,8 @@ namespace lbrfd::symbolic
 
     /// The definitions that are not yet read.
     std::set<std::string> pending;
+
+    RandomSetting random;
 
     /// The value or slope of a field that the user has named.
     std::optional<Variable>

@@ -26,4 +26,8 @@ namespace lbrfd::report
    */
   std::optional<PowerLaw>
   fit_power_law(const std::vector<Point> &points, double least_x);
+
+  /// Whether the points from its start on rise, and do so along the law.
+  bool
+  is_growth_law(const PowerLaw &law, const std::vector<Point> &points);
 } // namespace lbrfd::report

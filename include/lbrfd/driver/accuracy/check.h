@@ -1,0 +1,95 @@
+#pragma once
+
+#include <lbrfd/driver/accuracy/companion.h>
+#include <lbrfd/driver/accuracy/findings.h>
+#include <lbrfd/driver/accuracy/gaps.h>
+
+namespace lbrfd
+{
+  /// Compares the results of a run with those of its companion, for any analysis.
+  class Check : public Referee
+  {
+  public:
+    /// The context is that of the first solution. The figures named in `withheld` are never shown.
+    Check(const RunContext &context, const Case &input, std::set<std::string> withheld);
+
+    bool
+    covers(const std::string &topic) const override;
+
+    Findings
+    findings() const;
+
+  protected:
+    /// A field is measured against its range, unless that is round-off beside its size or beside `least_sizes`.
+    void
+    compare_fields(const State               &first,
+                   const BlockVector         &second,
+                   const std::vector<double> &least_sizes,
+                   double                     space_estimate);
+
+    /// The fields must have been compared. If `is_lenient`, a figure that is not accurate becomes null, and does not count.
+    void
+    compare_figures(const State &second, Json &measures, bool is_lenient);
+
+    /// Sets to null what is never shown.
+    void
+    withhold(Json &measures) const;
+
+    void
+    note_failure(double time);
+
+    /// The name of a field among the results.
+    std::string
+    name_of_field(unsigned int field) const;
+
+    const RunContext         context;
+    const Case              &input;
+    std::optional<Companion> companion;
+
+    /// All that a checkpoint needs.
+    struct Tally
+    {
+      Gaps gaps;
+
+      /// For each field, the largest local part of its error.
+      std::vector<double> local_errors;
+      double              share_if_graded = 1, space_estimate = 0;
+
+      /// For each column of the history, its largest error in the latest few rows.
+      std::map<std::string, double> recent_errors;
+      bool                          has_failed = false;
+
+      NLOHMANN_DEFINE_TYPE_INTRUSIVE(
+        Tally, gaps, local_errors, share_if_graded, space_estimate, recent_errors, has_failed)
+    } tally;
+
+  private:
+    struct Figure
+    {
+      enum class Kind
+      {
+        mass,
+        extreme,
+        probe,
+        energy,
+        integral,
+        moment
+      };
+
+      /// Its names in the history and its places among the measures. The first field has two of each.
+      std::vector<std::string>        names;
+      std::vector<Json::json_pointer> places;
+      Kind                            kind;
+
+      /// Of its field or its integrand.
+      unsigned int index;
+    };
+
+    /// What a figure is measured against if it is zero.
+    double
+    size_behind(const Figure &figure, const State &second, const Json &measures) const;
+
+    const std::set<std::string> withheld;
+    std::vector<Figure>         figures;
+  };
+} // namespace lbrfd

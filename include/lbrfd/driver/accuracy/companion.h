@@ -1,0 +1,68 @@
+#pragma once
+
+#include <lbrfd/driver/evolution.h>
+#include <lbrfd/driver/resume.h>
+
+namespace lbrfd
+{
+  /**
+   * The second solution of a case. It has the cells of the first, and differs in what lbrfd has chosen:
+   * by two in the degree, and by a factor in the tolerance of its steps.
+   */
+  class Companion
+  {
+  public:
+    /// It is at the initial value. Throws RunError.
+    explicit Companion(const CaseOnMesh &first);
+
+    /// Starts an integrator, from the initial value or from what store() has given.
+    void
+    start(const Stored &stored);
+
+    /// Its vectors are cut up to fit the space of the first solution.
+    Stored
+    store() const;
+
+    /// Takes the cells that the first solution has now.
+    void
+    follow_mesh(const CaseOnMesh &first);
+
+    /// Its value at a time within the latest step of the first solution, and not before an earlier call's.
+    BlockVector
+    value_at(double time, const Integrator &first);
+
+    struct Difference
+    {
+      /// The root mean square.
+      double size;
+
+      /// On each of this rank's cells, the square of the part that the lower degree cannot show.
+      Array local_squares;
+    };
+
+    Difference
+    difference(const Vector &of_first, const Vector &own) const;
+
+    /// The projection of a value of the first solution.
+    BlockVector
+    nearest_to(const BlockVector &of_first) const;
+
+    /// The error of the first solution is at most about this multiple of a difference.
+    const double error_over_difference;
+
+    std::optional<Evolution> evolution;
+    BlockVector              initial_value;
+
+  private:
+    void
+    match_cells(const CaseOnMesh &first);
+
+    std::shared_ptr<const Discretization> first_discretization;
+
+    /// For each of the first solution's cells, its own number for it.
+    std::vector<unsigned int> own_cells;
+
+    /// Turns the unknowns of a cell from the lower degree into the higher.
+    Matrix embedding;
+  };
+} // namespace lbrfd

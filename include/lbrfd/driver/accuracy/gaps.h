@@ -1,0 +1,63 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include <map>
+
+namespace lbrfd
+{
+  /// The errors of a run's results, as two solutions have estimated them so far.
+  class Gaps
+  {
+  public:
+    struct Sample
+    {
+      double time, error;
+
+      /// The result is measured against the first, unless that is zero beside the second.
+      double size, size_of_field;
+
+      /// Whether a size that is lost in its own error counts as zero.
+      bool may_cancel;
+    };
+
+    /// The times of one result must ascend.
+    void
+    note(const std::string &result, const Sample &sample);
+
+    /// What a result has been measured against, or 0.
+    double
+    scale(const std::string &result) const;
+
+    /// The largest relative error of each result up to a time.
+    std::map<std::string, double>
+    errors(double until = HUGE_VAL) const;
+
+    /// The last time up to which no error exceeds this share: infinite if none does, and negative if the first does.
+    double
+    holds_until(double share) const;
+
+  private:
+    struct Result
+    {
+      double size = 0, size_of_field = 0, latest_time = -1;
+      bool   may_cancel = false;
+
+      /// Each new largest error, after the time of the sample before it.
+      std::vector<std::pair<double, double>> records;
+
+      double
+      scale() const;
+
+      NLOHMANN_DEFINE_TYPE_INTRUSIVE(Result, size, size_of_field, latest_time, may_cancel, records)
+    };
+
+    std::map<std::string, Result> results;
+
+  public:
+    NLOHMANN_DEFINE_TYPE_INTRUSIVE(Gaps, results)
+  };
+
+  /// A size below this share of that of its field is round-off.
+  constexpr double zero_share = 1e-9;
+} // namespace lbrfd

@@ -1,0 +1,116 @@
+#pragma once
+
+#include <lbrfd/driver/accuracy/findings.h>
+#include <lbrfd/driver/accuracy/numerics.h>
+#include <lbrfd/output/observer.h>
+
+namespace lbrfd
+{
+  /// Chooses the numerics of each attempt at a case from what the earlier ones have shown.
+  class Search
+  {
+  public:
+    /// The case is as the user has stated it. `saved` is null, or comes from save().
+    Search(const Case &input, const Json &saved);
+
+    const Numerics &
+    numerics() const
+    {
+      return state.numerics;
+    }
+
+    /// Counted from 1.
+    std::size_t
+    attempt() const
+    {
+      return state.n_attempts;
+    }
+
+    /// Whether the present attempt is the one whose results stay, whatever it shows.
+    bool
+    is_last() const
+    {
+      return state.is_last;
+    }
+
+    /// The figures that have no limit on fine meshes.
+    const std::set<std::string> &
+    withheld() const
+    {
+      return state.withheld;
+    }
+
+    /// Whether a run that has not begun would be far cheaper on a graded mesh.
+    bool
+    is_wasteful(const Findings &at_start, const CaseOnMesh &on_mesh) const;
+
+    /// Takes what an attempt has shown, on its last mesh. If another is to follow, it says why.
+    std::optional<std::string>
+    reason_to_repeat(const Findings &findings, const CaseOnMesh &on_mesh);
+
+    /// Counts the next attempt.
+    void
+    begin_again()
+    {
+      ++state.n_attempts;
+    }
+
+    /// Adds "accuracy" to the summary of the last attempt. Returns the message if that has missed it.
+    std::optional<std::string>
+    conclude(Findings findings, const CaseOnMesh &on_mesh, Json &summary, const Warn &warn) const;
+
+    Json
+    save() const;
+
+  private:
+    struct Attempt
+    {
+      Numerics numerics;
+      Findings findings;
+      double   n_unknowns = 0;
+
+      /// Whether that is finer than the one before.
+      bool has_new_mesh = true;
+
+      NLOHMANN_DEFINE_TYPE_INTRUSIVE(Attempt, numerics, findings, n_unknowns, has_new_mesh)
+    };
+
+    /// Nothing if no attempt would do better, and then `state.obstacle` says why.
+    std::optional<Numerics>
+    next_numerics(const CaseOnMesh &on_mesh);
+
+    /// Numerics whose error in space is smaller by this factor.
+    Numerics
+    with_finer_mesh(Numerics numerics, double gain, const CaseOnMesh &on_mesh) const;
+
+    Numerics
+    with_graded_mesh(Numerics numerics, double tolerance, unsigned int coarsening) const;
+
+    /// Withholds the figures that stay in doubt on ever finer meshes, and says whether there were any.
+    bool
+    withhold_unsettled();
+
+    /// How many of the latest attempts have not done clearly better than an earlier one.
+    unsigned int
+    n_stalled() const;
+
+    /// Whether the errors come from the equation's amplifying small ones.
+    bool
+    is_amplified(const Findings &findings, const Numerics &used) const;
+
+    const Case input;
+
+    struct State
+    {
+      Numerics              numerics;
+      std::vector<Attempt>  attempts;
+      std::set<std::string> withheld;
+      bool                  is_last    = false;
+      std::size_t           n_attempts = 1;
+      std::string           obstacle;
+
+      NLOHMANN_DEFINE_TYPE_INTRUSIVE(
+        State, numerics, attempts, withheld, is_last, n_attempts, obstacle)
+    } state;
+  };
+} // namespace lbrfd

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <lbrfd/driver/accuracy/check.h>
+
+namespace lbrfd
+{
+
+  /// Advances a companion beside a run, and compares the two wherever the run has a result.
+  class TransientCheck : public Check
+  {
+  public:
+    /// The evolution must outlive this. `stored` is empty, or comes from store().
+    TransientCheck(const RunContext     &context,
+                   const Case           &input,
+                   std::set<std::string> withheld,
+                   const Evolution      &first,
+                   const Stored         &stored);
+
+    void
+    observe(const Progress &progress, HistoryRows &rows) override;
+
+    void
+    review(const State &state, Json &measures) override;
+
+    /// Whether the run is sure to miss its accuracy, and the rest of it would tell nothing more.
+    bool
+    is_hopeless() const;
+
+    /// Lets the run go on alone.
+    void
+    drop_companion()
+    {
+      companion.reset();
+    }
+
+    Findings
+    findings() const;
+
+    Stored
+    store() const;
+
+    /// The time that all this has taken.
+    double seconds = 0;
+
+  private:
+    void
+    keep_up_with(const Progress &progress);
+
+    /// Whether the data have just jumped, so that no mesh resolves the solution yet.
+    bool
+    is_in_layer(double time) const;
+
+    /// The companion at that time, after comparing the fields. Null if there is none.
+    const BlockVector *
+    compare_at(const State &state, bool must_count);
+
+    /// Finds how much earlier the condition to stop may have held, for the errors of its columns.
+    void
+    check_event(const Progress &progress, HistoryRows &rows);
+
+    const Evolution    &first;
+    const bool          starts_rough;
+    std::vector<double> breaks;
+    double              space_estimate = 0;
+
+    /// The companion's values within the latest step.
+    std::map<double, BlockVector> values;
+
+    struct Course
+    {
+      /// The first time at which the condition to stop may have held, or a negative one.
+      double earliest_event = -1;
+
+      /// The scales of the fields, and the step, when one of them last doubled.
+      std::vector<double> scales;
+      unsigned long       step_of_growth = 0;
+
+      NLOHMANN_DEFINE_TYPE_INTRUSIVE(Course, earliest_event, scales, step_of_growth)
+    } course;
+  };
+} // namespace lbrfd

@@ -1,0 +1,280 @@
+#include <lbrfd/driver/accuracy/check.h>
+#include <lbrfd/equations/rates.h>
+#include <lbrfd/output/measures.h>
+#include <lbrfd/output/report/summary.h>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// The least and the greatest value may have this multiple of the error of their field.
+    constexpr double allowance_of_extremes = 10;
+
+    /// Where figures are judged one row at a time, they keep this margin.
+    constexpr double margin_if_lenient = 0.5;
+
+    /// With each row, an earlier error counts this much less among the recent ones.
+    constexpr double fading_of_errors = 0.7;
+
+    /**
+     * If the error falls as h^p, the best mesh for squares e on the cells has (mean e^a)^(1/a) / mean e to
+     * the power d/2p of the cells of a uniform one, with a = d/(2p + d).
+     */
+    double
+    share_if_graded(const Array &squares, const FunctionSpace &space)
+    {
+      const Ranks &ranks = space.layout.ranks;
+      const double d = space.dimension, p = space.degree, n = space.layout.n_global_cells(),
+                   a    = d / (2 * p + d);
+      const double mean = ranks.sum(squares.sum()) / n;
+      return mean > 0 ? std::pow(ranks.sum((squares / mean).pow(a).sum()) / n, d / (2 * p * a)) : 1;
+    }
+  } // namespace
+
+  Check::Check(const RunContext &context, const Case &input, std::set<std::string> withheld)
+    : context(context)
+    , input(input)
+    , withheld(std::move(withheld))
+  {
+    using Kind = Figure::Kind;
+    const Json::json_pointer top;
+    const std::size_t        n_probes = input.output.probes.size();
+    tally.local_errors.resize(input.model.fields.size());
+
+    figures.push_back({{"energy"}, {top / "energy"}, Kind::energy, 0});
+    for (unsigned int w = 0; w < input.model.fields.size(); ++w)
+      {
+        const std::string &field = input.model.fields[w].name;
+        const auto         add =
+          [&](const std::string &name, const Json::json_pointer &place, const Kind kind) {
+            Figure figure{{(input.model.has_named_fields ? field + '_' : "") + name},
+                          {top / "fields" / field / place},
+                          kind,
+                          w};
+            if (w == 0)
+              {
+                figure.names.push_back(name);
+                figure.places.push_back(place);
+              }
+            figures.push_back(std::move(figure));
+          };
+        add("mass", top / "mass", Kind::mass);
+        add("min", top / "min", Kind::extreme);
+        add("max", top / "max", Kind::extreme);
+        for (std::size_t probe = 0; probe < n_probes; ++probe)
+          add(report::name_at_probe("probes", probe), top / "probes" / probe, Kind::probe);
+      }
+    for (unsigned int i = 0; i < input.output.integrands.size(); ++i)
+      figures.push_back({{input.output.integrands[i].name},
+                         {top / "integrals" / input.output.integrands[i].name},
+                         Kind::integral,
+                         i});
+    for (const std::string moment : {"moment_xx", "moment_yy", "moment_xy"})
+      for (std::size_t probe = 0; probe < n_probes && input.model.is_plate() &&
+                                  (input.dimension > 1 || moment == "moment_xx");
+           ++probe)
+        figures.push_back(
+          {{report::name_at_probe(moment, probe)}, {top / moment / probe}, Kind::moment, 0});
+  }
+
+  bool
+  Check::covers(const std::string &topic) const
+  {
+    return topic == "energy" ?
+             input.accuracy.of_time :
+             (topic == "resolution" || topic == "tolerance") && input.accuracy.of_space;
+  }
+
+  std::string
+  Check::name_of_field(const unsigned int field) const
+  {
+    return "the field " + input.model.fields[field].name;
+  }
+
+  void
+  Check::compare_fields(const State               &first,
+                        const BlockVector         &second,
+                        const std::vector<double> &least_sizes,
+                        const double               space_estimate)
+  {
+    const Discretization &discretization = context.equations().discretization;
+    const double          factor         = companion->error_over_difference;
+    const auto            worst_local    = [&] {
+      double worst = 0;
+      for (unsigned int w = 0; w < second.n_blocks(); ++w)
+        if (const double scale = tally.gaps.scale(name_of_field(w)); scale > 0)
+          worst = std::max(worst, tally.local_errors[w] / scale);
+      return worst;
+    };
+    for (unsigned int w = 0; w < second.n_blocks(); ++w)
+      {
+        const auto [least, greatest]     = value_range(discretization, first.y.block(w));
+        const auto [difference, squares] = companion->difference(first.y.block(w), second.block(w));
+        tally.gaps.note(name_of_field(w),
+                        {first.t,
+                         factor * difference,
+                         greatest - least,
+                         std::max({greatest, -least, least_sizes[w]}),
+                         false});
+
+        const double local = factor * std::sqrt(discretization.layout.ranks.sum(squares.sum()));
+        if (local > worst_local() * tally.gaps.scale(name_of_field(w)))
+          std::tie(tally.share_if_graded, tally.space_estimate) =
+            std::pair(share_if_graded(squares, *discretization.space), space_estimate);
+        tally.local_errors[w] = std::max(tally.local_errors[w], local);
+      }
+  }
+
+  double
+  Check::size_behind(const Figure &figure, const State &second, const Json &measures) const
+  {
+    const Equations      &equations      = *companion->evolution->current.equations;
+    const Discretization &discretization = equations.discretization;
+    const auto            scale_of       = [&](const unsigned int w) {
+      const Json  &own   = measures["fields"][input.model.fields[w].name];
+      const double scale = tally.gaps.scale(name_of_field(w));
+      return scale > 0 || !own["max"].is_number() || !own["min"].is_number() ?
+                                scale :
+                                own["max"].get<double>() - own["min"].get<double>();
+    };
+    double size = 0;
+    switch (figure.kind)
+      {
+        case Figure::Kind::mass:
+          return discretization.volume * scale_of(figure.index);
+        case Figure::Kind::extreme:
+          return allowance_of_extremes * scale_of(figure.index);
+        case Figure::Kind::probe:
+          return scale_of(figure.index);
+        case Figure::Kind::energy:
+          for (unsigned int w = 0; w < second.y.n_blocks(); ++w)
+            {
+              const Unknown &field  = input.model.fields[w];
+              const double   length = std::pow(discretization.volume, 1. / input.dimension),
+                           order    = input.model.is_plate() || field.has_curvature() ? 4 : 2;
+              const Field &coefficient =
+                field.has_curvature() ? *field.curvature_stiffness : *field.stiffness;
+              const double least =
+                is_constant(coefficient) ?
+                  std::abs(coefficient.value()) :
+                  std::max(enclose(coefficient, discretization.bounds()).lower, 0.);
+              size +=
+                least * std::pow(scale_of(w), 2) * discretization.volume / std::pow(length, order);
+            }
+          return size;
+        case Figure::Kind::integral:
+          return discretization.layout.ranks.sum(
+            discretization
+              .collect(
+                second.t,
+                1,
+                [&](Batch &batch, double *part) {
+                  const Array values =
+                    batch.evaluate(*input.output.integrands[figure.index].function, second.y).abs();
+                  *part = (values.isFinite().select(values, 0) * batch.weights()).sum();
+                })
+              .sum());
+        case Figure::Kind::moment:
+          for (const auto &[name, moment] : equations.moments(second))
+            size =
+              std::max(size, discretization.mass->norm(moment) / std::sqrt(discretization.volume));
+      }
+    return size;
+  }
+
+  void
+  Check::compare_figures(const State &second, Json &measures, const bool is_lenient)
+  {
+    const Json own = measures, other = measure({companion->evolution->current,
+                                                context.model,
+                                                context.is_transient,
+                                                0,
+                                                context.time,
+                                                context.output,
+                                                context.directory,
+                                                context.log},
+                                               second);
+    for (const Figure &figure : figures)
+      {
+        const std::string &name  = figure.names[0];
+        const double       value = own[figure.places[0]],
+                     error       = companion->error_over_difference *
+                             std::abs(value - other[figure.places[0]].get<double>());
+        if (withheld.count(name) > 0 || !std::isfinite(error))
+          continue;
+
+        // The size of the field is dear for some, and matters only for a figure that may be zero.
+        const bool is_extreme = figure.kind == Figure::Kind::extreme,
+                   is_dear    = figure.kind >= Figure::Kind::energy;
+        const bool is_clear =
+          is_dear &&
+          error < input.accuracy.asked * std::max(std::abs(value), tally.gaps.scale(name));
+        const double behind       = is_clear ? 0 : size_behind(figure, second, own),
+                     size         = is_extreme ? behind : std::abs(value);
+        const double scale_so_far = std::max(
+          {size,
+           tally.gaps.scale(name),
+           figure.kind == Figure::Kind::probe || size <= zero_share * behind ? behind : 0});
+        if (is_lenient && error > margin_if_lenient * input.accuracy.asked * scale_so_far)
+          {
+            for (const Json::json_pointer &place : figure.places)
+              measures[place] = nullptr;
+            continue;
+          }
+        tally.gaps.note(name, {second.t, error, size, behind, !is_extreme});
+        for (const std::string &column : figure.names)
+          tally.recent_errors[column] =
+            std::max(error, fading_of_errors * tally.recent_errors[column]);
+      }
+  }
+
+  void
+  Check::withhold(Json &measures) const
+  {
+    for (const Figure &figure : figures)
+      for (const Json::json_pointer &place : figure.places)
+        if (withheld.count(figure.names[0]) > 0)
+          measures[place] = nullptr;
+  }
+
+  void
+  Check::note_failure(const double time)
+  {
+    companion.reset();
+    tally.has_failed = true;
+    tally.gaps.note(name_of_field(0), {time, std::numeric_limits<double>::max(), 0, 0, false});
+  }
+
+  Findings
+  Check::findings() const
+  {
+    Findings                            found;
+    const std::map<std::string, double> errors = tally.gaps.errors();
+    for (const auto &[name, error] : errors)
+      if (error > found.error)
+        std::tie(found.worst, found.error) = std::tie(name, error);
+    for (unsigned int w = 0; w < input.model.fields.size(); ++w)
+      if (const std::string name = name_of_field(w); errors.count(name) > 0)
+        {
+          found.field_error = std::max(found.field_error, errors.at(name));
+          found.local_error =
+            std::max(found.local_error,
+                     tally.local_errors[w] /
+                       std::max(tally.gaps.scale(name), std::numeric_limits<double>::min()));
+        }
+    for (const Figure &figure : figures)
+      if (figure.kind == Figure::Kind::extreme || figure.kind == Figure::Kind::energy ||
+          figure.kind == Figure::Kind::moment)
+        if (errors.count(figure.names[0]) > 0)
+          found.of_local_figures[figure.names[0]] = errors.at(figure.names[0]);
+
+    found.until = tally.gaps.holds_until(input.accuracy.asked);
+    for (const auto &[name, error] : tally.gaps.errors(found.until))
+      found.error_until = std::max(found.error_until, error);
+    found.local_error     = std::min(found.local_error, 1.);
+    found.share_if_graded = tally.share_if_graded;
+    found.space_estimate  = std::isfinite(tally.space_estimate) ? tally.space_estimate : 0;
+    found.has_failed      = tally.has_failed;
+    return found;
+  }
+} // namespace lbrfd

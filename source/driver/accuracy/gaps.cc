@@ -1,0 +1,71 @@
+#include <lbrfd/driver/accuracy/gaps.h>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// A figure within so many of its errors from zero cannot be told from it. As it may yet be a small
+    /// number, it is then measured against only a share of its field.
+    constexpr double errors_from_zero = 4, share_of_field = 0.3;
+
+    /// Records within a factor 2^(1/4) share an entry, which keeps the list short.
+    constexpr double records_per_doubling = 4;
+  } // namespace
+
+  double
+  Gaps::Result::scale() const
+  {
+    if (size <= zero_share * size_of_field)
+      return size_of_field;
+    const bool is_lost =
+      may_cancel && !records.empty() && size <= errors_from_zero * records.back().second;
+    return is_lost ? std::max(size, share_of_field * size_of_field) : size;
+  }
+
+  void
+  Gaps::note(const std::string &name, const Sample &sample)
+  {
+    Result &result       = results[name];
+    result.size          = std::max(result.size, sample.size);
+    result.size_of_field = std::max(result.size_of_field, sample.size_of_field);
+    result.may_cancel    = sample.may_cancel;
+
+    const auto rank = [](const double error) {
+      return std::floor(records_per_doubling * std::log2(error));
+    };
+    const double largest = result.records.empty() ? 0 : result.records.back().second;
+    if (sample.error > largest && rank(sample.error) == rank(largest))
+      result.records.back().second = sample.error;
+    else if (sample.error > largest)
+      result.records.emplace_back(result.latest_time, sample.error);
+    result.latest_time = sample.time;
+  }
+
+  double
+  Gaps::scale(const std::string &name) const
+  {
+    return results.count(name) > 0 ? results.at(name).scale() : 0;
+  }
+
+  std::map<std::string, double>
+  Gaps::errors(const double until) const
+  {
+    std::map<std::string, double> found;
+    for (const auto &[name, result] : results)
+      for (const auto &[since, error] : result.records)
+        if (since < until)
+          found[name] = error / std::max(result.scale(), error);
+    return found;
+  }
+
+  double
+  Gaps::holds_until(const double share) const
+  {
+    double until = HUGE_VAL;
+    for (const auto &[name, result] : results)
+      for (const auto &[since, error] : result.records)
+        if (error > share * result.scale())
+          until = std::min(until, since);
+    return until;
+  }
+} // namespace lbrfd

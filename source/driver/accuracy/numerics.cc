@@ -1,0 +1,154 @@
+#include <lbrfd/driver/accuracy/numerics.h>
+#include <lbrfd/driver/outline.h>
+#include <lbrfd/model/waves.h>
+
+#include <boost/algorithm/string/join.hpp>
+#include <boost/format.hpp>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// By dimension: the fewest cells across a domain, and the greatest degree that still pays.
+    constexpr std::array<double, 3>       cells_across     = {6, 4, 3};
+    constexpr std::array<unsigned int, 3> greatest_degrees = {8, 8, 7};
+
+    /// A long thin box has at most so many times more cells along it.
+    constexpr double longest_aspect = 16;
+
+    /// The degree is the number of digits plus the first number, and at least the second, so that a
+    /// companion can have two less. Transforms make it so cheap that patterns on a box get the third on top.
+    constexpr double degree_over_digits = 2, least_first_degree = 4, raise_with_transforms = 3;
+
+    /// On PFHub 1b, so many degrees for each shortest growing wave give the accuracy below.
+    constexpr double degrees_per_wave = 12.5, accuracy_of_those = 1e-3;
+
+    /// A mode needs about so many degrees for each half wave.
+    constexpr double degrees_per_mode = 3;
+
+    /// The first attempt has at most so many unknowns in a field. It may show that the mesh should be graded.
+    constexpr double most_first_unknowns = 3e5;
+
+    /// The tolerances of the steps and of the data, over the accuracy.
+    constexpr double share_for_steps = 0.5, share_for_data = 0.1;
+
+    std::string
+    two_digits(const double number)
+    {
+      return (boost::format("%.2g") % number).str();
+    }
+
+    /// Cells of about this size in each direction.
+    std::vector<unsigned int>
+    cells_of_size(const Case &input, const Extent &extent, const double size)
+    {
+      std::vector<unsigned int> n_cells;
+      for (unsigned int d = 0; d < input.dimension; ++d)
+        n_cells.push_back(
+          static_cast<unsigned int>(std::max(std::ceil(extent.length(d) / size - 1e-9),
+                                             extent.periodic_directions.count(d) > 0 ? 3. : 2.)));
+      if (input.mesh.shape == Shape::ball)
+        n_cells.assign(n_cells.size(), *std::max_element(n_cells.begin(), n_cells.end()));
+      return n_cells;
+    }
+  } // namespace
+
+  Settings
+  Numerics::entries(const Case &input) const
+  {
+    Settings all{{"Accuracy", "auto"}};
+    if (input.accuracy.of_space)
+      {
+        std::vector<std::string> counts;
+        for (const unsigned int n : n_cells)
+          counts.push_back(std::to_string(n));
+        if (input.mesh.shape != Shape::file)
+          all.emplace_back("Mesh/Cells", boost::join(counts, ", "));
+        all.insert(all.end(),
+                   {{"Mesh/Refinements", std::to_string(n_refinements)},
+                    {"Space/Degree", std::to_string(degree)},
+                    {"Space/Tolerance", two_digits(space_tolerance)},
+                    {"Space/Data tolerance", two_digits(data_tolerance)}});
+      }
+    if (input.accuracy.of_time)
+      all.insert(all.end(),
+                 {{"Time/Tolerance", two_digits(time_tolerance)}, {"Time/Follow data", "yes"}});
+    if (input.accuracy.of_time && !input.accuracy.has_scheme)
+      all.emplace_back("Time/Scheme", "lbrfd");
+    return all;
+  }
+
+  unsigned int
+  greatest_degree(const unsigned int dimension)
+  {
+    return greatest_degrees.at(dimension - 1);
+  }
+
+  std::vector<unsigned int>
+  least_cells(const Case &input)
+  {
+    if (input.accuracy.has_cells || input.mesh.shape == Shape::file)
+      return input.mesh.n_cells;
+    const Extent extent   = outline_of(input).extent;
+    double       shortest = HUGE_VAL, longest = 0;
+    for (unsigned int d = 0; d < input.dimension; ++d)
+      std::tie(shortest, longest) =
+        std::pair(std::min(shortest, extent.length(d)), std::max(longest, extent.length(d)));
+    const double n = cells_across[input.dimension - 1];
+    return cells_of_size(
+      input, extent, std::clamp(shortest / 2, longest / n / longest_aspect, longest / n));
+  }
+
+  Numerics
+  first_numerics(const Case &input)
+  {
+    const double asked = input.accuracy.asked, dim = input.dimension;
+    Numerics     numerics{input.mesh.n_cells,
+                      input.mesh.n_refinements,
+                      input.degree,
+                      0,
+                      std::max(share_for_data * asked, finest_tolerance),
+                      std::max(share_for_steps * asked, finest_tolerance)};
+    if (!input.accuracy.of_space)
+      return numerics;
+
+    const Outline outline = outline_of(input);
+    const Extent &extent  = outline.extent;
+    double        volume  = 1;
+    for (unsigned int d = 0; d < input.dimension; ++d)
+      volume *= extent.length(d);
+    const double wave          = input.analysis == Analysis::modes ?
+                                   HUGE_VAL :
+                                   shortest_growing_wave(input.model, extent),
+                 width         = std::pow(volume, 1 / dim);
+    const bool is_box          = input.mesh.shape == Shape::box && !input.mesh.simplex,
+               is_curved_solid = dim == 3 && !is_box;
+    const double wanted        = std::round(-std::log10(asked)) + degree_over_digits +
+                          (dim == 1 || input.model.is_plate() ? 1 : 0) - (is_curved_solid ? 1 : 0) +
+                          (is_box && dim > 1 && wave < width / 2 ? raise_with_transforms : 0);
+    if (!input.accuracy.has_degree)
+      numerics.degree = static_cast<unsigned int>(
+        std::clamp<double>(wanted, least_first_degree, greatest_degree(input.dimension)));
+
+    const double k        = numerics.degree,
+                 per_cell = std::tgamma(k + dim + 1) / std::tgamma(k + 1) / std::tgamma(dim + 1);
+    double size =
+      k * wave / degrees_per_wave * std::pow(asked / accuracy_of_those, 1 / std::max(k - 1, 2.));
+    if (input.analysis == Analysis::modes)
+      size = width * std::max(k - 2, 1.) / degrees_per_mode / std::pow(input.n_modes, 1 / dim);
+    size = std::max(size, std::pow(volume * per_cell / most_first_unknowns, 1 / dim));
+
+    if (input.mesh.shape == Shape::file)
+      numerics.n_refinements = static_cast<unsigned int>(
+        std::max<double>(numerics.n_refinements, std::floor(std::log2(outline.cell_size / size))));
+    else
+      {
+        numerics.n_cells = least_cells(input);
+        const std::vector<unsigned int> needed =
+          cells_of_size(input, extent, size * std::exp2(numerics.n_refinements));
+        for (unsigned int d = 0; d < input.dimension && std::isfinite(size); ++d)
+          numerics.n_cells[d] = std::max(numerics.n_cells[d], needed[d]);
+      }
+    return numerics;
+  }
+} // namespace lbrfd

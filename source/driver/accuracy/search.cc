@@ -1,0 +1,436 @@
+#include <lbrfd/driver/accuracy/search.h>
+#include <lbrfd/driver/resources.h>
+#include <lbrfd/exceptions.h>
+
+#include <boost/format.hpp>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// The next attempt aims at this share of the accuracy, so that one is usually enough.
+    constexpr double aimed_share = 0.6;
+
+    /// An error predicts a gain within these. The third is for one that has no order, or for none at all.
+    constexpr double least_gain = 2, greatest_gain = 100, blind_gain = 16;
+
+    /// The cells shrink by a factor within these. A degree more gains about the third.
+    constexpr double least_shrinking = 1.1, greatest_shrinking = 2.5, gain_of_degree = 3;
+
+    /// The mesh is not at fault if its local error is below the first share of the whole, and the steps are
+    /// not if it is above the second.
+    constexpr double share_if_mesh_is_fine = 0.01, share_if_steps_are_fine = 0.5;
+
+    /// A graded mesh costs this much more for each cell: against transforms in a nonlinear run, and else.
+    constexpr double price_against_transforms = 8, price_of_grading = 2;
+
+    /// It starts from a mesh that is coarser by the first factor. If it replaces a uniform one of more than so
+    /// many unknowns before any step, it is coarser by the second, and has this share of the accuracy as tolerance.
+    constexpr unsigned int coarsening_for_grading = 4, coarsening_at_start = 16;
+    constexpr double       unknowns_worth_grading = 1e5, share_for_grading = 0.1;
+
+    /// An attempt does clearly better if its error falls by the first factor, or its results hold for the second
+    /// factor longer.
+    constexpr double clear_gain = 1.5, clearly_longer = 1.03;
+
+    /// So many attempts in a row may fail to, or fewer if the error is so small that round-off may be the cause.
+    constexpr unsigned int most_stalled = 4, most_stalled_near_round_off = 2, most_attempts = 20;
+    constexpr double       near_round_off = 1e-6;
+
+    /// A figure has no limit if so many finer meshes have not divided its error by this factor.
+    constexpr std::size_t meshes_to_settle = 3;
+    constexpr double      gain_if_settling = 3;
+
+    /// An error this much larger than what mesh and steps add has been amplified. Beyond the second multiple of
+    /// the accuracy or the third number it is taken for chaos, and gets about the fourth in unknowns times steps,
+    /// which is a minute or two, or the fifth multiple of the first attempt.
+    constexpr double least_amplification = 20, chaotic_multiple = 100, chaotic_error = 0.03,
+                     work_for_chaos = 1e8, multiple_for_chaos = 4;
+
+    /// Two runs that fail within this share of their time meet the same obstacle.
+    constexpr double      same_failure  = 0.02;
+    constexpr std::size_t most_failures = 4;
+
+    /// The companion takes this share of the memory on top.
+    constexpr double memory_of_companion = 0.6;
+
+    /// From so many unknowns on, attempts are dear enough to trust their trend.
+    constexpr double unknowns_for_trend = 2e5;
+
+    double
+    unknowns_per_cell(const CaseOnMesh &on_mesh, const unsigned int degree)
+    {
+      ProblemSize size = on_mesh.domain.size;
+      size.dimension   = on_mesh.input.dimension;
+      size.degree      = degree;
+      return size.unknowns_per_cell();
+    }
+
+    bool
+    fits_in_memory(const CaseOnMesh  &on_mesh,
+                   const unsigned int degree,
+                   const double       factor_on_cells)
+    {
+      Case   input  = on_mesh.input;
+      Domain domain = on_mesh.domain;
+      input.degree  = degree;
+      domain.size.n_cells *= factor_on_cells;
+      domain.memory.value /= 1 + memory_of_companion;
+      try
+        {
+          make_plan(input, domain, on_mesh.plan.transforms, on_mesh.space().layout.ranks);
+          return true;
+        }
+      catch (const InputError &)
+        {
+          return false;
+        }
+    }
+
+    /// How many times the cells of one attempt another will have.
+    double
+    factor_on_cells(const Numerics &from, const Numerics &to)
+    {
+      const auto dim = double(from.n_cells.size());
+      if (to.space_tolerance > 0)
+        return from.space_tolerance > 0 ?
+                 std::pow(from.space_tolerance / to.space_tolerance, dim / (to.degree + 1)) :
+                 1;
+      double factor = std::exp2(dim * (double(to.n_refinements) - from.n_refinements));
+      for (std::size_t d = 0; d < to.n_cells.size(); ++d)
+        factor *= double(to.n_cells[d]) / from.n_cells[d];
+      return factor;
+    }
+
+    double
+    price_of_graded_cells(const CaseOnMesh &on_mesh)
+    {
+      return on_mesh.plan.transforms && !on_mesh.input.model.is_affine() ?
+               price_against_transforms :
+               price_of_grading;
+    }
+
+    /// What the mesh misses of the data is missed by both solutions.
+    Findings
+    with_data_error(Findings findings, const CaseOnMesh &on_mesh)
+    {
+      if (const double error = std::min(on_mesh.domain.data_error, 1.);
+          on_mesh.input.accuracy.of_space &&
+          error > std::max(findings.error, on_mesh.input.accuracy.asked))
+        std::tie(findings.worst, findings.error, findings.until) =
+          std::tuple("a coefficient or a boundary datum on the mesh", error, -1);
+      return findings;
+    }
+  } // namespace
+
+  Search::Search(const Case &input, const Json &saved)
+    : input(input)
+  {
+    if (saved.is_null())
+      state.numerics = first_numerics(input);
+    else
+      nlohmann::json(saved).get_to(state);
+  }
+
+  Json
+  Search::save() const
+  {
+    return nlohmann::json(state);
+  }
+
+  bool
+  Search::is_wasteful(const Findings &at_start, const CaseOnMesh &on_mesh) const
+  {
+    return input.accuracy.of_space && !state.is_last && state.attempts.empty() &&
+           on_mesh.n_unknowns() > unknowns_worth_grading &&
+           at_start.local_error > std::pow(input.accuracy.asked, 2) &&
+           at_start.share_if_graded * price_of_graded_cells(on_mesh) < 1;
+  }
+
+  bool
+  Search::is_amplified(const Findings &findings, const Numerics &used) const
+  {
+    return input.analysis == Analysis::transient && !findings.has_failed && findings.until > 0 &&
+           findings.field_error >
+             std::min(chaotic_multiple * input.accuracy.asked, chaotic_error) &&
+           findings.field_error >
+             least_amplification * (input.accuracy.of_time ? used.time_tolerance : 0) &&
+           findings.field_error > least_amplification * findings.local_error;
+  }
+
+  unsigned int
+  Search::n_stalled() const
+  {
+    unsigned int count       = 0;
+    double       least_error = HUGE_VAL, longest = 0;
+    for (const Attempt &attempt : state.attempts)
+      {
+        const Findings &found = attempt.findings;
+        const bool      has_gained =
+          (found.is_complete || found.time == 0) && clear_gain * found.error < least_error;
+        const bool has_lasted =
+          std::max(found.until, found.is_complete ? 0 : found.time) > clearly_longer * longest;
+        count       = has_gained || has_lasted ? 0 : count + 1;
+        least_error = has_lasted && !found.is_complete ? HUGE_VAL :
+                      has_gained                       ? found.error :
+                                                         least_error;
+        longest     = std::max({longest, found.until, found.is_complete ? 0 : found.time});
+      }
+    return count;
+  }
+
+  bool
+  Search::withhold_unsettled()
+  {
+    std::vector<const Findings *> series;
+    for (const Attempt &attempt : state.attempts)
+      if (attempt.findings.is_complete && attempt.has_new_mesh)
+        series.push_back(&attempt.findings);
+    Findings &latest = state.attempts.back().findings;
+    if (!input.accuracy.of_space || series.size() <= meshes_to_settle || series.back() != &latest ||
+        latest.field_error > input.accuracy.asked)
+      return false;
+
+    const std::size_t                    n_before = state.withheld.size();
+    const std::map<std::string, double> &earlier =
+      series.rbegin()[meshes_to_settle]->of_local_figures;
+    for (const auto &[name, error] : latest.of_local_figures)
+      if (error > std::max(input.accuracy.asked, near_round_off) && earlier.count(name) > 0 &&
+          gain_if_settling * error > earlier.at(name))
+        state.withheld.insert(name);
+    return state.withheld.size() > n_before;
+  }
+
+  Numerics
+  Search::with_graded_mesh(Numerics           numerics,
+                           const double       tolerance,
+                           const unsigned int coarsening) const
+  {
+    const std::vector<unsigned int> least = least_cells(input);
+    for (std::size_t d = 0; d < least.size(); ++d)
+      numerics.n_cells[d] = std::max(least[d], numerics.n_cells[d] / coarsening);
+    numerics.n_refinements   = input.mesh.n_refinements;
+    numerics.space_tolerance = std::max(tolerance, finest_tolerance);
+    return numerics;
+  }
+
+  Numerics
+  Search::with_finer_mesh(Numerics numerics, const double gain, const CaseOnMesh &on_mesh) const
+  {
+    const Attempt  &latest  = state.attempts.back();
+    const Findings &found   = latest.findings;
+    const double    asked   = input.accuracy.asked;
+    numerics.data_tolerance = std::max(numerics.data_tolerance / std::sqrt(gain),
+                                       std::max(asked * asked, finest_tolerance));
+
+    // A singularity shows as an error in few cells, or as one that uniform meshes hardly lessen.
+    const Attempt *before  = state.attempts.size() > 1 ? &state.attempts.rbegin()[1] : nullptr;
+    const bool     is_slow = before != nullptr && latest.has_new_mesh && found.is_complete &&
+                         before->findings.is_complete &&
+                         before->findings.error / found.error <
+                           std::pow(latest.n_unknowns / before->n_unknowns, 2. / input.dimension);
+    const double estimate = found.space_estimate > 0 ? found.space_estimate : asked;
+    if (numerics.space_tolerance > 0)
+      numerics.space_tolerance =
+        std::max(std::min(numerics.space_tolerance, found.is_complete ? estimate : 1) / gain,
+                 finest_tolerance);
+    if (numerics.space_tolerance > 0)
+      return numerics;
+    if (found.share_if_graded * (is_slow ? 1 / clear_gain : 1) * price_of_graded_cells(on_mesh) < 1)
+      return with_graded_mesh(numerics, std::min(estimate / gain, asked), coarsening_for_grading);
+
+    // A mesh from a file can only be halved, so there the degree takes the small gains.
+    const auto raise =
+      static_cast<unsigned int>(std::ceil(std::log(gain) / std::log(gain_of_degree)));
+    const double shrinking = std::clamp(
+      std::pow(gain, 1 / std::max(numerics.degree - 1., 2.)), least_shrinking, greatest_shrinking);
+    if (input.mesh.shape != Shape::file)
+      for (unsigned int &n : numerics.n_cells)
+        n = static_cast<unsigned int>(std::ceil(n * shrinking));
+    else if (!input.accuracy.has_degree && !is_slow && raise <= 2 &&
+             numerics.degree + raise <= greatest_degree(input.dimension))
+      numerics.degree += raise;
+    else
+      ++numerics.n_refinements;
+    return numerics;
+  }
+
+  std::optional<Numerics>
+  Search::next_numerics(const CaseOnMesh &on_mesh)
+  {
+    const Attempt  &latest  = state.attempts.back();
+    const Findings &found   = latest.findings;
+    const Attempt  *before  = state.attempts.size() > 1 ? &state.attempts.rbegin()[1] : nullptr;
+    const double    asked   = input.accuracy.asked;
+    const auto      give_up = [&](const std::string &obstacle) {
+      state.obstacle = obstacle;
+      return std::nullopt;
+    };
+
+    const auto has_failed = [](const Attempt &attempt) { return attempt.findings.has_failed; };
+    if (found.has_failed &&
+        ((before != nullptr && has_failed(*before) &&
+          std::abs(before->findings.time - found.time) <= same_failure * found.time &&
+          found.worst == before->findings.worst) ||
+         std::size_t(std::count_if(state.attempts.begin(), state.attempts.end(), has_failed)) >=
+           most_failures))
+      return give_up("the second solution that checks it has failed");
+    if (withhold_unsettled())
+      return state.numerics;
+    const unsigned int stalled = n_stalled();
+    if (stalled >= (found.error < near_round_off ? most_stalled_near_round_off : most_stalled) ||
+        state.attempts.size() >= most_attempts)
+      return give_up(found.error < near_round_off ? "round-off allows no more" :
+                                                    "finer meshes and steps have not lessened it");
+
+    const bool   has_order = !found.has_failed && found.of_local_figures.count(found.worst) == 0;
+    const double gain      = std::clamp(found.error / (aimed_share * asked),
+                                   found.has_failed || stalled > 0 ? blind_gain : least_gain,
+                                   has_order ? greatest_gain : blind_gain);
+    const bool   knows_cause =
+      stalled == 0 && !found.has_failed && input.accuracy.of_space && input.accuracy.of_time;
+    const bool steps_are_fine =
+      found.n_steps == 0 ||
+      (knows_cause && found.local_error > share_if_steps_are_fine * found.field_error);
+    const bool mesh_is_fine = knows_cause && !steps_are_fine &&
+                              found.local_error < share_if_mesh_is_fine * found.field_error &&
+                              !is_amplified(found, latest.numerics);
+
+    Numerics next = input.accuracy.of_space && !mesh_is_fine ?
+                      with_finer_mesh(state.numerics, gain, on_mesh) :
+                      state.numerics;
+    if (input.accuracy.of_time && !steps_are_fine)
+      next.time_tolerance = std::max(next.time_tolerance / gain, finest_tolerance);
+    if (next.entries(input) == state.numerics.entries(input))
+      return give_up("round-off allows no more");
+
+    // Once attempts are dear, their trend says what the whole gain would take.
+    const double more_cells   = factor_on_cells(state.numerics, next);
+    double       needed_cells = more_cells;
+    if (before != nullptr && latest.n_unknowns > unknowns_for_trend && found.is_complete &&
+        before->findings.is_complete && latest.has_new_mesh && before->findings.error > found.error)
+      needed_cells = std::max(more_cells,
+                              std::pow(found.error / asked,
+                                       std::log(latest.n_unknowns / before->n_unknowns) /
+                                         std::log(before->findings.error / found.error)));
+    else if (input.accuracy.of_space && !mesh_is_fine && next.space_tolerance == 0 &&
+             found.error < chaotic_error)
+      needed_cells =
+        std::max(more_cells, std::pow(found.error / asked, input.dimension / (next.degree + 1.)));
+    if (!fits_in_memory(on_mesh, next.degree, needed_cells))
+      return give_up("a mesh that would do needs more than the " +
+                     describe_bytes(on_mesh.domain.memory.value) + " of memory that " +
+                     on_mesh.domain.memory.origin + " leaves");
+
+    const auto work_of = [&](const Attempt &attempt) {
+      return attempt.n_unknowns * attempt.findings.n_steps * input.time.end / attempt.findings.time;
+    };
+    const auto first_under_way =
+      std::find_if(state.attempts.begin(), state.attempts.end(), [](const Attempt &attempt) {
+        return attempt.findings.time > 0;
+      });
+    const double more_work = more_cells * unknowns_per_cell(on_mesh, next.degree) /
+                             unknowns_per_cell(on_mesh, state.numerics.degree) *
+                             std::pow(state.numerics.time_tolerance / next.time_tolerance,
+                                      1. / on_mesh.input.time.scheme.order());
+    if (is_amplified(found, latest.numerics) &&
+        more_work * work_of(latest) >
+          std::max(work_for_chaos, multiple_for_chaos * work_of(*first_under_way)))
+      return give_up("finer ones would take too long");
+    return next;
+  }
+
+  std::optional<std::string>
+  Search::reason_to_repeat(const Findings &given, const CaseOnMesh &on_mesh)
+  {
+    if (state.is_last)
+      return {};
+    const Findings found = with_data_error(given, on_mesh);
+    if (!found.is_complete && !found.has_failed && found.n_steps == 0 &&
+        is_wasteful(found, on_mesh))
+      {
+        state.attempts.push_back({state.numerics, found, on_mesh.n_unknowns()});
+        state.numerics = with_graded_mesh(
+          state.numerics, share_for_grading * input.accuracy.asked, coarsening_at_start);
+        return "The solution has its detail in few places, so the mesh will follow it.";
+      }
+
+    if (found.error > input.accuracy.asked || found.has_failed)
+      {
+        Numerics previous = state.attempts.empty() ? Numerics() : state.attempts.back().numerics;
+        previous.time_tolerance = state.numerics.time_tolerance;
+        state.attempts.push_back({state.numerics,
+                                  found,
+                                  on_mesh.n_unknowns(),
+                                  previous.entries(input) != state.numerics.entries(input)});
+        if (const std::optional<Numerics> next = next_numerics(on_mesh))
+          {
+            state.numerics = *next;
+            return found.has_failed ?
+                     std::string("A solution has failed, so the next attempt is finer.") :
+                     (boost::format(
+                        "The error of %s is about %.1e, so the next attempt is finer.") %
+                      found.worst % found.error)
+                       .str();
+          }
+
+        // Round-off may have made the later attempts worse.
+        const auto error_of = [](const Attempt &attempt) {
+          return attempt.findings.is_complete ? attempt.findings.error : HUGE_VAL;
+        };
+        const Attempt &best = *std::min_element(
+          state.attempts.begin(), state.attempts.end(), [&](const Attempt &a, const Attempt &b) {
+            return error_of(a) < error_of(b);
+          });
+        if (!found.has_failed && !is_amplified(found, state.numerics) &&
+            clear_gain * error_of(best) < found.error)
+          {
+            state.numerics = best.numerics;
+            state.is_last  = true;
+            return "The best attempt is repeated.";
+          }
+      }
+
+    // Code in C++ that observes a run must not see the attempts that are given up.
+    state.is_last = true;
+    return input.hooks.observe && input.analysis == Analysis::transient ?
+             std::optional<std::string>("The last attempt is repeated for the observer.") :
+             std::nullopt;
+  }
+
+  std::optional<std::string>
+  Search::conclude(Findings found, const CaseOnMesh &on_mesh, Json &summary, const Warn &warn) const
+  {
+    found                    = with_data_error(found, on_mesh);
+    const double asked       = input.accuracy.asked;
+    const bool   has_horizon = found.error > asked && is_amplified(found, state.numerics);
+    summary["accuracy"]      = {{"asked", asked},
+                                {"reached", has_horizon ? found.error_until : found.error},
+                                {"until", nullptr},
+                                {"worst", found.worst},
+                                {"attempts", state.n_attempts}};
+    if (input.analysis == Analysis::transient)
+      summary["accuracy"]["until"] = std::max(found.until, 0.);
+
+    for (const std::string &name : state.withheld)
+      warn(
+        "unsettled " + name,
+        name +
+          " is null, because it does not settle on ever finer meshes. It is infinite or undefined "
+          "at a singular point, such as a point load, a corner or a jump of the boundary's data.");
+    if (has_horizon)
+      warn("horizon",
+           (boost::format(
+              "the equation amplifies errors, as chaos does, so the results meet the accuracy only "
+              "until t = %.6g. Later ones show what the solution is like, but not where it is.") %
+            found.until)
+             .str());
+    if (found.error <= asked || has_horizon)
+      return {};
+    return (boost::format("%s: the accuracy of %.2g is out of reach. The best result is kept, in "
+                          "which %s has an error of about %.1e; %s") %
+            input.parameters.get("Accuracy").origin % asked % found.worst % found.error %
+            (state.obstacle.empty() ? "that is more than on the attempt before" : state.obstacle))
+      .str();
+  }
+} // namespace lbrfd

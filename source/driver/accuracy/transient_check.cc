@@ -1,0 +1,259 @@
+#include <lbrfd/algebra/interruption.h>
+#include <lbrfd/driver/accuracy/transient_check.h>
+#include <lbrfd/equations/checks/checks.h>
+#include <lbrfd/equations/checks/data_in_time.h>
+#include <lbrfd/exceptions.h>
+#include <lbrfd/output/measures.h>
+#include <lbrfd/output/stop_event.h>
+
+namespace lbrfd
+{
+  namespace
+  {
+    /// A layer after a jump may last this share of the run.
+    constexpr double share_of_layer = 1e-2;
+
+    /// Without rows in the history, the fields are still compared after so many steps.
+    constexpr unsigned long steps_per_comparison = 8;
+
+    /// Beyond the first multiple of the accuracy, or the second number, an error no longer tells what would do.
+    constexpr double hopeless_multiple = 300, saturated_error = 0.05;
+
+    /// An initial value that is missed by this multiple is not worth a step.
+    constexpr double hopeless_at_start = 2;
+
+    /// Steps below this share of the time lead to a singularity, whose cause the run should get to tell.
+    constexpr double collapsed_step = 1e-4;
+
+    /// A field that grows from nothing has no range to be measured against until it has kept one for so many steps.
+    constexpr unsigned long steps_to_settle = 10;
+
+    /// A periodic initial value is compared at so many places on opposite sides.
+    constexpr unsigned int n_opposite_places = 16;
+
+    constexpr const char *event = "the time of the event";
+
+    bool
+    breaks_period(const Field &start, const Box &domain, const unsigned int d)
+    {
+      double difference = 0, size = 0;
+      for (unsigned int i = 0; i < n_opposite_places; ++i)
+        {
+          Arguments lower;
+          for (unsigned int e = 0; e < 3; ++e)
+            lower[component(Variable::x, e)].uniform =
+              domain[e].lower +
+              (e == d ? 0 : domain[e].width() * std::fmod((i + 0.5) * std::sqrt(M_PI + e), 1.));
+          Arguments upper                          = lower;
+          upper[component(Variable::x, d)].uniform = domain[d].upper;
+          difference = std::max(difference, std::abs(start.value(lower) - start.value(upper)));
+          size       = std::max(size, std::abs(start.value(lower)));
+        }
+      return difference > zero_share * std::max(size, enclose(start, domain).size());
+    }
+
+    /// Whether an initial value has a jump or a kink, within the domain or against its boundary.
+    bool
+    has_rough_start(const CaseOnMesh &on_mesh)
+    {
+      const Discretization  &discretization = *on_mesh.domain.discretization;
+      const std::vector<Box> cells          = discretization.cell_bounds();
+      const Box              domain         = discretization.bounds();
+      bool                   is_rough       = false;
+      for (unsigned int w = 0; w < on_mesh.input.model.fields.size(); ++w)
+        if (const Unknown &field = on_mesh.input.model.fields[w];
+            field.dynamics != Dynamics::equilibrium)
+          {
+            for (const Box &cell : cells)
+              is_rough = is_rough || (enclose(*field.initial_value, cell).roughness &
+                                      (rough::at_a_point | rough::pixels)) != 0;
+            for (const unsigned int d : on_mesh.input.mesh.periodic_directions)
+              is_rough |= breaks_period(*field.initial_value, domain, d);
+            for (const BoundaryCondition *boundary : on_mesh.setting->conditions_in_force(w))
+              for (const Mismatch &mismatch : initial_mismatches(*on_mesh.setting, w, *boundary))
+                is_rough |= mismatch.difference > zero_share * mismatch.size;
+          }
+
+      // A jump on a face is in no cell.
+      for (const Unknown &field : on_mesh.input.model.fields)
+        is_rough |=
+          (enclose(*field.initial_value, domain).roughness & (rough::jump | rough::kink)) != 0;
+      return discretization.layout.ranks.any(is_rough);
+    }
+  } // namespace
+
+  TransientCheck::TransientCheck(const RunContext     &context,
+                                 const Case           &input,
+                                 std::set<std::string> withheld,
+                                 const Evolution      &first,
+                                 const Stored         &stored)
+    : Check(context, input, std::move(withheld))
+    , first(first)
+    , starts_rough(has_rough_start(*first.on_mesh))
+    , breaks(DataInTime(*first.on_mesh->setting, input.time.end).breaks)
+  {
+    course.scales.resize(input.model.fields.size());
+    if (stored.numbers.is_null())
+      return;
+    nlohmann::json(stored.numbers.at("tally")).get_to(tally);
+    nlohmann::json(stored.numbers.at("course")).get_to(course);
+    if (!stored.vectors.empty())
+      companion.emplace(*first.on_mesh).start(stored);
+  }
+
+  Stored
+  TransientCheck::store() const
+  {
+    Stored stored            = companion ? companion->store() : Stored();
+    stored.numbers["tally"]  = nlohmann::json(tally);
+    stored.numbers["course"] = nlohmann::json(course);
+    return stored;
+  }
+
+  bool
+  TransientCheck::is_in_layer(const double time) const
+  {
+    const auto   next   = std::lower_bound(breaks.begin(), breaks.end(), time);
+    const double length = share_of_layer * input.time.end;
+    const bool   is_asked_for =
+      (time > 0 &&
+       std::binary_search(input.output.times.begin(), input.output.times.end(), time)) ||
+      (first.integrator->finished() && time == first.integrator->time());
+    return !is_asked_for && ((starts_rough && time < length) ||
+                             (next != breaks.begin() && time < next[-1] + length));
+  }
+
+  const BlockVector *
+  TransientCheck::compare_at(const State &state, const bool must_count)
+  {
+    if (!companion)
+      return nullptr;
+    if (values.count(state.t) > 0)
+      return &values.at(state.t);
+    const BlockVector &second = values[state.t] = companion->value_at(state.t, *first.integrator);
+
+    const Discretization &discretization = context.equations().discretization;
+    std::vector<double>   least_sizes;
+    for (unsigned int w = 0; w < second.n_blocks(); ++w)
+      least_sizes.push_back(first.integrator->state().sizes.beside_round_off(
+                              w, discretization.mass->norm(state.y.block(w))) /
+                            std::sqrt(discretization.volume));
+
+    // Within a layer the fields count only where they agree, which gives the figures their scales.
+    const Tally before = is_in_layer(state.t) && !must_count ? tally : Tally();
+    compare_fields(state, second, least_sizes, space_estimate);
+    if (!before.local_errors.empty() && Check::findings().field_error > input.accuracy.asked / 2)
+      tally = before;
+    return &second;
+  }
+
+  void
+  TransientCheck::observe(const Progress &progress, HistoryRows &rows)
+  {
+    const Stopwatch    stopwatch;
+    const double       before = seconds;
+    const StopDeferral deferral;
+    space_estimate = rows.space_error.latest();
+    keep_up_with(progress);
+    if (companion && input.output.stop_condition)
+      check_event(progress, rows);
+    seconds = before + stopwatch.seconds();
+  }
+
+  void
+  TransientCheck::keep_up_with(const Progress &progress)
+  {
+    const Integrator     &integrator = progress.integrator;
+    const OutputSettings &output     = input.output;
+    const unsigned long   step       = integrator.step_number();
+    values.clear();
+    try
+      {
+        if (step == 0 && !tally.has_failed)
+          companion.emplace(*first.on_mesh).start({});
+        if (!companion)
+          return;
+        companion->follow_mesh(*first.on_mesh);
+
+        // The companion cannot go back, so it meets all times of this step now.
+        std::set<double>          times;
+        const std::vector<double> snapshots = progress.due(output.snapshot_times),
+                                  row_times = progress.due(output.times);
+        times.insert(snapshots.begin(), snapshots.end());
+        times.insert(row_times.begin(), row_times.end());
+        for (const double time : times)
+          compare_at({time, progress.solution_at(time)}, time > 0);
+
+        const State now{integrator.time(), integrator.solution()};
+        const bool  has_row = integrator.finished() ||
+                             (output.diagnostics_every > 0 && step % output.diagnostics_every == 0);
+        if (has_row || output.stop_condition || step % steps_per_comparison == 0)
+          compare_at(now, false);
+        else
+          companion->value_at(now.t, integrator);
+      }
+
+    catch (const RunError &)
+      {
+        return note_failure(integrator.time());
+      }
+
+    for (unsigned int w = 0; w < course.scales.size(); ++w)
+      if (const double scale = tally.gaps.scale(name_of_field(w)); scale > 2 * course.scales[w])
+        std::tie(course.scales[w], course.step_of_growth) = std::tie(scale, step);
+  }
+
+  void
+  TransientCheck::check_event(const Progress &progress, HistoryRows &rows)
+  {
+    const Integrator &integrator = progress.integrator;
+    const Condition  &condition  = input.output.stop_condition.value();
+    const State       now{integrator.time(), integrator.solution()};
+    Json              measures = measure(context, now);
+    review(now, measures);
+
+    std::vector<double> margins;
+    for (const std::string &column : condition.columns)
+      margins.push_back(tally.recent_errors.count(column) > 0 ? tally.recent_errors.at(column) : 0);
+    if (course.earliest_event < 0 && integrator.step_number() > 0)
+      course.earliest_event =
+        time_of_event(condition, integrator, progress.observed_until, rows, margins).value_or(-1);
+    if (integrator.finished() && course.earliest_event >= 0)
+      tally.gaps.note(event, {now.t, now.t - course.earliest_event, now.t, 0, false});
+  }
+
+  void
+  TransientCheck::review(const State &state, Json &measures)
+  {
+    const Stopwatch stopwatch;
+    if (const BlockVector *second = compare_at(state, false))
+      compare_figures({state.t, *second}, measures, is_in_layer(state.t));
+    withhold(measures);
+    seconds += stopwatch.seconds();
+  }
+
+  bool
+  TransientCheck::is_hopeless() const
+  {
+    const Integrator &integrator = *first.integrator;
+    const double      asked = input.accuracy.asked, error = Check::findings().field_error;
+    if (tally.has_failed || integrator.step_number() == 0)
+      return error > hopeless_at_start * asked;
+    return error > std::max(std::min(hopeless_multiple * asked, saturated_error),
+                            hopeless_at_start * asked) &&
+           integrator.step_number() >
+             course.step_of_growth + std::max(steps_to_settle, course.step_of_growth / 2) &&
+           integrator.step_size() > collapsed_step * integrator.time();
+  }
+
+  Findings
+  TransientCheck::findings() const
+  {
+    Findings found    = Check::findings();
+    found.time        = first.integrator->time();
+    found.until       = std::min(found.until, found.time);
+    found.n_steps     = double(first.integrator->step_number());
+    found.is_complete = first.integrator->finished();
+    return found;
+  }
+} // namespace lbrfd
