@@ -121,7 +121,7 @@ namespace lbrfd
         input.data_tolerance > 0 ? function_space->layout.n_global_cells() : domain.size.n_cells;
       input.blame(mesh.shape == Shape::file ? "Mesh/File" : "Mesh/Cells", [&] {
         domain.discretization = std::make_shared<Discretization>(
-          function_space, Scrutiny::for_tolerance(input.data_tolerance));
+          function_space, Scrutiny::for_tolerance(input.data_tolerance, dim));
       });
       domain.coarse = std::make_shared<CoarseMesh>(std::move(coarse));
       return domain;
@@ -158,13 +158,14 @@ namespace lbrfd
     const auto coarse = std::make_shared<CoarseMesh>(*domain.coarse);
     if (input.model.is_plate())
       coarse->shape_degree = std::min(coarse->shape_degree, input.degree);
-    Domain other =
-      with_space(domain,
-                 space_on(input,
-                          *coarse,
-                          space.layout.ranks,
-                          domain.is_adapted ? refined_cells_of(space) : RefinedCells()));
-    other.coarse = coarse;
+    const auto own_space = space_on(input,
+                                    *coarse,
+                                    space.layout.ranks,
+                                    domain.is_adapted ? refined_cells_of(space) : RefinedCells());
+    Domain     other     = domain;
+    other.coarse         = coarse;
+    other.discretization = std::make_shared<Discretization>(
+      own_space, Scrutiny::for_tolerance(input.data_tolerance, input.dimension));
     return other;
   }
 

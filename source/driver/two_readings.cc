@@ -15,7 +15,7 @@ namespace lbrfd
     void
     refuse_unstated_boundary(const Case &input, const ModelOnMesh &setting)
     {
-      const Unknown &u = input.model.fields[0];
+      const Unknown &u = setting.model.fields[0];
       if (!input.parameters.labels("Boundary").empty() || u.dynamics == Dynamics::equilibrium ||
           input.analysis == Analysis::modes)
         return;

@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/stalled_solver.h>
 #include <lbrfd/algebra/tall_matrix.h>
 #include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/exceptions.h>
@@ -38,7 +39,7 @@ namespace lbrfd
     std::ostringstream message;
     message << "the linear solver stalls at a relative error of " << relative_error
             << "; the cells or the coefficients differ too much in size for double precision";
-    throw RunError(message.str());
+    throw StalledSolver(message.str());
   }
 
   RecyclingSolver::RecyclingSolver(const MixedOperator &A,

@@ -332,7 +332,16 @@ namespace lbrfd
         for (unsigned int d = 0; d < dim; ++d)
           {
             const auto [entry, is_new] = known[d].try_emplace(box.ends[d]);
-            if (const auto [lower, upper] = box.ends[d]; is_new)
+            if (const auto [lower, upper] = box.ends[d]; lower == upper)
+              {
+                const Matrix at_line = lagrange_table(nodes[d], {lower});
+                entry->second        = {
+                         at_line,
+                         (box.width_of_line * std::pow(1 - lower, space.simplex ? d : 0) / line_weights[d])
+                           .matrix()
+                           .cwiseProduct(at_line.transpose())};
+              }
+            else if (is_new)
               {
                 std::vector<double> own{lower};
                 own.insert(own.end(),

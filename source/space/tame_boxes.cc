@@ -1,5 +1,7 @@
 #include <lbrfd/space/tame_boxes.h>
 
+#include <deal.II/base/quadrature_lib.h>
+
 #include <algorithm>
 #include <map>
 
@@ -16,6 +18,14 @@ namespace lbrfd
     /// The error of n boxes along a curved jump falls as n^(-3/2). The default number meets the first
     /// tolerance, and beyond the second number a finer mesh is cheaper.
     constexpr double tolerance_of_default = 1e-4, most_boxes_on_a_jump = 4000;
+
+    /// With lines only the boxes at a corner of the jump err, as n^(-2). A plane would take too many lines.
+    constexpr double       usual_boxes_with_lines = 24, most_boxes_with_lines = 400;
+    constexpr unsigned int lines_per_box = 6;
+
+    /// A jump on a line is found to this share of the cell. More of them than this are not told apart.
+    constexpr double      accuracy_of_crossing = 1e-11;
+    constexpr std::size_t most_crossings       = 16;
 
     /// A steep function has no thin border, and so may open this many times more boxes.
     constexpr std::size_t room_for_steepness = 8;
@@ -71,7 +81,93 @@ namespace lbrfd
         return parts;
       }
 
+      /// Whether the roughness of a box in 2D reaches its sides. If not, it is all within.
+      bool
+      is_crossed(const UnitBox &box)
+      {
+        return n_rough_sides(box, 0) + n_rough_sides(box, 1) > 0;
+      }
+
+      /**
+       * Adds a box in 2D as lines that cross its jump, each cut there (Saye, 2015). The box is first cut where
+       * the jump leaves it, so that the lines' integrals are smooth.
+       */
+      void
+      add_lines(std::vector<UnitBox> &boxes, const UnitBox &box)
+      {
+        const unsigned int along  = n_rough_sides(box, 0) > n_rough_sides(box, 1) ? 0 : 1,
+                           across = 1 - along;
+        std::vector<double> cuts;
+        for (const double side : box.ends[along])
+          for (const double cut : crossings(flattened(box, along, side), across))
+            cuts.push_back(cut);
+        std::sort(cuts.begin(), cuts.end());
+
+        static const dealii::QGauss<1> rule(lines_per_box);
+        for (std::size_t i = 0; i + 1 < cuts.size(); ++i)
+          {
+            const double width = cuts[i + 1] - cuts[i];
+            UnitBox      strip = box, inner = box;
+            strip.ends[across] = {cuts[i], cuts[i + 1]};
+            inner.ends[across] = {cuts[i] + 2 * accuracy_of_crossing,
+                                  cuts[i + 1] - 2 * accuracy_of_crossing};
+            if (width > 4 * accuracy_of_crossing && roughness(inner) != 0)
+              for (unsigned int q = 0; q < rule.size(); ++q)
+                {
+                  UnitBox line       = flattened(box, across, cuts[i] + width * rule.point(q)[0]);
+                  line.width_of_line = width * rule.weight(q);
+                  const std::vector<double> ends = crossings(line, along);
+                  for (std::size_t e = 0; e + 1 < ends.size(); ++e)
+                    boxes.emplace_back(line).ends[along] = {ends[e], ends[e + 1]};
+                }
+            else if (width > 0)
+              boxes.push_back(strip);
+          }
+      }
+
     private:
+      static UnitBox
+      flattened(UnitBox box, const unsigned int d, const double place)
+      {
+        box.ends[d].fill(place);
+        return box;
+      }
+
+      /// Of the two sides of a box in 2D that run in this direction.
+      unsigned int
+      n_rough_sides(const UnitBox &box, const unsigned int d)
+      {
+        return std::count_if(
+          box.ends[1 - d].begin(), box.ends[1 - d].end(), [&](const double side) {
+            return roughness(flattened(box, 1 - d, side)) != 0;
+          });
+      }
+
+      /// The ends of a line in the direction d, and between them the places where it is rough.
+      std::vector<double>
+      crossings(const UnitBox &line, const unsigned int d)
+      {
+        std::vector<UnitBox> open{line};
+        for (double width = line.ends[d][1] - line.ends[d][0];
+             width > accuracy_of_crossing && !open.empty() && open.size() <= most_crossings;
+             width /= 2)
+          {
+            halve(open, d);
+            open.erase(std::remove_if(open.begin(),
+                                      open.end(),
+                                      [&](const UnitBox &part) {
+                                        return (roughness(part) & rough::at_a_point) == 0;
+                                      }),
+                       open.end());
+          }
+        std::vector<double> places(line.ends[d].begin(), line.ends[d].end());
+        for (const UnitBox &part : open)
+          places.push_back((part.ends[d][0] + part.ends[d][1]) / 2);
+        std::sort(places.begin(), places.end());
+        places.erase(std::unique(places.begin(), places.end()), places.end());
+        return places;
+      }
+
       static void
       halve(std::vector<UnitBox> &boxes, const unsigned int d)
       {
@@ -125,14 +221,22 @@ namespace lbrfd
   } // namespace
 
   Scrutiny
-  Scrutiny::for_tolerance(const double tolerance)
+  Scrutiny::for_tolerance(const double tolerance, const unsigned int dim)
   {
     if (tolerance == 0)
       return {};
+    if (dim == 2)
+      return {
+        rough::formula,
+        std::size_t(std::clamp(usual_boxes_with_lines * std::sqrt(tolerance_of_default / tolerance),
+                               usual_boxes_with_lines / 2,
+                               most_boxes_with_lines)),
+        tolerance,
+        true};
     const double usual = double(Scrutiny().most_open_boxes);
     return {rough::formula,
             std::size_t(std::clamp(usual * std::pow(tolerance_of_default / tolerance, 2. / 3),
-                                   usual,
+                                   usual / 4,
                                    most_boxes_on_a_jump)),
             tolerance};
   }
@@ -147,35 +251,53 @@ namespace lbrfd
     Cutter               cutter(field, t, dim, bounds_of, scrutiny.kinds);
     std::vector<UnitBox> boxes;
 
-    // The largest box is cut first. Those that are merely steep will close by themselves.
-    std::multimap<double, std::pair<UnitBox, unsigned int>, std::greater<>> open;
-    std::size_t                                                             load = 0;
-    const auto load_of = [](const unsigned int roughness) {
-      return (roughness & rough::at_a_point) != 0 ? room_for_steepness : 1;
+    // The largest box is cut first. Those that are merely steep, or hold all of a feature, will close by themselves.
+    struct Open
+    {
+      UnitBox      box;
+      unsigned int roughness;
+      std::size_t  load;
     };
-    const auto add = [&](const UnitBox &box, const double volume) {
-      if (const unsigned int roughness = cutter.roughness(box); roughness == 0)
+    std::multimap<double, Open, std::greater<>> open;
+    std::size_t                                 load = 0;
+    const std::size_t most_open = std::min(scrutiny.most_open_boxes, Scrutiny().most_open_boxes);
+    const auto        add       = [&](const UnitBox &box, const double volume) {
+      const unsigned int roughness = cutter.roughness(box);
+      const bool         is_on_border =
+        (roughness & rough::at_a_point) != 0 && (!scrutiny.has_lines || cutter.is_crossed(box));
+      if (roughness == 0)
         boxes.push_back(box);
       else
-        load += load_of(open.emplace(volume, std::pair(box, roughness))->second.second);
+        load +=
+          open
+            .emplace(
+              volume,
+              Open{box,
+                   roughness,
+                   is_on_border ? room_for_steepness * Scrutiny().most_open_boxes / most_open : 1})
+            ->second.load;
     };
 
     add({}, 1);
-    const std::size_t most_load = room_for_steepness * scrutiny.most_open_boxes;
+    const std::size_t most_load =
+      room_for_steepness * std::max(scrutiny.most_open_boxes, Scrutiny().most_open_boxes);
     while (!open.empty() && load <= most_load && boxes.size() <= 2 * most_load)
       {
-        const auto largest           = open.extract(open.begin());
-        const auto &[box, roughness] = largest.mapped();
-        load -= load_of(roughness);
-        const std::vector<UnitBox> parts = cutter.parts_of(box);
+        const auto  largest = open.extract(open.begin());
+        const Open &entry   = largest.mapped();
+        load -= entry.load;
+        const std::vector<UnitBox> parts = cutter.parts_of(entry.box);
         if (parts.size() == 1)
-          boxes.push_back({box.ends, (roughness & rough::pole) != 0});
+          boxes.push_back({entry.box.ends, (entry.roughness & rough::pole) != 0});
         else
           for (const UnitBox &part : parts)
             add(part, largest.key() / double(parts.size()));
       }
     for (const auto &[volume, entry] : open)
-      boxes.push_back(entry.first);
+      if (scrutiny.has_lines && (entry.roughness & (rough::jump | rough::kink)) != 0)
+        cutter.add_lines(boxes, entry.box);
+      else
+        boxes.push_back(entry.box);
     return boxes;
   }
 } // namespace lbrfd

@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/stalled_solver.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/time/stepper.h>
 
@@ -286,17 +287,25 @@ namespace lbrfd
     const double          tolerance = control.allowed_solve_error();
     const bool            starting  = history.values.size() == 1;
     std::optional<Stages> values;
-    if (starting && (values = start(startup_share * tolerance)))
-      append(*values);
     try
       {
+        if (starting && (values = start(startup_share * tolerance)))
+          append(*values);
         if ((starting && !values) || !(values = formulas.march(history, tolerance)))
           return std::numeric_limits<double>::infinity();
+      }
+    catch (const StalledSolver &)
+      {
+        // The round-off of rough data swamps a first step that is far too long for them.
+        if (starting && history.step_size > nearly_shortest * shortest_step())
+          return std::numeric_limits<double>::infinity();
+        drop_newest(starting ? history.values.size() - 1 : 0);
+        throw;
       }
     catch (...)
       {
         // The startup has not been accepted.
-        drop_newest(starting ? n : 0);
+        drop_newest(starting ? history.values.size() - 1 : 0);
         throw;
       }
     append(*values);

@@ -30,7 +30,7 @@ namespace lbrfd
   std::shared_ptr<const FunctionSpace>
   refined_space(const Case &input, const Domain &domain, const RefinedCells &refined);
 
-  /// The same cells with the degree of another case.
+  /// The same cells with the degree and the integrals of another case.
   Domain
   with_degree(const Case &input, const Domain &domain);
 

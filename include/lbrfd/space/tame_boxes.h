@@ -19,9 +19,12 @@ namespace lbrfd
     /// The share of an integral that may lie closer to a pole than round-off resolves.
     double tolerance = 1;
 
+    /// Whether the boxes that are left on a jump are integrated line by line, which needs far fewer of them.
+    bool has_lines = false;
+
     /// For integrals of any data with this relative error. Nothing is cut for 0.
     static Scrutiny
-    for_tolerance(double tolerance);
+    for_tolerance(double tolerance, unsigned int dim);
   };
 
   /// A part of the unit cube.
@@ -31,6 +34,9 @@ namespace lbrfd
 
     /// Whether it holds a pole, and is too small to be cut further.
     bool has_pole = false;
+
+    /// A line has no width in one direction, and stands for this one.
+    double width_of_line = 0;
   };
 
   /// Writes the bounds of the coordinates in a part of a cell.

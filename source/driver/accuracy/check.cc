@@ -10,6 +10,16 @@ namespace lbrfd
     /// The least and the greatest value may have this multiple of the error of their field.
     constexpr double allowance_of_extremes = 10;
 
+    /// A moment that an edge sets to zero tends there slowly, and other figures that vanish do so fast.
+    constexpr Gaps::Cancellation of_moments{8, 1}, of_figures{2, 0.03};
+
+    /// At one point the two solutions may agree by chance. So its error counts as at least this share of
+    /// the part of its cell that the companion cannot show.
+    constexpr double share_of_cell_at_probe = 0.1;
+
+    /// A range below the first share of a field's size is round-off if the two differ in it by the second.
+    constexpr double doubtful_range = 1e-5, noisy_range = 0.1;
+
     /// Where figures are judged one row at a time, they keep this margin.
     constexpr double margin_if_lenient = 0.5;
 
@@ -85,6 +95,19 @@ namespace lbrfd
              (topic == "resolution" || topic == "tolerance") && input.accuracy.of_space;
   }
 
+  RunContext
+  Check::context_of_companion() const
+  {
+    return {companion->evolution->current,
+            context.model,
+            context.is_transient,
+            0,
+            context.time,
+            context.output,
+            context.directory,
+            context.log};
+  }
+
   std::string
   Check::name_of_field(const unsigned int field) const
   {
@@ -98,8 +121,9 @@ namespace lbrfd
                         const double               space_estimate)
   {
     const Discretization &discretization = context.equations().discretization;
-    const double          factor         = companion->error_over_difference;
-    const auto            worst_local    = [&] {
+    const double          factor         = companion->error_over_difference_of_fields;
+    errors_at_probes.assign(second.n_blocks(), std::vector<double>(input.output.probes.size()));
+    const auto worst_local = [&] {
       double worst = 0;
       for (unsigned int w = 0; w < second.n_blocks(); ++w)
         if (const double scale = tally.gaps.scale(name_of_field(w)); scale > 0)
@@ -110,12 +134,24 @@ namespace lbrfd
       {
         const auto [least, greatest]     = value_range(discretization, first.y.block(w));
         const auto [difference, squares] = companion->difference(first.y.block(w), second.block(w));
-        tally.gaps.note(name_of_field(w),
-                        {first.t,
-                         factor * difference,
-                         greatest - least,
-                         std::max({greatest, -least, least_sizes[w]}),
-                         false});
+        const double size                = std::max({greatest, -least, least_sizes[w]});
+        double       range               = greatest - least;
+        if (range < doubtful_range * size)
+          if (const auto [lower, upper] = value_range(
+                companion->evolution->current.equations->discretization, second.block(w));
+              std::abs(upper - lower - range) > noisy_range * range)
+            range = 0;
+        tally.gaps.note(name_of_field(w), {first.t, factor * difference, range, size});
+
+        if (!input.output.probes.empty())
+          {
+            const Array in_cells =
+              (squares * discretization.volume / discretization.cell_volumes()).sqrt();
+            for (const Probes::Share &share : context.mesh.probes->shares)
+              errors_at_probes[w][share.probe] +=
+                share_of_cell_at_probe * share.weight * in_cells[share.cell];
+            discretization.layout.ranks.sum(errors_at_probes[w].data(), errors_at_probes[w].size());
+          }
 
         const double local = factor * std::sqrt(discretization.layout.ranks.sum(squares.sum()));
         if (local > worst_local() * tally.gaps.scale(name_of_field(w)))
@@ -176,8 +212,10 @@ namespace lbrfd
               .sum());
         case Figure::Kind::moment:
           for (const auto &[name, moment] : equations.moments(second))
-            size =
-              std::max(size, discretization.mass->norm(moment) / std::sqrt(discretization.volume));
+            {
+              const auto [least, greatest] = value_range(discretization, moment);
+              size                         = std::max({size, greatest, -least});
+            }
       }
     return size;
   }
@@ -185,21 +223,17 @@ namespace lbrfd
   void
   Check::compare_figures(const State &second, Json &measures, const bool is_lenient)
   {
-    const Json own = measures, other = measure({companion->evolution->current,
-                                                context.model,
-                                                context.is_transient,
-                                                0,
-                                                context.time,
-                                                context.output,
-                                                context.directory,
-                                                context.log},
-                                               second);
+    const Json own = measures, other = measure(context_of_companion(), second);
     for (const Figure &figure : figures)
       {
         const std::string &name  = figure.names[0];
         const double       value = own[figure.places[0]],
-                     error       = companion->error_over_difference *
-                             std::abs(value - other[figure.places[0]].get<double>());
+                     error       = std::max(
+                       companion->error_over_difference *
+                         std::abs(value - other[figure.places[0]].get<double>()),
+                       figure.kind == Figure::Kind::probe ?
+                               errors_at_probes[figure.index][std::stoul(figure.places[0].back())] :
+                               0);
         if (withheld.count(name) > 0 || !std::isfinite(error))
           continue;
 
@@ -221,7 +255,14 @@ namespace lbrfd
               measures[place] = nullptr;
             continue;
           }
-        tally.gaps.note(name, {second.t, error, size, behind, !is_extreme});
+        tally.gaps.note(name,
+                        {second.t,
+                         error,
+                         size,
+                         behind,
+                         is_extreme                          ? Gaps::Cancellation() :
+                         figure.kind == Figure::Kind::moment ? of_moments :
+                                                               of_figures});
         for (const std::string &column : figure.names)
           tally.recent_errors[column] =
             std::max(error, fading_of_errors * tally.recent_errors[column]);
@@ -242,7 +283,7 @@ namespace lbrfd
   {
     companion.reset();
     tally.has_failed = true;
-    tally.gaps.note(name_of_field(0), {time, std::numeric_limits<double>::max(), 0, 0, false});
+    tally.gaps.note(name_of_field(0), {time, std::numeric_limits<double>::max(), 0, 0});
   }
 
   Findings

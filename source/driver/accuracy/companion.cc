@@ -12,11 +12,14 @@ namespace lbrfd
     constexpr unsigned int gap_in_degree = 2, least_degree = 2;
 
     /// Both make its steps about this much less accurate, at any order from 3 on.
-    constexpr double looser_tolerance = 4, longer_steps = 1.6;
+    constexpr double looser_tolerance = 8, longer_steps = 2;
 
     /// If the finer solution has at most 3/8 of the coarser's error, as even at a re-entrant corner, its
     /// own error is the first multiple of their difference, and that of the coarser is the second.
     constexpr double finer_over_difference = 0.6, coarser_over_difference = 1.6;
+
+    /// A box has no such corner, and there a field has at most a quarter of the coarser one's error.
+    constexpr double finer_over_difference_on_box = 0.35;
 
     constexpr double widest_tolerance = 0.5;
 
@@ -27,8 +30,13 @@ namespace lbrfd
     second_case(Case input)
     {
       if (input.accuracy.of_space)
-        input.degree = input.degree >= least_degree + gap_in_degree ? input.degree - gap_in_degree :
-                                                                      input.degree + gap_in_degree;
+        {
+          input.degree = input.degree >= least_degree + gap_in_degree ?
+                           input.degree - gap_in_degree :
+                           input.degree + gap_in_degree;
+          input.data_tolerance =
+            std::min(looser_tolerance * input.data_tolerance, widest_tolerance);
+        }
       if (input.accuracy.of_time)
         {
           input.time.tolerance =
@@ -48,6 +56,11 @@ namespace lbrfd
     : error_over_difference(second_case(first.input).degree > first.input.degree ?
                               coarser_over_difference :
                               finer_over_difference)
+    , error_over_difference_of_fields(error_over_difference < 1 &&
+                                          (first.space().lattice || first.input.dimension == 1) &&
+                                          first.input.adaptation.tolerance == 0 ?
+                                        finer_over_difference_on_box :
+                                        error_over_difference)
   {
     try
       {
@@ -106,21 +119,37 @@ namespace lbrfd
     match_cells(first);
   }
 
-  BlockVector
-  Companion::value_at(const double time, const Integrator &first)
+  void
+  Companion::advance_to(const double                       time,
+                        const Integrator                  &first,
+                        const std::function<void(double)> &after_step)
   {
     // Adaptive steps that the user has chosen must be the same, or their errors would count.
     Integrator &integrator = evolution->integrator.value();
     const Case &input      = evolution->on_mesh->input;
-    if (!input.accuracy.of_time && input.time.tolerance > 0 &&
-        integrator.step_number() < first.step_number())
-      integrator.advance_like(first);
-    const auto is_reached = [&] {
-      return std::abs(time - integrator.time()) <= reached_share * integrator.step_size();
+    const auto  is_behind  = [&] {
+      return !input.accuracy.of_time && input.time.tolerance > 0 &&
+             integrator.step_number() < first.step_number();
     };
-    while (integrator.time() < time && !is_reached() && !integrator.finished())
-      integrator.advance();
-    return is_reached() ? integrator.solution() : integrator.solution_at(time);
+    while (!integrator.finished() &&
+           (is_behind() || integrator.time() < time - reached_share * integrator.step_size()))
+      {
+        const double since = integrator.time();
+        if (is_behind())
+          integrator.advance_like(first);
+        else
+          integrator.advance();
+        after_step(since);
+      }
+  }
+
+  BlockVector
+  Companion::value_at(const double time) const
+  {
+    const Integrator &integrator = evolution->integrator.value();
+    return std::abs(time - integrator.time()) <= reached_share * integrator.step_size() ?
+             integrator.solution() :
+             integrator.solution_at(time);
   }
 
   Companion::Difference
@@ -208,6 +237,6 @@ namespace lbrfd
         IntegratorState::at_start(initial_value) :
         state_from({stored.numbers, std::move(vectors)}, own, initial_value.n_blocks()),
       ignore_warning);
-    BlockVector().swap(initial_value);
+    initial_value.reinit(0);
   }
 } // namespace lbrfd

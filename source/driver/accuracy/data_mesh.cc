@@ -69,11 +69,11 @@ namespace lbrfd
               input.dimension == 1 && centres.size() <= most)
             planes.insert(planes.end(), centres.begin(), centres.end());
 
-      // Other integrals are exact without a face. Only in 1D does that cost no speed.
+      // Other integrals are exact without a face. One costs speed beyond 1D, and digits beyond second order.
       for (const FieldPointer &term : nonlinear_terms_of(model))
         functions.push_back(term);
       for (const Unknown &field : model.fields)
-        if (input.dimension == 1)
+        if (input.dimension == 1 && field.order() == 2)
           functions.insert(functions.end(), {field.source, field.initial_value});
         else
           for (const BoundaryCondition &boundary : field.boundary_conditions)

@@ -4,9 +4,6 @@ namespace lbrfd
 {
   namespace
   {
-    /// A figure within so many of its errors from zero cannot be told from it. As it may yet be a small
-    /// number, it is then measured against only a share of its field.
-    constexpr double errors_from_zero = 4, share_of_field = 0.3;
 
     /// Records within a factor 2^(1/4) share an entry, which keeps the list short.
     constexpr double records_per_doubling = 4;
@@ -17,9 +14,8 @@ namespace lbrfd
   {
     if (size <= zero_share * size_of_field)
       return size_of_field;
-    const bool is_lost =
-      may_cancel && !records.empty() && size <= errors_from_zero * records.back().second;
-    return is_lost ? std::max(size, share_of_field * size_of_field) : size;
+    const bool is_lost = !records.empty() && size <= cancellation.n_errors * records.back().second;
+    return is_lost ? std::max(size, cancellation.share * size_of_field) : size;
   }
 
   void
@@ -28,7 +24,7 @@ namespace lbrfd
     Result &result       = results[name];
     result.size          = std::max(result.size, sample.size);
     result.size_of_field = std::max(result.size_of_field, sample.size_of_field);
-    result.may_cancel    = sample.may_cancel;
+    result.cancellation  = sample.cancellation;
 
     const auto rank = [](const double error) {
       return std::floor(records_per_doubling * std::log2(error));
@@ -39,6 +35,14 @@ namespace lbrfd
     else if (sample.error > largest)
       result.records.emplace_back(result.latest_time, sample.error);
     result.latest_time = sample.time;
+  }
+
+  void
+  Gaps::forget_after(const double time)
+  {
+    for (auto &[name, result] : results)
+      while (!result.records.empty() && result.records.back().first >= time)
+        result.records.pop_back();
   }
 
   double

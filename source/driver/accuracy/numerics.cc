@@ -30,7 +30,7 @@ namespace lbrfd
     constexpr double most_first_unknowns = 3e5;
 
     /// The tolerances of the steps and of the data, over the accuracy.
-    constexpr double share_for_steps = 0.5, share_for_data = 0.1;
+    constexpr double share_for_steps = 1, share_for_data = 0.1;
 
     std::string
     two_digits(const double number)

@@ -21,6 +21,12 @@ namespace lbrfd
     /// not if it is above the second.
     constexpr double share_if_mesh_is_fine = 0.01, share_if_steps_are_fine = 0.5;
 
+    /// Nor do the steps explain an energy, an extreme or a moment that errs this much more than the fields.
+    constexpr double excess_of_local_figure = 10;
+
+    /// An order below the first, or such an excess beyond the second, comes from a singular point.
+    constexpr double slow_order = 2, excess_at_singularity = 30;
+
     /// A graded mesh costs this much more for each cell: against transforms in a nonlinear run, and else.
     constexpr double price_against_transforms = 8, price_of_grading = 2;
 
@@ -224,11 +230,17 @@ namespace lbrfd
                                        std::max(asked * asked, finest_tolerance));
 
     // A singularity shows as an error in few cells, or as one that uniform meshes hardly lessen.
-    const Attempt *before  = state.attempts.size() > 1 ? &state.attempts.rbegin()[1] : nullptr;
-    const bool     is_slow = before != nullptr && latest.has_new_mesh && found.is_complete &&
-                         before->findings.is_complete &&
-                         before->findings.error / found.error <
-                           std::pow(latest.n_unknowns / before->n_unknowns, 2. / input.dimension);
+    const Attempt *before    = state.attempts.size() > 1 ? &state.attempts.rbegin()[1] : nullptr;
+    const bool     has_trend = before != nullptr && latest.n_unknowns > before->n_unknowns &&
+                           found.is_complete && before->findings.is_complete;
+    const double best_order = std::max(numerics.degree - 1., slow_order),
+                 order      = has_trend ?
+                                input.dimension * std::log(before->findings.error / found.error) /
+                             std::log(latest.n_unknowns / before->n_unknowns) :
+                                best_order;
+    const bool is_slow =
+      order < slow_order || (found.error > excess_at_singularity * found.field_error &&
+                             found.of_local_figures.count(found.worst) > 0);
     const double estimate = found.space_estimate > 0 ? found.space_estimate : asked;
     if (numerics.space_tolerance > 0)
       numerics.space_tolerance =
@@ -237,13 +249,25 @@ namespace lbrfd
     if (numerics.space_tolerance > 0)
       return numerics;
     if (found.share_if_graded * (is_slow ? 1 / clear_gain : 1) * price_of_graded_cells(on_mesh) < 1)
-      return with_graded_mesh(numerics, std::min(estimate / gain, asked), coarsening_for_grading);
+      return with_graded_mesh(numerics,
+                              std::min(std::min(estimate, is_slow ? asked : 1) / gain, asked),
+                              coarsening_for_grading);
 
-    // A mesh from a file can only be halved, so there the degree takes the small gains.
+    // Where the solution is smooth, the degree is the cheaper way to a large gain. A mesh from a file can only
+    // be halved, so there it takes the small gains too.
     const auto raise =
       static_cast<unsigned int>(std::ceil(std::log(gain) / std::log(gain_of_degree)));
-    const double shrinking = std::clamp(
-      std::pow(gain, 1 / std::max(numerics.degree - 1., 2.)), least_shrinking, greatest_shrinking);
+    double left = gain;
+    if (input.mesh.shape == Shape::box && !input.accuracy.has_degree && !is_slow && raise > 2 &&
+        numerics.degree + 2 <= greatest_degree(input.dimension))
+      {
+        numerics.degree += 2;
+        left /= gain_of_degree * gain_of_degree;
+      }
+    const double shrinking =
+      std::clamp(std::pow(left, 1 / std::clamp(order, slow_order, best_order)),
+                 least_shrinking,
+                 greatest_shrinking);
     if (input.mesh.shape != Shape::file)
       for (unsigned int &n : numerics.n_cells)
         n = static_cast<unsigned int>(std::ceil(n * shrinking));
@@ -271,7 +295,7 @@ namespace lbrfd
     if (found.has_failed &&
         ((before != nullptr && has_failed(*before) &&
           std::abs(before->findings.time - found.time) <= same_failure * found.time &&
-          found.worst == before->findings.worst) ||
+          found.worst.empty() && before->findings.worst.empty()) ||
          std::size_t(std::count_if(state.attempts.begin(), state.attempts.end(), has_failed)) >=
            most_failures))
       return give_up("the second solution that checks it has failed");
@@ -283,15 +307,19 @@ namespace lbrfd
       return give_up(found.error < near_round_off ? "round-off allows no more" :
                                                     "finer meshes and steps have not lessened it");
 
-    const bool   has_order = !found.has_failed && found.of_local_figures.count(found.worst) == 0;
-    const double gain      = std::clamp(found.error / (aimed_share * asked),
-                                   found.has_failed || stalled > 0 ? blind_gain : least_gain,
-                                   has_order ? greatest_gain : blind_gain);
-    const bool   knows_cause =
+    const bool is_local = found.of_local_figures.count(found.worst) > 0 &&
+                          found.error > excess_of_local_figure * found.field_error;
+    const double gain =
+      std::clamp(found.error / (aimed_share * asked),
+                 found.has_failed || stalled > 0 ? blind_gain : least_gain,
+                 found.has_failed || (is_local && stalled > 0) ? blind_gain : greatest_gain);
+    const bool knows_cause =
       stalled == 0 && !found.has_failed && input.accuracy.of_space && input.accuracy.of_time;
     const bool steps_are_fine =
       found.n_steps == 0 ||
-      (knows_cause && found.local_error > share_if_steps_are_fine * found.field_error);
+      (is_local && input.accuracy.of_space && found.field_error < asked && stalled < 2) ||
+      (knows_cause &&
+       (is_local || found.local_error > share_if_steps_are_fine * found.field_error));
     const bool mesh_is_fine = knows_cause && !steps_are_fine &&
                               found.local_error < share_if_mesh_is_fine * found.field_error &&
                               !is_amplified(found, latest.numerics);

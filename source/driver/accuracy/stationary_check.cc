@@ -88,8 +88,7 @@ namespace lbrfd
             {0,
              error,
              std::abs(modes[m].rate) > zero_rate * greatest ? std::abs(modes[m].rate) : 0,
-             greatest,
-             false});
+             greatest});
 
           // Equal rates leave the shapes open, so a shape is held to the nearest one of the companion's degree.
           compare_fields({0, modes[m].shape},

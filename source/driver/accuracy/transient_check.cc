@@ -123,14 +123,53 @@ namespace lbrfd
                              (next != breaks.begin() && time < next[-1] + length));
   }
 
+  bool
+  TransientCheck::reaches(const double time)
+  {
+    if (companion && course.second_event < 0)
+      companion->advance_to(time, *first.integrator, [&](const double since) {
+        if (!input.output.stop_condition)
+          return;
+        const SpaceError no_estimate(context_of_companion(), Json(), nullptr);
+        HistoryRows      rows(context_of_companion(), Json(), no_estimate);
+        Integrator      &integrator = companion->evolution->integrator.value();
+        course.second_event =
+          time_of_event(*input.output.stop_condition, integrator, since, rows).value_or(-1);
+        if (course.second_event >= 0)
+          integrator.end_at(course.second_event);
+      });
+    return companion && (course.second_event < 0 || time <= course.second_event);
+  }
+
+  void
+  TransientCheck::compare_at_event()
+  {
+    const State  last{first.integrator->time(), first.integrator->solution()};
+    const double asked = input.accuracy.asked;
+    reaches((1 + hopeless_multiple * asked) * last.t);
+    const double second_time = companion->evolution->integrator->time();
+    if (const double until = tally.gaps.holds_until(asked);
+        until >= (1 - asked) * last.t && until < last.t)
+      course.shifted_from = until;
+    tally.gaps.forget_after((1 - asked) * last.t);
+    tally.gaps.note(
+      event,
+      {last.t, companion->error_over_difference * std::abs(last.t - second_time), last.t, 0});
+    compare_with(last, companion->value_at(second_time), true);
+  }
+
   const BlockVector *
   TransientCheck::compare_at(const State &state, const bool must_count)
   {
-    if (!companion)
-      return nullptr;
-    if (values.count(state.t) > 0)
-      return &values.at(state.t);
-    const BlockVector &second = values[state.t] = companion->value_at(state.t, *first.integrator);
+    if (companion && values.count(state.t) == 0 && reaches(state.t))
+      compare_with(state, companion->value_at(state.t), must_count);
+    return companion && values.count(state.t) > 0 ? &values.at(state.t) : nullptr;
+  }
+
+  void
+  TransientCheck::compare_with(const State &state, const BlockVector &value, const bool must_count)
+  {
+    const BlockVector &second = values[state.t] = value;
 
     const Discretization &discretization = context.equations().discretization;
     std::vector<double>   least_sizes;
@@ -144,7 +183,6 @@ namespace lbrfd
     compare_fields(state, second, least_sizes, space_estimate);
     if (!before.local_errors.empty() && Check::findings().field_error > input.accuracy.asked / 2)
       tally = before;
-    return &second;
   }
 
   void
@@ -174,6 +212,9 @@ namespace lbrfd
         if (!companion)
           return;
         companion->follow_mesh(*first.on_mesh);
+        if (Integrator &second = companion->evolution->integrator.value();
+            course.second_event >= 0 && !second.finished())
+          second.end_at(course.second_event);
 
         // The companion cannot go back, so it meets all times of this step now.
         std::set<double>          times;
@@ -187,10 +228,12 @@ namespace lbrfd
         const State now{integrator.time(), integrator.solution()};
         const bool  has_row = integrator.finished() ||
                              (output.diagnostics_every > 0 && step % output.diagnostics_every == 0);
-        if (has_row || output.stop_condition || step % steps_per_comparison == 0)
+        if (output.stop_condition && step > 0 && integrator.finished() && now.t < input.time.end)
+          compare_at_event();
+        else if (has_row || output.stop_condition || step % steps_per_comparison == 0)
           compare_at(now, false);
         else
-          companion->value_at(now.t, integrator);
+          reaches(now.t);
       }
 
     catch (const RunError &)
@@ -218,8 +261,10 @@ namespace lbrfd
     if (course.earliest_event < 0 && integrator.step_number() > 0)
       course.earliest_event =
         time_of_event(condition, integrator, progress.observed_until, rows, margins).value_or(-1);
+    if (course.earliest_event < 0 && now.t == input.time.end)
+      course.earliest_event = course.second_event;
     if (integrator.finished() && course.earliest_event >= 0)
-      tally.gaps.note(event, {now.t, now.t - course.earliest_event, now.t, 0, false});
+      tally.gaps.note(event, {now.t, now.t - course.earliest_event, now.t, 0});
   }
 
   void
@@ -249,9 +294,10 @@ namespace lbrfd
   Findings
   TransientCheck::findings() const
   {
-    Findings found    = Check::findings();
-    found.time        = first.integrator->time();
-    found.until       = std::min(found.until, found.time);
+    Findings found = Check::findings();
+    found.time     = first.integrator->time();
+    found.until =
+      std::min(found.until, course.shifted_from >= 0 ? course.shifted_from : found.time);
     found.n_steps     = double(first.integrator->step_number());
     found.is_complete = first.integrator->finished();
     return found;

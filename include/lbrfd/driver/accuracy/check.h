@@ -38,6 +38,9 @@ namespace lbrfd
     void
     note_failure(double time);
 
+    RunContext
+    context_of_companion() const;
+
     /// The name of a field among the results.
     std::string
     name_of_field(unsigned int field) const;
@@ -91,5 +94,8 @@ namespace lbrfd
 
     const std::set<std::string> withheld;
     std::vector<Figure>         figures;
+
+    /// From the latest comparison: for each field, the least error that each probe is taken to have.
+    std::vector<std::vector<double>> errors_at_probes;
   };
 } // namespace lbrfd

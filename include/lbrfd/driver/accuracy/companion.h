@@ -27,9 +27,16 @@ namespace lbrfd
     void
     follow_mesh(const CaseOnMesh &first);
 
-    /// Its value at a time within the latest step of the first solution, and not before an earlier call's.
+    /// Advances to a time within the latest step of the first solution, and not before an earlier call's.
+    /// `after_step` may end the integrator earlier.
+    void
+    advance_to(double                                   time,
+               const Integrator                        &first,
+               const std::function<void(double since)> &after_step);
+
+    /// At a time that it has reached.
     BlockVector
-    value_at(double time, const Integrator &first);
+    value_at(double time) const;
 
     struct Difference
     {
@@ -48,7 +55,7 @@ namespace lbrfd
     nearest_to(const BlockVector &of_first) const;
 
     /// The error of the first solution is at most about this multiple of a difference.
-    const double error_over_difference;
+    const double error_over_difference, error_over_difference_of_fields;
 
     std::optional<Evolution> evolution;
     BlockVector              initial_value;

@@ -10,6 +10,15 @@ namespace lbrfd
   class Gaps
   {
   public:
+    /// A figure within so many of its errors from zero cannot be told from it. As it may yet be a small
+    /// number, it is then measured against only a share of its field.
+    struct Cancellation
+    {
+      double n_errors = 0, share = 0;
+
+      NLOHMANN_DEFINE_TYPE_INTRUSIVE(Cancellation, n_errors, share)
+    };
+
     struct Sample
     {
       double time, error;
@@ -17,13 +26,16 @@ namespace lbrfd
       /// The result is measured against the first, unless that is zero beside the second.
       double size, size_of_field;
 
-      /// Whether a size that is lost in its own error counts as zero.
-      bool may_cancel;
+      Cancellation cancellation = {};
     };
 
     /// The times of one result must ascend.
     void
     note(const std::string &result, const Sample &sample);
+
+    /// Drops the errors after a time.
+    void
+    forget_after(double time);
 
     /// What a result has been measured against, or 0.
     double
@@ -40,8 +52,8 @@ namespace lbrfd
   private:
     struct Result
     {
-      double size = 0, size_of_field = 0, latest_time = -1;
-      bool   may_cancel = false;
+      double       size = 0, size_of_field = 0, latest_time = -1;
+      Cancellation cancellation;
 
       /// Each new largest error, after the time of the sample before it.
       std::vector<std::pair<double, double>> records;
@@ -49,7 +61,8 @@ namespace lbrfd
       double
       scale() const;
 
-      NLOHMANN_DEFINE_TYPE_INTRUSIVE(Result, size, size_of_field, latest_time, may_cancel, records)
+      NLOHMANN_DEFINE_TYPE_INTRUSIVE(
+        Result, size, size_of_field, latest_time, cancellation, records)
     };
 
     std::map<std::string, Result> results;

@@ -54,6 +54,17 @@ namespace lbrfd
     const BlockVector *
     compare_at(const State &state, bool must_count);
 
+    void
+    compare_with(const State &state, const BlockVector &value, bool must_count);
+
+    /// Whether the companion has got to that time, and has not met the condition to stop before.
+    bool
+    reaches(double time);
+
+    /// Compares the states in which each of the two meets the condition, as the time may matter far more than they do.
+    void
+    compare_at_event();
+
     /// Finds how much earlier the condition to stop may have held, for the errors of its columns.
     void
     check_event(const Progress &progress, HistoryRows &rows);
@@ -71,11 +82,15 @@ namespace lbrfd
       /// The first time at which the condition to stop may have held, or a negative one.
       double earliest_event = -1;
 
+      /// That at which the companion has met it, and that from which the two agree only up to a shift in time.
+      double second_event = -1, shifted_from = -1;
+
       /// The scales of the fields, and the step, when one of them last doubled.
       std::vector<double> scales;
       unsigned long       step_of_growth = 0;
 
-      NLOHMANN_DEFINE_TYPE_INTRUSIVE(Course, earliest_event, scales, step_of_growth)
+      NLOHMANN_DEFINE_TYPE_INTRUSIVE(
+        Course, earliest_event, second_event, shifted_from, scales, step_of_growth)
     } course;
   };
 } // namespace lbrfd
