@@ -104,9 +104,12 @@ namespace lbrfd
     // A wider tolerance may spare a refinement, but must not undo one.
     const bool     is_missed = error > tolerated_error * tolerance;
     const MeshGoal goal =
-      is_missed ?
-        goal_of(input, domain, tolerance, may_coarsen && estimate.time >= memory.settling_time) :
-        goal_of(input, domain, input.adaptation.tolerance, may_coarsen);
+      is_missed ? goal_of(input,
+                          domain,
+                          tolerance,
+                          may_coarsen && estimate.time >= memory.settling_time,
+                          estimate.time) :
+                  goal_of(input, domain, input.adaptation.tolerance, may_coarsen, estimate.time);
     const MeshPlanner planner(*domain.discretization, estimate.squares, travels(estimate));
     MeshPlan          plan          = planner(goal);
     const bool        is_too_coarse = is_missed && plan.refines;
@@ -173,6 +176,7 @@ namespace lbrfd
 
     const SpaceEstimate &estimate = recorder.space_error->foresee(*evolution.integrator);
     if (memory.planned_error > 0 &&
+        estimate.time > 2 * evolution.on_mesh->domain.early_limit.until &&
         estimate.error_of_mesh >
           std::max(tolerated_error * tolerance_at(estimate.time), memory.worst_error))
       std::tie(memory.worst_error, memory.worst_time, memory.worst_lacked_cells) =

@@ -1,4 +1,5 @@
 #include <lbrfd/driver/accuracy/data_mesh.h>
+#include <lbrfd/driver/accuracy/layer.h>
 #include <lbrfd/driver/domain.h>
 #include <lbrfd/driver/resources.h>
 #include <lbrfd/exceptions.h>
@@ -140,6 +141,8 @@ namespace lbrfd
           return domain;
         domain = given_domain(input, ranks, true);
       }
+    if (input.adaptation.tolerance > 0)
+      domain.early_limit = early_limit(input, domain);
     return fitted_to_data(input, std::move(domain));
   }
 

@@ -31,15 +31,23 @@ namespace lbrfd
   } // namespace
 
   MeshGoal
-  goal_of(const Case &input, const Domain &domain, const double tolerance, const bool may_coarsen)
+  goal_of(const Case   &input,
+          const Domain &domain,
+          const double  tolerance,
+          const bool    may_coarsen,
+          const double  time)
   {
     const FunctionSpace &space       = *domain.discretization->space;
     const unsigned int   given_level = domain.coarse->n_refinements;
-    return {aimed_error * tolerance,
-            given_level,
-            std::min(given_level + input.adaptation.most_refinements, space.tree.last_level()),
-            most_cells(input, domain, space.layout.ranks),
-            may_coarsen};
+    return {
+      aimed_error * tolerance,
+      given_level,
+      std::min({given_level + input.adaptation.most_refinements,
+                space.tree.last_level(),
+                time < domain.early_limit.until ? std::max(domain.early_limit.level, given_level) :
+                                                  space.tree.last_level()}),
+      most_cells(input, domain, space.layout.ranks),
+      may_coarsen};
   }
 
   std::optional<Domain>
@@ -89,7 +97,7 @@ namespace lbrfd
         const bool is_enough = std::sqrt(ranks.sum(squares.sum())) <= input.adaptation.tolerance;
         if (is_enough && round == 0)
           break;
-        MeshGoal goal = goal_of(input, domain, input.adaptation.tolerance, true);
+        MeshGoal goal = goal_of(input, domain, input.adaptation.tolerance, true, 0);
         if (ranks.any(has_jump))
           {
             goal.most_cells =

@@ -67,7 +67,8 @@ namespace lbrfd
       std::vector<UnitBox>
       parts_of(const UnitBox &box)
       {
-        std::vector<UnitBox> parts{box};
+        std::vector<UnitBox> parts{box}, all_parts{box};
+        unsigned int         n_wide = 0;
         for (unsigned int d = 0; d < dim; ++d)
           if (is_wide(box, d))
             {
@@ -77,8 +78,11 @@ namespace lbrfd
                 return halves;
               if (matters(box, d))
                 halve(parts, d);
+              halve(all_parts, d);
+              ++n_wide;
             }
-        return parts;
+        // At the corner of a patch, each direction has a jump that the other does not change.
+        return parts.size() > 1 || n_wide < dim ? parts : all_parts;
       }
 
       /// Whether the roughness of a box in 2D reaches its sides. If not, it is all within.

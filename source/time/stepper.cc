@@ -215,7 +215,9 @@ namespace lbrfd
   Integrator::Stepper::accept(const double error, const std::size_t n_new)
   {
     control.accept(error);
-    while (history.values.size() > std::max(2 * n_needed, n_new + 1))
+    // The next order must be able to double its step too.
+    while (history.values.size() >
+           std::max(2 * n_needed + (settings.varies_order ? 1 : 0), n_new + 1))
       history.values.pop_front();
     return n_new;
   }

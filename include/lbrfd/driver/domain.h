@@ -20,6 +20,13 @@ namespace lbrfd
     /// The cells that stay refined for the sake of the data, and the share of those that is still missed.
     RefinedCells fitted     = {};
     double       data_error = 0;
+
+    /// Until this time, the mesh adapts only to this level.
+    struct EarlyLimit
+    {
+      double       until = 0;
+      unsigned int level = 0;
+    } early_limit = {};
   };
 
   /// Throws InputError for a bad mesh, or one too large for the memory.

@@ -9,9 +9,13 @@ namespace lbrfd
   /// A mesh serves up to this multiple of the tolerance.
   constexpr double tolerated_error = 1.4;
 
-  /// What a new mesh should achieve for this tolerance, within the case's limits.
+  /// What a new mesh should achieve for this tolerance at this time, within the case's limits.
   MeshGoal
-  goal_of(const Case &input, const Domain &domain, double tolerance, bool may_coarsen);
+  goal_of(const Case   &input,
+          const Domain &domain,
+          double        tolerance,
+          bool          may_coarsen,
+          double        time = HUGE_VAL);
 
   /// The domain of a plan, or of a smaller one that then takes its place. Nothing if that is the
   /// present mesh.

@@ -17,8 +17,8 @@ namespace lbrfd
     /// the part of its cell that the companion cannot show.
     constexpr double share_of_cell_at_probe = 0.1;
 
-    /// A range below the first share of a field's size is round-off if the two differ in it by the second.
-    constexpr double doubtful_range = 1e-5, noisy_range = 0.1;
+    /// A range below the first share of a field's size is round-off if the two vary differently by the second share of it.
+    constexpr double doubtful_range = 1e-5, noisy_range = 0.02;
 
     /// Where figures are judged one row at a time, they keep this margin.
     constexpr double margin_if_lenient = 0.5;
@@ -132,15 +132,14 @@ namespace lbrfd
     };
     for (unsigned int w = 0; w < second.n_blocks(); ++w)
       {
-        const auto [least, greatest]     = value_range(discretization, first.y.block(w));
-        const auto [difference, squares] = companion->difference(first.y.block(w), second.block(w));
-        const double size                = std::max({greatest, -least, least_sizes[w]});
-        double       range               = greatest - least;
-        if (range < doubtful_range * size)
-          if (const auto [lower, upper] = value_range(
-                companion->evolution->current.equations->discretization, second.block(w));
-              std::abs(upper - lower - range) > noisy_range * range)
-            range = 0;
+        const auto [least, greatest] = value_range(discretization, first.y.block(w));
+        const auto [difference, variation, squares] =
+          companion->difference(first.y.block(w), second.block(w));
+        const double size = std::max({greatest, -least, least_sizes[w]});
+        const double range =
+          greatest - least < doubtful_range * size && variation > noisy_range * (greatest - least) ?
+            0 :
+            greatest - least;
         tally.gaps.note(name_of_field(w), {first.t, factor * difference, range, size});
 
         if (!input.output.probes.empty())
@@ -221,7 +220,7 @@ namespace lbrfd
   }
 
   void
-  Check::compare_figures(const State &second, Json &measures, const bool is_lenient)
+  Check::compare_figures(const State &second, Json &measures, const Layer layer)
   {
     const Json own = measures, other = measure(context_of_companion(), second);
     for (const Figure &figure : figures)
@@ -249,7 +248,15 @@ namespace lbrfd
           {size,
            tally.gaps.scale(name),
            figure.kind == Figure::Kind::probe || size <= zero_share * behind ? behind : 0});
-        if (is_lenient && error > margin_if_lenient * input.accuracy.asked * scale_so_far)
+        for (const std::string &column : figure.names)
+          tally.recent_errors[column] =
+            std::max(error, fading_of_errors * tally.recent_errors[column]);
+
+        // Two wrong values cross now and then, so they must have agreed for a while, as must their fields.
+        const bool needs_fields = is_extreme || figure.kind == Figure::Kind::energy;
+        if (layer != Layer::none &&
+            ((needs_fields && layer == Layer::unresolved) ||
+             tally.recent_errors[name] > margin_if_lenient * input.accuracy.asked * scale_so_far))
           {
             for (const Json::json_pointer &place : figure.places)
               measures[place] = nullptr;
@@ -263,9 +270,6 @@ namespace lbrfd
                          is_extreme                          ? Gaps::Cancellation() :
                          figure.kind == Figure::Kind::moment ? of_moments :
                                                                of_figures});
-        for (const std::string &column : figure.names)
-          tally.recent_errors[column] =
-            std::max(error, fading_of_errors * tally.recent_errors[column]);
       }
   }
 
@@ -293,7 +297,8 @@ namespace lbrfd
     const std::map<std::string, double> errors = tally.gaps.errors();
     for (const auto &[name, error] : errors)
       if (error > found.error)
-        std::tie(found.worst, found.error) = std::tie(name, error);
+        std::tie(found.worst, found.error, found.time_of_worst) =
+          std::tuple(name, error, tally.gaps.time_of_worst(name));
     for (unsigned int w = 0; w < input.model.fields.size(); ++w)
       if (const std::string name = name_of_field(w); errors.count(name) > 0)
         {

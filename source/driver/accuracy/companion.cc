@@ -172,7 +172,10 @@ namespace lbrfd
     higher.layout.by_cell(local).leftCols(n_cells) -=
       embedding * (embedding.transpose() * higher.layout.by_cell(local).leftCols(n_cells));
     higher.mass->vmult(weighted, local);
-    return {higher.mass->norm(whole) / std::sqrt(higher.volume),
+    const double size = higher.mass->norm(whole);
+    whole.add(-higher.mean(whole), higher.one);
+    return {size / std::sqrt(higher.volume),
+            higher.mass->norm(whole) / std::sqrt(higher.volume),
             higher.layout.by_cell(local)
                 .cwiseProduct(higher.layout.by_cell(weighted))
                 .leftCols(n_cells)

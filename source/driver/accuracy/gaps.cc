@@ -14,7 +14,7 @@ namespace lbrfd
   {
     if (size <= zero_share * size_of_field)
       return size_of_field;
-    const bool is_lost = !records.empty() && size <= cancellation.n_errors * records.back().second;
+    const bool is_lost = !records.empty() && size <= cancellation.n_errors * records.back().error;
     return is_lost ? std::max(size, cancellation.share * size_of_field) : size;
   }
 
@@ -29,11 +29,11 @@ namespace lbrfd
     const auto rank = [](const double error) {
       return std::floor(records_per_doubling * std::log2(error));
     };
-    const double largest = result.records.empty() ? 0 : result.records.back().second;
+    const double largest = result.records.empty() ? 0 : result.records.back().error;
     if (sample.error > largest && rank(sample.error) == rank(largest))
-      result.records.back().second = sample.error;
+      result.records.back().error = sample.error;
     else if (sample.error > largest)
-      result.records.emplace_back(result.latest_time, sample.error);
+      result.records.push_back({result.latest_time, sample.time, sample.error});
     result.latest_time = sample.time;
   }
 
@@ -41,7 +41,7 @@ namespace lbrfd
   Gaps::forget_after(const double time)
   {
     for (auto &[name, result] : results)
-      while (!result.records.empty() && result.records.back().first >= time)
+      while (!result.records.empty() && result.records.back().time > time)
         result.records.pop_back();
   }
 
@@ -51,12 +51,18 @@ namespace lbrfd
     return results.count(name) > 0 ? results.at(name).scale() : 0;
   }
 
+  double
+  Gaps::time_of_worst(const std::string &name) const
+  {
+    return results.at(name).records.back().time;
+  }
+
   std::map<std::string, double>
   Gaps::errors(const double until) const
   {
     std::map<std::string, double> found;
     for (const auto &[name, result] : results)
-      for (const auto &[since, error] : result.records)
+      for (const auto &[since, time, error] : result.records)
         if (since < until)
           found[name] = error / std::max(result.scale(), error);
     return found;
@@ -67,7 +73,7 @@ namespace lbrfd
   {
     double until = HUGE_VAL;
     for (const auto &[name, result] : results)
-      for (const auto &[since, error] : result.records)
+      for (const auto &[since, time, error] : result.records)
         if (error > share * result.scale())
           until = std::min(until, since);
     return until;

@@ -14,6 +14,9 @@ namespace lbrfd
     /// An error predicts a gain within these. The third is for one that has no order, or for none at all.
     constexpr double least_gain = 2, greatest_gain = 100, blind_gain = 16;
 
+    /// A graded mesh halves cells, and would often stay as it is for less than this.
+    constexpr double least_gain_if_graded = 4;
+
     /// The cells shrink by a factor within these. A degree more gains about the third.
     constexpr double least_shrinking = 1.1, greatest_shrinking = 2.5, gain_of_degree = 3;
 
@@ -43,9 +46,9 @@ namespace lbrfd
     constexpr unsigned int most_stalled = 4, most_stalled_near_round_off = 2, most_attempts = 20;
     constexpr double       near_round_off = 1e-6;
 
-    /// A figure has no limit if so many finer meshes have not divided its error by this factor.
-    constexpr std::size_t meshes_to_settle = 3;
-    constexpr double      gain_if_settling = 3;
+    /// A figure has no limit if so many finer meshes have not divided its error by the first factor, but that of the fields by the second.
+    constexpr std::size_t meshes_to_settle = 2;
+    constexpr double      gain_if_settling = 3, gain_of_fields = 300;
 
     /// An error this much larger than what mesh and steps add has been amplified. Beyond the second multiple of
     /// the accuracy or the third number it is taken for chaos, and gets about the fourth in unknowns times steps,
@@ -114,6 +117,15 @@ namespace lbrfd
       return on_mesh.plan.transforms && !on_mesh.input.model.is_affine() ?
                price_against_transforms :
                price_of_grading;
+    }
+
+    std::string
+    describe_worst(const Findings &found, const Case &input)
+    {
+      return (boost::format("%s has an error of about %.1e") % found.worst % found.error).str() +
+             (input.analysis == Analysis::transient ?
+                (boost::format(" near t = %.6g") % found.time_of_worst).str() :
+                "");
     }
 
     /// What the mesh misses of the data is missed by both solutions.
@@ -197,9 +209,16 @@ namespace lbrfd
         latest.field_error > input.accuracy.asked)
       return false;
 
+    // Those meshes must have done much for the fields.
+    const auto is_much_coarser = [&](const Findings *found) {
+      return found->local_error > gain_of_fields * latest.local_error;
+    };
+    const auto coarser =
+      std::find_if(series.rbegin() + meshes_to_settle, series.rend(), is_much_coarser);
+    if (coarser == series.rend())
+      return false;
     const std::size_t                    n_before = state.withheld.size();
-    const std::map<std::string, double> &earlier =
-      series.rbegin()[meshes_to_settle]->of_local_figures;
+    const std::map<std::string, double> &earlier  = (*coarser)->of_local_figures;
     for (const auto &[name, error] : latest.of_local_figures)
       if (error > std::max(input.accuracy.asked, near_round_off) && earlier.count(name) > 0 &&
           gain_if_settling * error > earlier.at(name))
@@ -244,13 +263,14 @@ namespace lbrfd
     const double estimate = found.space_estimate > 0 ? found.space_estimate : asked;
     if (numerics.space_tolerance > 0)
       numerics.space_tolerance =
-        std::max(std::min(numerics.space_tolerance, found.is_complete ? estimate : 1) / gain,
+        std::max(std::min(numerics.space_tolerance, found.is_complete ? estimate : 1) /
+                   std::max(gain, least_gain_if_graded),
                  finest_tolerance);
     if (numerics.space_tolerance > 0)
       return numerics;
     if (found.share_if_graded * (is_slow ? 1 / clear_gain : 1) * price_of_graded_cells(on_mesh) < 1)
       return with_graded_mesh(numerics,
-                              std::min(std::min(estimate, is_slow ? asked : 1) / gain, asked),
+                              std::min(estimate / gain, (is_slow ? share_for_grading : 1) * asked),
                               coarsening_for_grading);
 
     // Where the solution is smooth, the degree is the cheaper way to a large gain. A mesh from a file can only
@@ -258,7 +278,8 @@ namespace lbrfd
     const auto raise =
       static_cast<unsigned int>(std::ceil(std::log(gain) / std::log(gain_of_degree)));
     double left = gain;
-    if (input.mesh.shape == Shape::box && !input.accuracy.has_degree && !is_slow && raise > 2 &&
+    if (input.mesh.shape == Shape::box && !input.accuracy.has_degree && !is_slow &&
+        found.error < chaotic_error && raise > 2 &&
         numerics.degree + 2 <= greatest_degree(input.dimension))
       {
         numerics.degree += 2;
@@ -396,10 +417,7 @@ namespace lbrfd
             state.numerics = *next;
             return found.has_failed ?
                      std::string("A solution has failed, so the next attempt is finer.") :
-                     (boost::format(
-                        "The error of %s is about %.1e, so the next attempt is finer.") %
-                      found.worst % found.error)
-                       .str();
+                     "So far " + describe_worst(found, input) + ", so the next attempt is finer.";
           }
 
         // Round-off may have made the later attempts worse.
@@ -455,10 +473,11 @@ namespace lbrfd
              .str());
     if (found.error <= asked || has_horizon)
       return {};
-    return (boost::format("%s: the accuracy of %.2g is out of reach. The best result is kept, in "
-                          "which %s has an error of about %.1e; %s") %
-            input.parameters.get("Accuracy").origin % asked % found.worst % found.error %
-            (state.obstacle.empty() ? "that is more than on the attempt before" : state.obstacle))
+    return (boost::format("%s: the accuracy of %.2g is out of reach, as %s. The best result is "
+                          "kept, in which %s") %
+            input.parameters.get("Accuracy").origin % asked %
+            (state.obstacle.empty() ? "the last attempt has missed it" : state.obstacle) %
+            describe_worst(found, input))
       .str();
   }
 } // namespace lbrfd

@@ -60,7 +60,7 @@ namespace lbrfd
                         false);
       compare_fields({0, y}, state, sizes, space_estimate);
       Json measures = measure(context, {0, y});
-      compare_figures({0, state}, measures, false);
+      compare_figures({0, state}, measures, Layer::none);
     });
   }
 

@@ -1,6 +1,6 @@
 #include <lbrfd/algebra/interruption.h>
+#include <lbrfd/driver/accuracy/layer.h>
 #include <lbrfd/driver/accuracy/transient_check.h>
-#include <lbrfd/equations/checks/checks.h>
 #include <lbrfd/equations/checks/data_in_time.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/output/measures.h>
@@ -10,8 +10,6 @@ namespace lbrfd
 {
   namespace
   {
-    /// A layer after a jump may last this share of the run.
-    constexpr double share_of_layer = 1e-2;
 
     /// Without rows in the history, the fields are still compared after so many steps.
     constexpr unsigned long steps_per_comparison = 8;
@@ -28,58 +26,11 @@ namespace lbrfd
     /// A field that grows from nothing has no range to be measured against until it has kept one for so many steps.
     constexpr unsigned long steps_to_settle = 10;
 
-    /// A periodic initial value is compared at so many places on opposite sides.
-    constexpr unsigned int n_opposite_places = 16;
+    /// A pause must span at least so many steps, as those to a singularity do.
+    constexpr double steps_in_pause = 30;
 
     constexpr const char *event = "the time of the event";
 
-    bool
-    breaks_period(const Field &start, const Box &domain, const unsigned int d)
-    {
-      double difference = 0, size = 0;
-      for (unsigned int i = 0; i < n_opposite_places; ++i)
-        {
-          Arguments lower;
-          for (unsigned int e = 0; e < 3; ++e)
-            lower[component(Variable::x, e)].uniform =
-              domain[e].lower +
-              (e == d ? 0 : domain[e].width() * std::fmod((i + 0.5) * std::sqrt(M_PI + e), 1.));
-          Arguments upper                          = lower;
-          upper[component(Variable::x, d)].uniform = domain[d].upper;
-          difference = std::max(difference, std::abs(start.value(lower) - start.value(upper)));
-          size       = std::max(size, std::abs(start.value(lower)));
-        }
-      return difference > zero_share * std::max(size, enclose(start, domain).size());
-    }
-
-    /// Whether an initial value has a jump or a kink, within the domain or against its boundary.
-    bool
-    has_rough_start(const CaseOnMesh &on_mesh)
-    {
-      const Discretization  &discretization = *on_mesh.domain.discretization;
-      const std::vector<Box> cells          = discretization.cell_bounds();
-      const Box              domain         = discretization.bounds();
-      bool                   is_rough       = false;
-      for (unsigned int w = 0; w < on_mesh.input.model.fields.size(); ++w)
-        if (const Unknown &field = on_mesh.input.model.fields[w];
-            field.dynamics != Dynamics::equilibrium)
-          {
-            for (const Box &cell : cells)
-              is_rough = is_rough || (enclose(*field.initial_value, cell).roughness &
-                                      (rough::at_a_point | rough::pixels)) != 0;
-            for (const unsigned int d : on_mesh.input.mesh.periodic_directions)
-              is_rough |= breaks_period(*field.initial_value, domain, d);
-            for (const BoundaryCondition *boundary : on_mesh.setting->conditions_in_force(w))
-              for (const Mismatch &mismatch : initial_mismatches(*on_mesh.setting, w, *boundary))
-                is_rough |= mismatch.difference > zero_share * mismatch.size;
-          }
-
-      // A jump on a face is in no cell.
-      for (const Unknown &field : on_mesh.input.model.fields)
-        is_rough |=
-          (enclose(*field.initial_value, domain).roughness & (rough::jump | rough::kink)) != 0;
-      return discretization.layout.ranks.any(is_rough);
-    }
   } // namespace
 
   TransientCheck::TransientCheck(const RunContext     &context,
@@ -89,7 +40,7 @@ namespace lbrfd
                                  const Stored         &stored)
     : Check(context, input, std::move(withheld))
     , first(first)
-    , starts_rough(has_rough_start(*first.on_mesh))
+    , starts_rough(has_rough_start(input, *first.on_mesh->setting))
     , breaks(DataInTime(*first.on_mesh->setting, input.time.end).breaks)
   {
     course.scales.resize(input.model.fields.size());
@@ -126,6 +77,8 @@ namespace lbrfd
   bool
   TransientCheck::reaches(const double time)
   {
+    if (time < course.end_of_pause)
+      return false;
     if (companion && course.second_event < 0)
       companion->advance_to(time, *first.integrator, [&](const double since) {
         if (!input.output.stop_condition)
@@ -145,7 +98,8 @@ namespace lbrfd
   TransientCheck::compare_at_event()
   {
     const State  last{first.integrator->time(), first.integrator->solution()};
-    const double asked = input.accuracy.asked;
+    const double asked  = input.accuracy.asked;
+    course.end_of_pause = 0;
     reaches((1 + hopeless_multiple * asked) * last.t);
     const double second_time = companion->evolution->integrator->time();
     if (const double until = tally.gaps.holds_until(asked);
@@ -182,7 +136,10 @@ namespace lbrfd
     const Tally before = is_in_layer(state.t) && !must_count ? tally : Tally();
     compare_fields(state, second, least_sizes, space_estimate);
     if (!before.local_errors.empty() && Check::findings().field_error > input.accuracy.asked / 2)
-      tally = before;
+      {
+        tally = before;
+        unresolved_times.insert(state.t);
+      }
   }
 
   void
@@ -205,6 +162,7 @@ namespace lbrfd
     const OutputSettings &output     = input.output;
     const unsigned long   step       = integrator.step_number();
     values.clear();
+    unresolved_times.clear();
     try
       {
         if (step == 0 && !tally.has_failed)
@@ -258,7 +216,13 @@ namespace lbrfd
     std::vector<double> margins;
     for (const std::string &column : condition.columns)
       margins.push_back(tally.recent_errors.count(column) > 0 ? tally.recent_errors.at(column) : 0);
-    if (course.earliest_event < 0 && integrator.step_number() > 0)
+    // Near a singularity a tiny lead would take the companion there on a mesh that is not yet fine enough.
+    if (const double asked = input.accuracy.asked;
+        course.end_of_pause < 0 && input.adaptation.tolerance > 0 && input.accuracy.of_time &&
+        integrator.step_size() < asked * now.t / steps_in_pause &&
+        tally.gaps.holds_until(asked) < now.t && (1 + asked) * now.t < input.time.end)
+      course.end_of_pause = (1 + asked) * now.t;
+    if (course.earliest_event < 0 && integrator.step_number() > 0 && !is_in_layer(now.t))
       course.earliest_event =
         time_of_event(condition, integrator, progress.observed_until, rows, margins).value_or(-1);
     if (course.earliest_event < 0 && now.t == input.time.end)
@@ -272,7 +236,11 @@ namespace lbrfd
   {
     const Stopwatch stopwatch;
     if (const BlockVector *second = compare_at(state, false))
-      compare_figures({state.t, *second}, measures, is_in_layer(state.t));
+      compare_figures({state.t, *second},
+                      measures,
+                      !is_in_layer(state.t)               ? Layer::none :
+                      unresolved_times.count(state.t) > 0 ? Layer::unresolved :
+                                                            Layer::resolved);
     withhold(measures);
     seconds += stopwatch.seconds();
   }

@@ -27,9 +27,17 @@ namespace lbrfd
                    const std::vector<double> &least_sizes,
                    double                     space_estimate);
 
-    /// The fields must have been compared. If `is_lenient`, a figure that is not accurate becomes null, and does not count.
+    /// Just after a jump of the data, with fields that agree or do not.
+    enum class Layer
+    {
+      none,
+      resolved,
+      unresolved
+    };
+
+    /// The fields must have been compared. In a layer, a figure that is not accurate becomes null, and does not count.
     void
-    compare_figures(const State &second, Json &measures, bool is_lenient);
+    compare_figures(const State &second, Json &measures, Layer layer);
 
     /// Sets to null what is never shown.
     void

@@ -40,8 +40,8 @@ namespace lbrfd
 
     struct Difference
     {
-      /// The root mean square.
-      double size;
+      /// The root mean square, and that of its part about the mean.
+      double size, variation;
 
       /// On each of this rank's cells, the square of the part that the lower degree cannot show.
       Array local_squares;

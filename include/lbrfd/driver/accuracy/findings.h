@@ -12,6 +12,7 @@ namespace lbrfd
     /// That of the worst result, and that of the worst field.
     std::string worst;
     double      error = 0, field_error = 0;
+    double      time_of_worst = 0;
 
     /// The errors of those figures that can be infinite in a sound problem, such as the energy.
     std::map<std::string, double> of_local_figures;
@@ -37,6 +38,7 @@ namespace lbrfd
                                    worst,
                                    error,
                                    field_error,
+                                   time_of_worst,
                                    of_local_figures,
                                    time,
                                    n_steps,

@@ -41,6 +41,10 @@ namespace lbrfd
     double
     scale(const std::string &result) const;
 
+    /// About when a result had its largest error.
+    double
+    time_of_worst(const std::string &result) const;
+
     /// The largest relative error of each result up to a time.
     std::map<std::string, double>
     errors(double until = HUGE_VAL) const;
@@ -50,13 +54,20 @@ namespace lbrfd
     holds_until(double share) const;
 
   private:
+    /// A new largest error, with its time and that of the sample before it.
+    struct Record
+    {
+      double since = 0, time = 0, error = 0;
+
+      NLOHMANN_DEFINE_TYPE_INTRUSIVE(Record, since, time, error)
+    };
+
     struct Result
     {
       double       size = 0, size_of_field = 0, latest_time = -1;
       Cancellation cancellation;
 
-      /// Each new largest error, after the time of the sample before it.
-      std::vector<std::pair<double, double>> records;
+      std::vector<Record> records;
 
       double
       scale() const;

@@ -76,6 +76,7 @@ namespace lbrfd
 
     /// The companion's values within the latest step.
     std::map<double, BlockVector> values;
+    std::set<double>              unresolved_times;
 
     struct Course
     {
@@ -85,12 +86,15 @@ namespace lbrfd
       /// That at which the companion has met it, and that from which the two agree only up to a shift in time.
       double second_event = -1, shifted_from = -1;
 
+      /// Until then the companion waits for the mesh of the event, which is about to come.
+      double end_of_pause = -1;
+
       /// The scales of the fields, and the step, when one of them last doubled.
       std::vector<double> scales;
       unsigned long       step_of_growth = 0;
 
       NLOHMANN_DEFINE_TYPE_INTRUSIVE(
-        Course, earliest_event, second_event, shifted_from, scales, step_of_growth)
+        Course, earliest_event, second_event, shifted_from, end_of_pause, scales, step_of_growth)
     } course;
   };
 } // namespace lbrfd
