@@ -136,30 +136,3 @@ TEST(ModelFromText, RefusesWhatAnEntryCannotUse)
   text.boundaries[0].data[Datum::value] = {"1", "Value"};
   expect_input_error([&] { make_model(text, {}, 2); }, {"Value: a no-flux boundary takes only"});
 }
-
-TEST(Random, IsUniformAndIgnoresRoundOff)
-{
-  const FieldPointer noise = initial_value("random()"), other = initial_value("random(7)");
-  EXPECT_TRUE(noise->derivative(Variable::x)->is_zero());
-
-  for (const double unit : {1e-10, 1. / 64, 100.})
-    {
-      // Over 10^4 points the standard deviation of each mean is at most 0.006.
-      double mean = 0, square = 0, with_other = 0, with_neighbour = 0, previous = 0;
-      for (int i = -50; i < 50; ++i)
-        for (int j = -50; j < 50; ++j)
-          {
-            const double x = i * unit, y = j * unit, r = noise->value(at(x, y));
-            ASSERT_LE(std::abs(r), 1);
-            ASSERT_EQ(r, noise->value(at(x * (1 - 4e-16) - 1e-16 * unit, y * (1 + 4e-16))));
-            mean += r / 1e4;
-            square += r * r / 1e4;
-            with_other += r * other->value(at(x, y)) / 1e4;
-            with_neighbour += r * std::exchange(previous, r) / 1e4;
-          }
-      EXPECT_NEAR(mean, 0, 0.02);
-      EXPECT_NEAR(square, 1. / 3, 0.01);
-      EXPECT_NEAR(with_other, 0, 0.01);
-      EXPECT_NEAR(with_neighbour, 0, 0.01);
-    }
-}

@@ -121,7 +121,7 @@ namespace lbrfd
                         const double               space_estimate)
   {
     const Discretization &discretization = context.equations().discretization;
-    const double          factor         = companion->error_over_difference_of_fields;
+    const double          factor         = companion->error_over_difference;
     errors_at_probes.assign(second.n_blocks(), std::vector<double>(input.output.probes.size()));
     const auto worst_local = [&] {
       double worst = 0;

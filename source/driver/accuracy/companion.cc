@@ -18,7 +18,7 @@ namespace lbrfd
     /// own error is the first multiple of their difference, and that of the coarser is the second.
     constexpr double finer_over_difference = 0.6, coarser_over_difference = 1.6;
 
-    /// A box has no such corner, and there a field has at most a quarter of the coarser one's error.
+    /// A box has no such corner, and there the finer solution has at most a quarter of the coarser one's error.
     constexpr double finer_over_difference_on_box = 0.35;
 
     constexpr double widest_tolerance = 0.5;
@@ -46,6 +46,19 @@ namespace lbrfd
       return input;
     }
 
+    double
+    error_factor(const CaseOnMesh &first)
+    {
+      const Case &input = first.input;
+      if (second_case(input).degree > input.degree)
+        return coarser_over_difference;
+      const bool is_plain_box = (first.space().lattice || input.dimension == 1) &&
+                                !first.domain.is_adapted && input.adaptation.tolerance == 0 &&
+                                !input.model.is_plate() && input.model.point_loads.points.empty();
+      return is_plain_box || !input.accuracy.of_space ? finer_over_difference_on_box :
+                                                        finer_over_difference;
+    }
+
     void
     ignore_warning(const std::string &, const std::string &)
     {
@@ -53,14 +66,7 @@ namespace lbrfd
   } // namespace
 
   Companion::Companion(const CaseOnMesh &first)
-    : error_over_difference(second_case(first.input).degree > first.input.degree ?
-                              coarser_over_difference :
-                              finer_over_difference)
-    , error_over_difference_of_fields(error_over_difference < 1 &&
-                                          (first.space().lattice || first.input.dimension == 1) &&
-                                          first.input.adaptation.tolerance == 0 ?
-                                        finer_over_difference_on_box :
-                                        error_over_difference)
+    : error_over_difference(error_factor(first))
   {
     try
       {

@@ -20,6 +20,9 @@ namespace lbrfd
     /// The cells shrink by a factor within these. A degree more gains about the third.
     constexpr double least_shrinking = 1.1, greatest_shrinking = 2.5, gain_of_degree = 3;
 
+    /// With a larger error a solution is not resolved, and the degree gains no more than the cells do.
+    constexpr double unresolved_error = 0.08;
+
     /// The mesh is not at fault if its local error is below the first share of the whole, and the steps are
     /// not if it is above the second.
     constexpr double share_if_mesh_is_fine = 0.01, share_if_steps_are_fine = 0.5;
@@ -278,8 +281,8 @@ namespace lbrfd
     const auto raise =
       static_cast<unsigned int>(std::ceil(std::log(gain) / std::log(gain_of_degree)));
     double left = gain;
-    if (input.mesh.shape == Shape::box && !input.accuracy.has_degree && !is_slow &&
-        found.error < chaotic_error && raise > 2 &&
+    if (input.mesh.shape != Shape::file && !input.accuracy.has_degree && !is_slow &&
+        found.error < unresolved_error && raise > 2 &&
         numerics.degree + 2 <= greatest_degree(input.dimension))
       {
         numerics.degree += 2;
@@ -363,7 +366,7 @@ namespace lbrfd
                                        std::log(latest.n_unknowns / before->n_unknowns) /
                                          std::log(before->findings.error / found.error)));
     else if (input.accuracy.of_space && !mesh_is_fine && next.space_tolerance == 0 &&
-             found.error < chaotic_error)
+             found.error < unresolved_error)
       needed_cells =
         std::max(more_cells, std::pow(found.error / asked, input.dimension / (next.degree + 1.)));
     if (!fits_in_memory(on_mesh, next.degree, needed_cells))

@@ -248,10 +248,11 @@ namespace lbrfd
   bool
   TransientCheck::is_hopeless() const
   {
+    const Findings    found      = Check::findings();
     const Integrator &integrator = *first.integrator;
-    const double      asked = input.accuracy.asked, error = Check::findings().field_error;
+    const double      asked = input.accuracy.asked, error = found.field_error;
     if (tally.has_failed || integrator.step_number() == 0)
-      return error > hopeless_at_start * asked;
+      return (found.worst == "energy" ? found.error : error) > hopeless_at_start * asked;
     return error > std::max(std::min(hopeless_multiple * asked, saturated_error),
                             hopeless_at_start * asked) &&
            integrator.step_number() >

@@ -55,7 +55,7 @@ namespace lbrfd
     nearest_to(const BlockVector &of_first) const;
 
     /// The error of the first solution is at most about this multiple of a difference.
-    const double error_over_difference, error_over_difference_of_fields;
+    const double error_over_difference;
 
     std::optional<Evolution> evolution;
     BlockVector              initial_value;
