@@ -87,6 +87,10 @@ namespace lbrfd
               coarse = import_mesh(mesh.file, dim, mesh.periodic_directions, domain.warnings);
             });
           });
+          if (input.accuracy.of_space && coarse.is_straightened)
+            throw InputError(input.parameters.get("Mesh/File").origin +
+                             ": cells of an order above 2 would be straightened, and no refinement "
+                             "brings their shape back. Make the mesh with gmsh -order 2");
           coarse.n_refinements = mesh.n_refinements;
           domain.size          = {
                      double(coarse.cells.size()), coarse.simplex, coarse.simplex && !coarse.shape};

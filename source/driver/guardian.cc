@@ -4,6 +4,12 @@
 
 namespace lbrfd
 {
+  namespace
+  {
+    /// Steps stall within this share of the time of a pole.
+    constexpr double share_past_stall = 1e-6;
+  } // namespace
+
   Guardian::Guardian(const Operators      &operators,
                      const Balance::Sizes &sizes_of_data,
                      const TimeSettings   &time,
@@ -35,7 +41,12 @@ namespace lbrfd
     result.objection = [this](const State &from, const State &to) {
       return admissibility.objection(from, to);
     };
-    result.obstacle = [this](const State &before, const State &last) {
+    result.obstacle = [this](const State &before, const State &last) -> std::optional<std::string> {
+      // Steps that end at the breaks never pass a pole in time, but stall before it.
+      const double just_after = (1 + share_past_stall) * last.t;
+      if (const auto pole =
+            data_in_time ? admissibility.objection(last, {just_after, last.y}) : std::nullopt)
+        return pole;
       const std::optional<std::string> loss = ellipticity.loss(last);
       return loss ? loss : admissibility.obstacle(before, last);
     };
@@ -64,7 +75,9 @@ namespace lbrfd
   {
     for (const auto &[topic, message] : admissibility.doubts(now))
       warn(topic, message);
-    if (const std::optional<std::string> loss = ellipticity.loss(now))
+    if (const std::optional<std::string> loss = ellipticity.loss(now); loss && data_in_time)
+      throw RunError(*loss);
+    else if (loss)
       warn("ellipticity", *loss + '.');
     if (const auto verdict = balance(now); verdict && verdict->is_fatal)
       throw RunError(verdict->text);

@@ -98,7 +98,7 @@ namespace lbrfd
         if (is_enough && round == 0)
           break;
         MeshGoal goal = goal_of(input, domain, input.adaptation.tolerance, true, 0);
-        if (ranks.any(has_jump))
+        if (ranks.any(has_jump) && input.data_tolerance == 0)
           {
             goal.most_cells =
               std::min(goal.most_cells, std::max(cells_for_a_jump, domain.size.n_cells));

@@ -207,7 +207,9 @@ namespace lbrfd
           {
             files.timed("output", [&] {
               recorder->observe(integrator());
+              step_has_failed = true;
               evolution->guardian->observe({integrator().time(), integrator().solution()});
+              step_has_failed = false;
             });
           }
         catch (const RunError &error)

@@ -259,13 +259,15 @@ namespace lbrfd
       {
         files.summary["steps"] = n_steps;
         record->measure(files.summary);
-        if (drift > 0)
-          warn(
-            "drift",
-            (boost::format("the state is only nearly steady: in a unit of time it still changes by "
-                           "about %.0e of its size. Analysis = transient shows where it goes.") %
-             drift)
-              .str());
+        const std::string creep =
+          (boost::format("the state is only nearly steady: in a unit of time it still changes by "
+                         "about %.0e of its size. Analysis = transient shows where it goes") %
+           drift)
+            .str();
+        if (drift > 0 && check)
+          files.fail("failed", creep);
+        else if (drift > 0)
+          warn("drift", creep + '.');
         Guardian(*evolution->operators, evolution->sizes_of_data, input.time, warn).observe({0, y});
         if (input.hooks.observe)
           input.hooks.observe(evolution->on_mesh->space(), input.model, 0, {0, y});

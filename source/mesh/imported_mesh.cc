@@ -48,9 +48,10 @@ namespace lbrfd
     warnings        = gmsh->warnings;
 
     CoarseMesh mesh;
-    mesh.simplex    = gmsh->simplex && dim > 1;
-    mesh.vertices   = gmsh->vertices;
-    mesh.part_names = gmsh->group_names;
+    mesh.simplex         = gmsh->simplex && dim > 1;
+    mesh.vertices        = gmsh->vertices;
+    mesh.is_straightened = gmsh->is_straightened && dim > 1;
+    mesh.part_names      = gmsh->group_names;
     for (const GmshMesh::Cell &cell : gmsh->cells)
       mesh.cells.push_back(cell.vertices);
     for (GmshMesh::Face face : gmsh->faces)

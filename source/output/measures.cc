@@ -48,14 +48,31 @@ namespace lbrfd
       return length * round_off_of_range < width ? Json(length) : Json();
     }
 
+    /// The same at most, for a mesh that follows the data.
+    constexpr std::array<double, 3> most_pieces_at_a_jump = {8192, 64, 8};
+
+    unsigned int
+    pieces_for(const Field &integrand, const Discretization &discretization)
+    {
+      const FunctionSpace &space = *discretization.space;
+      const unsigned int   usual = pieces_at_a_jump[space.dimension - 1];
+      if (discretization.scrutiny.kinds == 0)
+        return may_jump(integrand) ? usual : 1;
+
+      // Two solutions must not share the error of their pieces, so those go with the tolerance and the degree.
+      const double wanted = std::pow(discretization.scrutiny.tolerance,
+                                     -1. / (space.dimension == 1 ? 1 : space.dimension + 0.5));
+      return may_jump_with_solution(integrand) ?
+               static_cast<unsigned int>(
+                 std::min(wanted, most_pieces_at_a_jump[space.dimension - 1])) +
+                 space.degree :
+               1;
+    }
+
     double
     integrate(const Field &integrand, const Discretization &discretization, const State &state)
     {
-      const unsigned int n_pieces =
-        (discretization.scrutiny.kinds != 0 ? may_jump_with_solution(integrand) :
-                                              may_jump(integrand)) ?
-          pieces_at_a_jump[discretization.space->dimension - 1] :
-          1;
+      const unsigned int n_pieces = pieces_for(integrand, discretization);
       const Matrix parts = discretization.collect(state.t, 1, [&](Batch &batch, double *part) {
         batch.bind(integrand, state.y);
         *part = (batch.integrand_in_pieces(integrand, n_pieces, discretization.scrutiny) *

@@ -2,6 +2,34 @@
 
 namespace lbrfd
 {
+  namespace
+  {
+    /// Beyond the outermost points of a cell, a function rises by less than this share of its range at them.
+    constexpr double rise_to_sides = 0.2;
+
+    /// Whether a field that is constant at the points of a cell may take another value between or beyond them.
+    bool
+    may_vary(const Field      &field,
+             const Arguments  &arguments,
+             const std::size_t first,
+             const std::size_t n)
+    {
+      Box box;
+      for (const Variable variable : variables_of(field))
+        {
+          const auto      index    = static_cast<std::size_t>(variable);
+          const Argument &argument = arguments[variable];
+          Interval        range{argument[first], argument[first]};
+          for (std::size_t q = first; q < first + n; ++q)
+            range = {std::min(range.lower, argument[q]), std::max(range.upper, argument[q])};
+          box.resize(std::max(box.size(), index + 1));
+          box[index] = {range.lower - rise_to_sides * range.width(),
+                        range.upper + rise_to_sides * range.width()};
+        }
+      return enclose(field, box).width() > 0;
+    }
+  } // namespace
+
   Batch::Batch(const Discretization &discretization,
                const unsigned int    first_cell,
                const unsigned int    n_cells,
@@ -104,7 +132,9 @@ namespace lbrfd
     const bool        may_hide_detail =
       !data_in(field).empty() || (scrutiny.kinds != 0 && depends_on_space(field));
     for (std::size_t first = 0; first < n_points && (may_hide_detail || n_pieces > 1); first += n)
-      if (const bool varies = (values.segment(first, n) != values[first]).any();
+      if (const bool varies =
+            (values.segment(first, n) != values[first]).any() ||
+            (n_pieces > 1 && scrutiny.kinds != 0 && may_vary(field, arguments, first, n));
           may_hide_detail || varies)
         if (const std::optional<Array> fine =
               discretization.fine_rule(field,

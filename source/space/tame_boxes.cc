@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 
 namespace lbrfd
 {
@@ -47,19 +48,26 @@ namespace lbrfd
         bounds.back() = {t, t};
       }
 
+      /// Of the operations that depend on these directions alone. A jump within `inset` of a side does not count.
       unsigned int
-      roughness(UnitBox box)
+      roughness(UnitBox            box,
+                const double       inset      = 2 * accuracy_of_crossing,
+                const unsigned int directions = along::space | along::time)
       {
         const auto of_box = [&] {
           bounds_of(bounds, box);
-          return enclose(field, bounds).roughness & kinds;
+          return enclose(field, bounds, directions).roughness & kinds;
         };
         const unsigned int found = of_box();
         if (found == 0 || (found & ~(rough::jump | rough::kink)) != 0)
           return found;
         for (auto &[lower, upper] : box.ends)
-          std::tie(lower, upper) = std::pair(std::clamp(inset_of_cell, lower, upper),
-                                             std::clamp(1 - inset_of_cell, lower, upper));
+          {
+            const double own = std::min(inset, (upper - lower) / 2), first = lower + own,
+                         last      = std::max(first, upper - own);
+            std::tie(lower, upper) = std::pair(std::clamp(inset_of_cell, first, last),
+                                               std::clamp(1 - inset_of_cell, first, last));
+          }
         return of_box();
       }
 
@@ -83,6 +91,28 @@ namespace lbrfd
             }
         // At the corner of a patch, each direction has a jump that the other does not change.
         return parts.size() > 1 || n_wide < dim ? parts : all_parts;
+      }
+
+      /// The unit cube, cut at the jumps that are parallel to its sides.
+      std::vector<UnitBox>
+      slabs()
+      {
+        std::vector<UnitBox> boxes(1);
+        for (unsigned int d = 0; d < dim; ++d)
+          {
+            bounds_of(bounds, {});
+            const Box whole = bounds;
+            bounds_of(bounds, flattened({}, d, 0.5));
+            unsigned int fixed = 0;
+            for (unsigned int e = 0; e < dim; ++e)
+              fixed |= bounds[e].width() <= inset_of_cell * whole[e].width() ? along::axis(e) : 0;
+            const std::vector<double> cuts =
+              fixed == 0 ? std::vector{0., 1.} : crossings({}, d, fixed | along::time);
+            for (const UnitBox &box : std::exchange(boxes, {}))
+              for (std::size_t i = 0; i + 1 < cuts.size(); ++i)
+                boxes.emplace_back(box).ends[d] = {cuts[i], cuts[i + 1]};
+          }
+        return boxes;
       }
 
       /// Whether the roughness of a box in 2D reaches its sides. If not, it is all within.
@@ -111,11 +141,10 @@ namespace lbrfd
         for (std::size_t i = 0; i + 1 < cuts.size(); ++i)
           {
             const double width = cuts[i + 1] - cuts[i];
-            UnitBox      strip = box, inner = box;
+            UnitBox      strip = box;
             strip.ends[across] = {cuts[i], cuts[i + 1]};
-            inner.ends[across] = {cuts[i] + 2 * accuracy_of_crossing,
-                                  cuts[i + 1] - 2 * accuracy_of_crossing};
-            if (width > 4 * accuracy_of_crossing && roughness(inner) != 0)
+
+            if (width > 4 * accuracy_of_crossing && roughness(strip) != 0)
               for (unsigned int q = 0; q < rule.size(); ++q)
                 {
                   UnitBox line       = flattened(box, across, cuts[i] + width * rule.point(q)[0]);
@@ -149,7 +178,9 @@ namespace lbrfd
 
       /// The ends of a line in the direction d, and between them the places where it is rough.
       std::vector<double>
-      crossings(const UnitBox &line, const unsigned int d)
+      crossings(const UnitBox     &line,
+                const unsigned int d,
+                const unsigned int directions = along::space | along::time)
       {
         std::vector<UnitBox> open{line};
         for (double width = line.ends[d][1] - line.ends[d][0];
@@ -160,7 +191,8 @@ namespace lbrfd
             open.erase(std::remove_if(open.begin(),
                                       open.end(),
                                       [&](const UnitBox &part) {
-                                        return (roughness(part) & rough::at_a_point) == 0;
+                                        return (roughness(part, 0, directions) &
+                                                (rough::jump | rough::kink)) == 0;
                                       }),
                        open.end());
           }
@@ -282,7 +314,14 @@ namespace lbrfd
             ->second.load;
     };
 
-    add({}, 1);
+    if (cutter.roughness({}) == 0)
+      return {};
+    for (const UnitBox &slab : cutter.slabs())
+      add(slab,
+          std::accumulate(
+            slab.ends.begin(), slab.ends.end(), 1., [](const double volume, const auto &ends) {
+              return volume * (ends[1] - ends[0]);
+            }));
     const std::size_t most_load =
       room_for_steepness * std::max(scrutiny.most_open_boxes, Scrutiny().most_open_boxes);
     while (!open.empty() && load <= most_load && boxes.size() <= 2 * most_load)

@@ -50,6 +50,11 @@ namespace lbrfd
     /// Another order must promise a step that is this much longer.
     constexpr double gain_of_new_order = 1.1;
 
+    /// A solution that starts from zero is foreseen at these shares of the run, which are no round numbers. Its errors
+    /// are relative to at least the second share of that.
+    constexpr std::array<double, 4> shares_to_foresee = {0.1373, 0.4129, 0.6871, 0.9613};
+    constexpr double                share_of_foreseen = 0.1;
+
     /// A time within this share of a break has reached it.
     constexpr double break_slack = 1e-13;
 
@@ -106,6 +111,36 @@ namespace lbrfd
     system.keep_sizes(system.field_norms({&history.before(0)}));
     system.weigh_for(state.sizes.largest);
     state.control.scale = system.norm(history.before(0));
+    if (state.control.scale == 0 && settings.follows_data && !system.has_several_fields())
+      state.control.scale = foreseen_scale();
+  }
+
+  double
+  Integrator::Stepper::foreseen_scale() const
+  {
+    // What one long step of Euler's would do with the data of a few times. The largest may be of a short pulse.
+    std::vector<double> norms;
+    BlockVector         residual = history.before(0), change = residual;
+    try
+      {
+        system.setup_jacobian(1 / settings.maximum_step, 0, history.before(0), false);
+        for (const double share : shares_to_foresee)
+          {
+            system.residual(residual, share * settings.end, history.before(0));
+            system.solve_with_jacobian(change, residual, 0);
+            norms.push_back(system.norm(change));
+          }
+      }
+    catch (const RunError &)
+      {
+        // The run will meet this at its time.
+        return 0;
+      }
+    if (!std::all_of(
+          norms.begin(), norms.end(), [](const double norm) { return std::isfinite(norm); }))
+      return 0;
+    std::sort(norms.begin(), norms.end());
+    return share_of_foreseen * norms.rbegin()[1];
   }
 
   std::size_t

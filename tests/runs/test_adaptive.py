@@ -63,7 +63,8 @@ def test_a_boundary_value_that_jumps(lbrfd, potential):
 def test_an_initial_value_that_disagrees_with_the_boundary(lbrfd):
     result = lbrfd({**BEAM, "Equation/Initial value": 1, "Time/End": 0.01, "Time/Tolerance": 1e-5})
     assert not result.err
-    assert "initial value disagrees" in lbrfd({**BEAM, "Equation/Initial value": 1, "Time/End": 0.01}).err
+    equal_steps = lbrfd({**BEAM, "Equation/Initial value": 1, "Time/End": 0.01, "Time/Steps": 100})
+    assert "initial value disagrees" in equal_steps.err
     expected = 4 / math.pi * math.exp(-0.01 * math.pi ** 4)
     assert result.summary["final"]["probes"] == pytest.approx([expected], rel=1e-4)
 
@@ -109,6 +110,6 @@ def test_blow_up(lbrfd, steps, power, time):
 
 @pytest.mark.parametrize("source", ["sqrt(0.505 - t)", "sqrt(0.505 - t + x^2)"])
 def test_a_value_that_stops_being_finite(lbrfd, source):
-    result = lbrfd({"Dimension": 1, "Equation/Source": source}, status=1)
+    result = lbrfd({"Dimension": 1, "Mesh/Cells": 16, "Time/Steps": 100, "Equation/Source": source}, status=1)
     assert "step 51" in result.err and "Equation/Source" in result.err and "not finite" in result.err
     assert len(result.history) == 51

@@ -136,14 +136,14 @@ def the_warning(result):
 
 
 def test_a_pinned_interface_gets_a_warning_whose_advice_helps(lbrfd):
-    coarse = lbrfd({CELLS: 4}, file=CIRCLE)
+    coarse = lbrfd({CELLS: 4, "Space/Degree": 5, "Time/Tolerance": 1e-3}, file=CIRCLE)
     found = the_warning(coarse)
     assert math.hypot(found["x"], found["y"]) == pytest.approx(math.sqrt(900 - 2 * found["t"]), abs=7)
     assert "error_map.svg" in {path.name for path in coarse.folder.iterdir()}
     assert "Estimated error in space" in (coarse.folder / "report.html").read_text()
 
     # The quarter's area falls at the rate pi/2, and u changes by 2.
-    fine = lbrfd({CELLS: math.ceil(math.sqrt(found["about"]))}, file=CIRCLE)
+    fine = lbrfd({CELLS: math.ceil(math.sqrt(found["about"])), "Space/Degree": 5, "Time/Tolerance": 1e-3}, file=CIRCLE)
     rates = [(run.history[0]["mass"] - run.history[-1]["mass"]) / 300 / math.pi for run in (coarse, fine)]
     assert rates[0] < 0.7 and rates[1] == pytest.approx(1, abs=0.03) and fine.summary["warnings"] == []
 
@@ -151,7 +151,7 @@ def test_a_pinned_interface_gets_a_warning_whose_advice_helps(lbrfd):
 @pytest.mark.parametrize("solution, time", [("1 + exp(-((x - 0.3)/0.01)^2 - 200*t)", 0),
                                             ("sin(x) + exp(-((x - 0.3)/0.02)^2 - ((t - 0.5)/0.02)^2)", 0.5)])
 def test_a_passing_lack_of_cells_gets_a_warning(lbrfd, solution, time):
-    result = lbrfd({"Dimension": 1, EXACT: solution, "Time/Steps": 300})
+    result = lbrfd({"Dimension": 1, EXACT: solution, CELLS: 16, "Time/Steps": 300})
     found = the_warning(result)
     assert found["x"] == pytest.approx(0.3, abs=0.07) and found["t"] == pytest.approx(time, abs=0.03)
 

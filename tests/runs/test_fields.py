@@ -113,7 +113,7 @@ def test_resuming_and_ranks(lbrfd, copolymer, steps):
 
 def test_a_study_shares_no_equations_between_different_fields(lbrfd):
     result = lbrfd({**LINE, "Field a, b/Dynamics": "nonconserved", "Field a, b/Initial value": 1,
-                    "Field b/Source": "-{1|2}*b"})
+                    "Field b/Source": "-{1|2}*b", "Time/Steps": 100})
     assert [run["final"]["fields"]["b"]["mass"] for run in result.summary["runs"]] == \
         pytest.approx([math.exp(-1), math.exp(-2)], rel=1e-6)
     assert "b_mass" in (result.folder / "study.csv").read_text() and "field b" in result.out
@@ -181,8 +181,10 @@ def test_what_is_refused(lbrfd, copolymer, settings, words):
 def test_a_balance_that_is_lost_later_or_only_just(lbrfd, copolymer):
     lost = lbrfd({"Field c/Source": "0.01*t"}, file=copolymer, status=1).summary
     assert "equilibrium of phi has no solution" in lost["message"] and 0 < lost["time"] < 5
-    warnings = lbrfd({"Field phi/Source": 1e-4}, file=copolymer).summary["warnings"]
-    assert len(warnings) == 1 and "has been subtracted" in warnings[0]
+    assert "add to its Source: - 0.0001" in lbrfd.refused({"Field phi/Source": 1e-4}, file=copolymer)
+    noisy = {"Field phi/Source": 1e-5, "Field c/Initial value": "m + 0.05*random(1, 20)"}
+    (warning,) = lbrfd(noisy, file=copolymer).summary["warnings"]
+    assert "has been subtracted" in warning
     assert lbrfd({"Field c/Initial value": "m"}, file=copolymer).summary["warnings"] == []
 
 

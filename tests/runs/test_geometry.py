@@ -45,7 +45,7 @@ def test_a_jump_on_a_periodic_face_is_like_any_other(lbrfd):
 @pytest.mark.parametrize("key", ["Equation/Mobility", "Equation/Stiffness"])
 def test_a_jump_inside_a_cell_is_named(lbrfd, key):
     def warnings(value):
-        return lbrfd({**STEADY, "Dimension": 1, key: value}).summary["warnings"]
+        return lbrfd({**STEADY, "Dimension": 1, "Mesh/Cells": 16, key: value}).summary["warnings"]
     assert "jumps inside a cell at x = 0.41," in warnings("if(x < 0.41, 1, 3)")[0]
     assert not warnings("2 + tanh((x - 0.41)/0.01)")
 
@@ -56,7 +56,8 @@ def test_a_jump_inside_a_cell_is_named(lbrfd, key):
                                         ("Equation/Mobility", "if(y < 0.25, 300, 1)")])
 def test_the_iterative_solver_bears_a_contrast(lbrfd, boundary, key, value):
     settings = {"Mesh/Cells": 8, "Space/Degree": 2, key: value, "Equation/Source": "1 + x", "Time/Steps": 4,
-                "Time/Scheme": "bdf1", "Time/End": 0.01, "Boundary all/Type": boundary, "Output/Probes": "0.3, 0.4"}
+                "Time/Scheme": "bdf1", "Time/End": 0.01, "Boundary all/Type": boundary, "Output/Probes": "0.3, 0.4",
+                "Equation/Potential": 0}
     assert probe(lbrfd({**settings, "Solver/Type": "iterative"})) == pytest.approx(probe(lbrfd(settings)), rel=1e-8)
 
 
@@ -108,7 +109,7 @@ def graded_square(smallest, both):
 @pytest.mark.parametrize("smallest", [1e-3, 1e-5, 1e-7])
 def test_a_strongly_graded_mesh(lbrfd, smallest, both, steps):
     plate = {**steps, "Equation/Initial value": "sin(pi*x)*sin(pi*y)", "Boundary all/Type": "simply supported",
-             "Time/End": 0.004, "Output/Probes": "0.5, 0.5", "Output/Snapshots": 0}
+             "Time/End": 0.004, "Output/Probes": "0.5, 0.5", "Output/Snapshots": 0, "Space/Degree": 3}
     mesh = lbrfd.write("graded.msh", graded_square(smallest, both))
     graded = probe(lbrfd({**plate, "Mesh/Shape": "file", "Mesh/File": mesh}, "--threads", "2"))
     # The largest cells set the error, so it must be that of the mesh without the grading.

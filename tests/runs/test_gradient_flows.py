@@ -31,7 +31,8 @@ def test_the_energy(lbrfd, name, expected):
 
 
 def test_the_start_of_the_ripening(lbrfd):
-    result = run(lbrfd, "pfhub-2b", {"Time/End": 0.1, "Time/Maximum step": 0.1, "Output/Times": "", "Mesh/Cells": 24})
+    result = run(lbrfd, "pfhub-2b", {"Time/End": 0.1, "Time/Maximum step": 0.1, "Output/Times": "", "Mesh/Cells": 24,
+                                     "Space/Degree": 8, "Time/Scheme": "bdf4", "Time/Tolerance": 5e-3})
     assert at_times(result, "energy", [0, 0.1]) == pytest.approx({t: RIPENING[t] for t in (0, 0.1)}, rel=1e-3)
 
 
@@ -49,6 +50,6 @@ def test_the_circle_shrinks_by_its_curvature(lbrfd):
 def test_a_small_wave_of_the_copolymer_grows_at_its_linear_rate(lbrfd):
     wave = 14 * math.pi / 64
     result = run(lbrfd, "copolymer", {"Field c/Initial value": "m + 1e-4*cos(14*q*x)", "Time/End": 10,
-                                      "Mesh/Cells": "24, 1", "Time/Tolerance": 1e-5})
+                                      "Mesh/Cells": "24, 1", "Space/Degree": 4, "Time/Tolerance": 1e-5})
     norms = result.column("phi_l2_norm")
     assert math.log(norms[-1] / norms[0]) / 10 == pytest.approx(wave ** 2 * (0.97 - wave ** 2) - 0.05, rel=1e-3)

@@ -177,14 +177,14 @@ def test_one_geometry_in_each_of_gmshs_forms(lbrfd, kind):
 
 
 @pytest.mark.parametrize("settings, words", [
-    ({"Equation/Initial value": "x"}, "initial value disagrees with the boundary's value"),
+    ({"Equation/Initial value": "x", "Boundary all/Type": "clamped"}, "disagrees with the boundary's value"),
     ({"Equation/Initial value": "x", "Boundary all/Type": "no flux"}, "normal derivative"),
     ({"Space/Interior penalty": "1/h"}, "Interior penalty: the penalty is too small"),
     ({"Space/Boundary value penalty": 0}, "value penalty: the penalty is too small"),
     ({"Equation/Mobility": "t"}, "Mobility: the mobility starts at 0 on a clamped boundary"),
     ({"Time/Scheme": "lbrfd(9,6)", "Time/Steps": 9}, "unstable"),
     ({"Mesh/Shape": "file", "Mesh/File": ROOT / "tests" / "data" / "l-shape.msh",
-      "Boundary all/Type": "simply supported"}, "re-entrant corner at x = 0, y = 0"),
+      "Boundary all/Type": "simply supported", "Boundary all/Laplacian": 0}, "re-entrant corner at x = 0, y = 0"),
     ({"Mesh/Shape": "file", "Mesh/File": MESHES / "square-triangles-order-3.msh"}, "straight"),
 ])
 def test_warnings(lbrfd, settings, words):
@@ -197,8 +197,8 @@ def test_warnings(lbrfd, settings, words):
      "Boundary hole/Type": "simply supported"},
 ])
 def test_a_supported_curve_is_not_taken_for_a_corner(lbrfd, settings):
-    (warning,) = lbrfd({"Mesh/Cells": 4, "Time/Steps": 6, **settings}).summary["warnings"]
-    assert "is curved" in warning and "Equation/Poisson ratio" in warning
+    message = lbrfd.refused({"Mesh/Cells": 4, "Time/Steps": 6, **settings})
+    assert "is curved" in message and "set Poisson ratio = 0.3" in message
 
 
 @pytest.mark.parametrize("settings", [

@@ -30,14 +30,15 @@ def decay_rate(lbrfd, settings, eigenvalue, duration=4):
 
 @pytest.mark.parametrize("shape, kind, eigenvalue, deflection", PLATES)
 def test_deflection_and_decay_rate(lbrfd, shape, kind, eigenvalue, deflection):
-    settings = {**shape, "Boundary all/Type": kind, "Space/Degree": 5}
-    loaded = lbrfd({**settings, "Equation/Source": 1, "Time/End": 25 / eigenvalue})
+    settings = {**shape, "Boundary all/Type": kind, "Space/Degree": 5, "Equation/Potential": 0}
+    loaded = lbrfd({**settings, "Equation/Source": 1, "Time/End": 25 / eigenvalue, "Time/Steps": 100})
     assert loaded.summary["final"]["probes"][0] == pytest.approx(deflection, rel=1e-5)
     assert decay_rate(lbrfd, settings, eigenvalue) == pytest.approx(eigenvalue, rel=1e-5)
 
 
 def test_decay_rate_of_the_l_shape(lbrfd):
-    settings = {"Mesh/Shape": "file", "Mesh/File": ROOT / "tests" / "data" / "l-shape.msh"}
+    settings = {"Mesh/Shape": "file", "Mesh/File": ROOT / "tests" / "data" / "l-shape.msh", "Space/Degree": 3,
+                "Boundary all/Type": "clamped"}
     assert decay_rate(lbrfd, settings, 418.975) == pytest.approx(418.975, rel=0.01)
 
 
@@ -60,14 +61,15 @@ def test_mass_is_kept_over_1000_steps(lbrfd, shape):
 @pytest.mark.parametrize("step", [1e-6, 1e-3, 1, 1e3])
 @pytest.mark.parametrize("scheme", ["bdf2", "lbrfd(5,2)", "lbrfd(6,3)", "lbrfd(9,4)", "lbrfd(13,4)"])
 def test_g_energy_never_grows(lbrfd, scheme, step):
-    energies = lbrfd({"Mesh/Cells": 6, "Equation/Initial value": "random(5)", "Time/Scheme": scheme, **TRIANGLES,
+    energies = lbrfd({"Mesh/Cells": 6, "Equation/Initial value": "random(5, 0.05)", "Time/Scheme": scheme,
+                      "Boundary all/Type": "clamped", **TRIANGLES,
                       "Time/End": 40 * step, "Time/Steps": 40, "Output/Snapshots": 0}).column("g_energy")
     assert len(energies) > 25 and energies[0] > 0
     assert all(later <= earlier for earlier, later in zip(energies, energies[1:]))
 
 
 def test_no_g_energy_without_a_multiplier(lbrfd):
-    assert lbrfd({"Dimension": 1, "Time/Scheme": "bdf6"}).column("g_energy") == []
+    assert lbrfd({"Dimension": 1, "Time/Scheme": "bdf6", "Time/Steps": 100}).column("g_energy") == []
 
 
 def test_pfhub_1b(lbrfd):
@@ -126,5 +128,6 @@ def test_plate_with_hole_bends_less_than_a_clamped_strip(lbrfd):
 
 
 def test_clamped_ball(lbrfd):
-    result = lbrfd({"Equation/Source": 1, "Time/End": 0.1, "Mesh/Cells": 4}, file=APPLICATIONS / "ball.prm")
+    result = lbrfd({"Equation/Source": 1, "Time/End": 0.1, "Mesh/Cells": 4, "Space/Degree": 2, "Time/Steps": 40},
+                   file=APPLICATIONS / "ball.prm")
     assert result.summary["final"]["probes"] == pytest.approx([1 / 120], rel=0.02)

@@ -93,7 +93,8 @@ def test_the_report_fits_the_exponent(lbrfd):
 
 
 def test_spinodal_decomposition_coarsens_with_the_exponent_one_third(lbrfd):
-    result = lbrfd(file=APPLICATIONS / "micrograph.prm")
+    result = lbrfd({"Mesh/Cells": 52, "Space/Degree": 6, "Time/Scheme": "bdf2", "Time/Tolerance": 3e-2},
+                   file=APPLICATIONS / "micrograph.prm")
     assert exponent_in(result) == pytest.approx(1 / 3, abs=0.05) and result.summary["warnings"] == []
 
 

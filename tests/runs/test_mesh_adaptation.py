@@ -104,7 +104,8 @@ def test_ten_times_the_unknowns_do_not_suffice_on_a_uniform_l_shape(lbrfd):
 
 
 def test_a_large_circle_shrinks_at_its_rate(lbrfd):
-    result = lbrfd({"Output/Times": 1000, "Output/Snapshots": 2},
+    result = lbrfd({"Output/Times": 1000, "Output/Snapshots": 2, "Mesh/Cells": 7, "Space/Degree": 5, TOLERANCE: 4e-4,
+                    "Time/Scheme": "bdf3", "Time/Tolerance": 1e-3},
                    file=ROOT / "prm" / "applications" / "large-circle.prm")
     mass = dict(zip(result.column("time"), result.column("mass")))
     assert (mass[1000] - mass[5000]) / 4000 == pytest.approx(math.pi, rel=0.01) and result.summary["warnings"] == []
@@ -210,14 +211,21 @@ def test_too_little_memory_is_told(lbrfd, solver):
     assert 1 / 3 < remaining_error(result, "more memory") < 3 and memory < 500 * 2 ** 20
 
 
-@pytest.mark.parametrize("settings, words", [
-    ({"Mesh/Cell type": "simplex"}, "Mesh.RecombineAll"),
-    ({"Mesh/Shape": "file", "Mesh/File": MESHES / "disc-triangles.msh"}, "Mesh.RecombineAll"),
-    ({"Mesh/Cell type": "simplex", "Dimension": 3}, "Mesh.SubdivisionAlgorithm = 2"),
-    ({TOLERANCE: -1}, "expected 0"), ({TOLERANCE: 1}, "expected 0"), ({TOLERANCE: 1e-20}, "expected 0")])
-def test_what_cannot_adapt_is_refused(lbrfd, settings, words):
-    message = lbrfd.refused({TOLERANCE: 1e-3, **settings})
-    assert TOLERANCE in message and words in message
+@pytest.mark.parametrize("tolerance", [-1, 1, 1e-20])
+def test_a_void_tolerance_is_refused(lbrfd, tolerance):
+    assert f"{TOLERANCE}: expected 0" in lbrfd.refused({TOLERANCE: tolerance})
+
+
+@pytest.mark.parametrize("name, dimension", [("square-triangles", 2), ("disc-triangles", 2), ("bend-tetrahedra", 3)])
+def test_simplices_adapt_and_keep_their_shape_and_their_parts(lbrfd, name, dimension):
+    case = {"Dimension": dimension, "Mesh/Shape": "file", "Mesh/File": MESHES / f"{name}.msh", "Analysis": "steady",
+            "Equation/Dynamics": "nonconserved", "Space/Degree": 2, "Output/Integrals": "volume = 1",
+            "Equation/Exact solution": "exp(-30*((x - 0.4)^2 + (y - 0.3)^2))", "Boundary 1/Type": "fixed",
+            "Boundary all/Type": "no flux" if dimension == 2 else "fixed"}
+    given = lbrfd(case).summary
+    adapted = lbrfd({**case, TOLERANCE: given["errors"]["final_l2"] / given["final"]["l2_norm"] / 10}).summary
+    assert adapted["errors"]["final_l2"] < given["errors"]["final_l2"] / 3
+    assert adapted["final"]["integrals"]["volume"] == pytest.approx(given["final"]["integrals"]["volume"], rel=1e-10)
 
 
 def test_a_study_of_tolerances_and_a_check(lbrfd):

@@ -48,7 +48,7 @@ def test_snapshots_of_a_disc_reach_the_circle(lbrfd):
 
 
 def test_summary_and_history(lbrfd):
-    result = lbrfd({**SMALL, "Equation/Stiffness": 3, "Output/Probes": "0.5; 1"})
+    result = lbrfd({**SMALL, "Mesh/Cells": 16, "Equation/Stiffness": 3, "Output/Probes": "0.5; 1"})
     summary, scale = result.summary, np.exp(-1)
     assert (summary["format"], summary["unknowns"], summary["steps"], summary["time"]) == (1, 128, 20, 1)
     expected = {"l2_norm": scale * np.sqrt(0.5 - np.sin(2) / 4), "mass": scale * (1 - np.cos(1)), "min": 0,

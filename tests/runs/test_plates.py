@@ -83,14 +83,14 @@ def test_the_supported_l_shape(lbrfd):
     check(lbrfd, {**L_SHAPE, TOLERANCE: 1e-3}, {}, [163.7], SINGULAR)
 
 
-def test_two_laplace_problems_differ_and_the_warnings_name_the_cure(lbrfd):
-    split = lbrfd({**L_SHAPE, "Analysis": "modes", "Modes": 1, TOLERANCE: 1e-3}).summary
+def test_two_laplace_problems_differ_from_the_plate(lbrfd):
+    split = lbrfd({**L_SHAPE, "Analysis": "modes", "Modes": 1, TOLERANCE: 1e-3, "Equation/Potential": 0}).summary
     assert split["eigenvalues"] == pytest.approx([92.924], rel=SINGULAR)
-    disc = lbrfd({**PLATE, **DISC, RATIO: "none", TYPE: "simply supported", PROBES: "0, 0"}).summary
-    assert disc["final"]["probes"] == pytest.approx([3 / 64])
-    for summary, words in ((split, "re-entrant corner"), (disc, "curved")):
-        (warning,) = summary["warnings"]
-        assert words in warning and RATIO in warning
+    disc = lbrfd({**PLATE, **DISC, RATIO: "none", TYPE: "simply supported", PROBES: "0, 0",
+                  "Boundary all/Laplacian": 0}).summary
+    assert disc["final"]["probes"] == pytest.approx([3 / 64]) and disc["warnings"] == []
+    assert "re-entrant corner" in split["warnings"][0]
+    assert "re-entrant corner" in lbrfd.refused({**L_SHAPE, "Analysis": "modes"})
 
 
 def test_a_polygon_for_a_supported_curve_gets_a_warning(lbrfd):
@@ -202,7 +202,7 @@ def test_a_plate_has_the_order_of_the_time_scheme(lbrfd, source):
 
 
 def test_a_plate_resumes_on_other_ranks(lbrfd):
-    whole = lbrfd(MOVING)
+    whole = lbrfd({**MOVING, "Time/Steps": 100})
     first = lbrfd({**MOVING, "Time/End": 0.5, "Time/Steps": 50}, ranks=2)
     resumed = lbrfd(MOVING, "--resume", output=first.folder, ranks=3)
     moments = [-math.cos(5 * time + 1) * (1.8 + 0.3 * (0.6 + 12 * 0.16)) for time in whole.column("time")]

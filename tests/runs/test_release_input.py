@@ -34,7 +34,8 @@ def errors(runs, norm="final_l2"):
 
 def test_every_key_keeps_its_default(lbrfd):
     released = entries((PRM / "defaults.prm").read_text())
-    assert len(released) == 40 and released.items() <= entries(lbrfd.tool("parameters")).items()
+    chosen = lbrfd({"Mesh/Refinements": 0, "Time/Tolerance": 0}).folder / "parameters.prm"
+    assert len(released) == 40 and released.items() <= entries(chosen.read_text()).items()
     summary = lbrfd(file=PRM / "defaults.prm").summary
     assert (summary["cells"], summary["time"], summary["final"]["l2_norm"]) == (256, 1, 0)
 
@@ -162,10 +163,11 @@ def test_expressions(lbrfd, table):
 
 
 def test_random_values(lbrfd):
-    settings = {"Dimension": 1, "Mesh/Cells": 200, "Boundary all/Type": "no flux", "Output/Snapshots": 0}
+    settings = {"Dimension": 1, "Mesh/Cells": 200, "Boundary all/Type": "no flux", "Output/Snapshots": 0,
+                "Time/Steps": 100, "Equation/Random length": 0.01}
     plain, seed_0, seed_1 = (lbrfd({**settings, "Equation/Initial value": f"random({seed})"}).history[0]
                              for seed in ("", 0, 1))
-    assert plain["mass"] == seed_0["mass"] != seed_1["mass"]
+    assert plain["l2_norm"] == seed_0["l2_norm"] != seed_1["l2_norm"]
     assert abs(plain["mass"]) < 0.1 and 0.3 < plain["l2_norm"] < 0.6
 
 

@@ -72,13 +72,15 @@ def test_each_pulse_adds_its_mass_or_is_named(lbrfd, name):
     settings = {**CLOSED, "Mesh/Cells": 8, "Equation/Initial value": 1, **PULSES[name]}
     adaptive = lbrfd({**settings, "Time/Tolerance": 1e-5})
     assert adaptive.summary["final"]["mass"] == pytest.approx(2, rel=1e-3) and not warnings(adaptive)
-    assert "pulse" in warnings(lbrfd(settings))
+    assert "pulse" in warnings(lbrfd({**settings, "Time/Steps": 100}))
+    assert lbrfd(settings).summary["final"]["mass"] == pytest.approx(2, rel=1e-3)
 
 
 @pytest.mark.parametrize("source", ["sin(20*t)*x", "if(t < 0.437, 0, 1)", "if(t <= 0.5, 0, 1)", "sqrt(t)",
                                     "abs(t - 0.3)",
                                     "exp(-((x - t)/0.2)^2)", "exp(-((t - 0.5)/0.05)^2)", "1 - cos(1e-6*t)"])
 def test_data_that_the_steps_follow_draw_no_warning(lbrfd, source):
+    assert not warnings(lbrfd({**CLOSED, "Equation/Source": source, "Mesh/Cells": 16, "Time/Steps": 100}))
     assert not warnings(lbrfd({**CLOSED, "Equation/Source": source}))
 
 
@@ -92,8 +94,9 @@ def test_a_run_stops_at_a_pole_of_the_source(lbrfd, steps, source, time):
     assert number_after("t", message) == pytest.approx(time, rel=0.05)
 
 
-def test_a_run_stops_at_a_pole_of_boundary_data(lbrfd):
-    message = cause(lbrfd({"Dimension": 1, "Boundary right/Value": "t^3/(t - 0.6543)"}, status=1))
+@pytest.mark.parametrize("numerics", [{}, {"Mesh/Cells": 16, "Time/Steps": 100}])
+def test_a_run_stops_at_a_pole_of_boundary_data(lbrfd, numerics):
+    message = cause(lbrfd({"Dimension": 1, "Boundary right/Value": "t^3/(t - 0.6543)", **numerics}, status=1))
     assert "Boundary right/Value" in message and "infinite at x = 1, t = 0.6543" in message
 
 

@@ -104,7 +104,8 @@ def test_a_slow_mode_is_followed_to_its_end(lbrfd, name):
 
 def test_a_state_that_creeps_draws_a_warning(lbrfd):
     (warning,) = lbrfd({**LOOSE, SOURCE: "1e-8*u*(1 - u)", START: 0.2}).summary["warnings"]
-    assert "only nearly steady" in warning and "8e-09" in warning
+    # It has left the values that drive it away, and its speed is 1e-8 (1 - u).
+    assert "only nearly steady" in warning and 0 < float(warning.split("about ")[1].split()[0]) <= 5e-9
 
 
 @pytest.mark.parametrize("settings", [

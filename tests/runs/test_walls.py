@@ -18,7 +18,7 @@ def zero_of(file):
 
 @pytest.mark.parametrize("angle", partly_full([45, 90, 135], [90, 135]))
 def test_a_drop_settles_at_youngs_angle(lbrfd, angle):
-    result = lbrfd({"Constants": f"angle = {angle}, kappa = 1e-4, radius = 0.3"},
+    result = lbrfd({"Constants": f"angle = {angle}, kappa = 1e-4, radius = 0.3", "Accuracy": 1e-2},
                    file=ROOT / "prm" / "applications" / "drop.prm")
     foot, height = (zero_of(result.folder / f"line-{line}-0010.csv") for line in (1, 2))
     assert math.degrees(2 * math.atan(height / foot)) == pytest.approx(angle, abs=1)

@@ -25,7 +25,7 @@ namespace lbrfd
     Safeguards
     safeguards() const;
 
-    /// Warns of what is doubtful about a step. Throws RunError if an equilibrium is lost.
+    /// Warns of what is doubtful about a step. Throws RunError if an equilibrium is lost, or if steps that follow the data find the problem ill posed.
     void
     observe(const State &now) const;
 

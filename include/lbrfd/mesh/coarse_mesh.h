@@ -40,6 +40,9 @@ namespace lbrfd
     std::function<Coordinates(std::size_t cell, const Coordinates &unit_point)> shape;
     unsigned int                                                                shape_degree = 1;
 
+    /// Whether it has lost the curves of the file that it comes from.
+    bool is_straightened = false;
+
     unsigned int n_refinements = 0;
     MeshRules    rules         = MeshRules::current;
   };

@@ -42,7 +42,7 @@ namespace lbrfd
   /// Writes the bounds of the coordinates in a part of a cell.
   using BoundsOfBox = std::function<void(Box &bounds, const UnitBox &box)>;
 
-  /// Cuts the unit cube into boxes on which a field is like a polynomial, but for tiny ones.
+  /// Cuts the unit cube into boxes on which a field is like a polynomial, but for tiny ones. Nothing if the whole cube is such a box.
   std::vector<UnitBox>
   cut_into_tame_boxes(const Field       &field,
                       double             t,

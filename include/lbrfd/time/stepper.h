@@ -63,6 +63,10 @@ namespace lbrfd
     void
     fit_step_to_start();
 
+    /// The norm to which errors are relative while a solution that starts from zero is still smaller.
+    double
+    foreseen_scale() const;
+
     /// Takes the formula (p, p) from now on.
     void
     use_order(unsigned int p);

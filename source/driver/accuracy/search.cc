@@ -59,7 +59,7 @@ namespace lbrfd
     constexpr double least_amplification = 20, chaotic_multiple = 100, chaotic_error = 0.03,
                      work_for_chaos = 1e8, multiple_for_chaos = 4;
 
-    /// Two runs that fail within this share of their time meet the same obstacle.
+    /// A run that fails again, within this share of the time of the first failure or of its last accurate result, has met a real obstacle.
     constexpr double      same_failure  = 0.02;
     constexpr std::size_t most_failures = 4;
 
@@ -318,7 +318,8 @@ namespace lbrfd
     const auto has_failed = [](const Attempt &attempt) { return attempt.findings.has_failed; };
     if (found.has_failed &&
         ((before != nullptr && has_failed(*before) &&
-          std::abs(before->findings.time - found.time) <= same_failure * found.time &&
+          std::min(std::abs(before->findings.time - found.time), found.time - found.until) <=
+            same_failure * found.time &&
           found.worst.empty() && before->findings.worst.empty()) ||
          std::size_t(std::count_if(state.attempts.begin(), state.attempts.end(), has_failed)) >=
            most_failures))

@@ -105,10 +105,10 @@ namespace lbrfd
                  " is in one mesh with " + shape->name + " " + std::to_string(top->tag) +
                    ", but all solid cells must have one shape. " + splitting_advice);
 
-        mesh.simplex = shape->is_simplex();
-        if (std::any_of(cells.begin(), cells.end(), [](const Element *cell) {
-              return cell->type->order > 2;
-            }))
+        mesh.simplex         = shape->is_simplex();
+        mesh.is_straightened = std::any_of(
+          cells.begin(), cells.end(), [](const Element *cell) { return cell->type->order > 2; });
+        if (mesh.is_straightened)
           warn("elements of order above 2 were straightened; mesh with -order 2 for curved cells");
       }
 

@@ -52,6 +52,9 @@ namespace lbrfd
     /// The names of those groups of the `faces` that have one.
     std::map<int, std::string> group_names;
 
+    /// Whether it has cells of an order above 2, which have lost their curves.
+    bool is_straightened = false;
+
     std::vector<std::string> warnings;
   };
 
