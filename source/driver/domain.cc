@@ -88,9 +88,10 @@ namespace lbrfd
             });
           });
           if (input.accuracy.of_space && coarse.is_straightened)
-            throw InputError(input.parameters.get("Mesh/File").origin +
-                             ": cells of an order above 2 would be straightened, and no refinement "
-                             "brings their shape back. Make the mesh with gmsh -order 2");
+            throw InputError(
+              input.parameters.get("Mesh/File").origin +
+              ": curved cells of an order above 2 would be straightened, and no refinement "
+              "brings their shape back. Make the mesh with gmsh -order 2");
           coarse.n_refinements = mesh.n_refinements;
           domain.size          = {
                      double(coarse.cells.size()), coarse.simplex, coarse.simplex && !coarse.shape};

@@ -110,9 +110,17 @@ namespace lbrfd
                               std::max(now.largest_norm, norm),
                               share_of_highest_degree(*discretization.space, state.y.block(field))};
 
-        const double size = integrator.state().sizes.beside_round_off(
+        // A field that grows from zero is at first as rough as its source, and counts by the size that the steps foresee.
+        const double scale    = integrator.state().control.scale,
+                     foreseen = context.time.follows_data && carried.size() == 1 &&
+                                    scale > notable_change * now.largest_norm ?
+                                  scale :
+                                  0;
+        const double size     = integrator.state().sizes.beside_round_off(
           field,
-          std::max(norm, std::max(least_relative_size, context.time.tolerance) * now.largest_norm));
+          std::max({norm,
+                        foreseen,
+                        std::max(least_relative_size, context.time.tolerance) * now.largest_norm}));
         result.sizes.push_back(size);
         result.local_squares.push_back(found.squares);
         if (size == 0)

@@ -304,10 +304,28 @@ namespace lbrfd
       for (unsigned int d = 0; d < dim; ++d)
         bounds[d] = {x.col(d).minCoeff(), x.col(d).maxCoeff()};
     };
+
+    // A curved mesh has mostly straight cells.
+    const auto is_multilinear = [&] {
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          const Array x        = values_on(cell, component(Variable::x, d)),
+                      straight = apply_in_each_direction(
+                        dim,
+                        [&](const unsigned int e) {
+                          return lagrange_table({0, 1}, nodes[e]);
+                        },
+                        corners.col(d));
+          if ((x - straight).abs().maxCoeff() > round_off_at(x.abs().maxCoeff()))
+            return false;
+        }
+      return true;
+    };
     return cut_into_tame_boxes(field,
                                cell.arguments[Variable::t].uniform,
                                dim,
-                               space.is_straight ? of_straight_cell : of_curved_cell,
+                               space.is_straight || is_multilinear() ? of_straight_cell :
+                                                                       of_curved_cell,
                                scrutiny);
   }
 

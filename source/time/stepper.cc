@@ -121,15 +121,24 @@ namespace lbrfd
     // What one long step of Euler's would do with the data of a few times. The largest may be of a short pulse.
     std::vector<double> norms;
     BlockVector         residual = history.before(0), change = residual;
+    const auto          foresee = [&](const double step) {
+      norms.clear();
+      system.setup_jacobian(1 / step, 0, history.before(0), false);
+      for (const double share : shares_to_foresee)
+        {
+          system.residual(residual, share * settings.end, history.before(0));
+          system.solve_with_jacobian(change, residual, 0);
+          norms.push_back(system.norm(change));
+        }
+    };
     try
       {
-        system.setup_jacobian(1 / settings.maximum_step, 0, history.before(0), false);
-        for (const double share : shares_to_foresee)
-          {
-            system.residual(residual, share * settings.end, history.before(0));
-            system.solve_with_jacobian(change, residual, 0);
-            norms.push_back(system.norm(change));
-          }
+        foresee(settings.maximum_step);
+
+        // A linear system with steady data goes on as it begins.
+        if (system.is_linear &&
+            std::adjacent_find(norms.begin(), norms.end(), std::not_equal_to()) == norms.end())
+          foresee(settings.end);
       }
     catch (const RunError &)
       {

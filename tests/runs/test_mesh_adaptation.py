@@ -216,12 +216,13 @@ def test_a_void_tolerance_is_refused(lbrfd, tolerance):
     assert f"{TOLERANCE}: expected 0" in lbrfd.refused({TOLERANCE: tolerance})
 
 
-@pytest.mark.parametrize("name, dimension", [("square-triangles", 2), ("disc-triangles", 2), ("bend-tetrahedra", 3)])
-def test_simplices_adapt_and_keep_their_shape_and_their_parts(lbrfd, name, dimension):
+@pytest.mark.parametrize("name, dimension, part", [("square-triangles-41", 2, "left"), ("disc-triangles", 2, "rim"),
+                                                   ("bend-tetrahedra", 3, "all")])
+def test_simplices_adapt_and_keep_their_shape_and_their_parts(lbrfd, name, dimension, part):
     case = {"Dimension": dimension, "Mesh/Shape": "file", "Mesh/File": MESHES / f"{name}.msh", "Analysis": "steady",
             "Equation/Dynamics": "nonconserved", "Space/Degree": 2, "Output/Integrals": "volume = 1",
-            "Equation/Exact solution": "exp(-30*((x - 0.4)^2 + (y - 0.3)^2))", "Boundary 1/Type": "fixed",
-            "Boundary all/Type": "no flux" if dimension == 2 else "fixed"}
+            "Equation/Exact solution": "exp(-30*((x - 0.4)^2 + (y - 0.3)^2))", "Boundary all/Type": "no flux",
+            f"Boundary {part}/Type": "fixed"}
     given = lbrfd(case).summary
     adapted = lbrfd({**case, TOLERANCE: given["errors"]["final_l2"] / given["final"]["l2_norm"] / 10}).summary
     assert adapted["errors"]["final_l2"] < given["errors"]["final_l2"] / 3

@@ -33,8 +33,9 @@ namespace lbrfd
     /// An order below the first, or such an excess beyond the second, comes from a singular point.
     constexpr double slow_order = 2, excess_at_singularity = 30;
 
-    /// A graded mesh costs this much more for each cell: against transforms in a nonlinear run, and else.
-    constexpr double price_against_transforms = 8, price_of_grading = 2;
+    /// A graded mesh costs this much more for each cell: against transforms in a nonlinear run, against simplices, each of which it cuts into several larger cells, and else.
+    constexpr double price_against_transforms = 8, price_against_simplices = 10,
+                     price_of_grading = 2;
 
     /// It starts from a mesh that is coarser by the first factor. If it replaces a uniform one of more than so
     /// many unknowns before any step, it is coarser by the second, and has this share of the accuracy as tolerance.
@@ -119,7 +120,8 @@ namespace lbrfd
     {
       return on_mesh.plan.transforms && !on_mesh.input.model.is_affine() ?
                price_against_transforms :
-               price_of_grading;
+             on_mesh.space().simplex ? price_against_simplices :
+                                       price_of_grading;
     }
 
     std::string
@@ -315,6 +317,9 @@ namespace lbrfd
       return std::nullopt;
     };
 
+    // Only its data can make a linear problem fail.
+    if (found.has_failed && found.worst.empty() && input.model.is_affine())
+      return give_up("the data allow no solution");
     const auto has_failed = [](const Attempt &attempt) { return attempt.findings.has_failed; };
     if (found.has_failed &&
         ((before != nullptr && has_failed(*before) &&
@@ -342,7 +347,7 @@ namespace lbrfd
       stalled == 0 && !found.has_failed && input.accuracy.of_space && input.accuracy.of_time;
     const bool steps_are_fine =
       found.n_steps == 0 ||
-      (is_local && input.accuracy.of_space && found.field_error < asked && stalled < 2) ||
+      (is_local && input.accuracy.of_space && found.field_error < asked && stalled == 0) ||
       (knows_cause &&
        (is_local || found.local_error > share_if_steps_are_fine * found.field_error));
     const bool mesh_is_fine = knows_cause && !steps_are_fine &&
@@ -370,6 +375,11 @@ namespace lbrfd
              found.error < unresolved_error)
       needed_cells =
         std::max(more_cells, std::pow(found.error / asked, input.dimension / (next.degree + 1.)));
+
+    // What the cells miss of a jump along a curve falls only as their size.
+    if (input.accuracy.of_space)
+      needed_cells =
+        std::max(needed_cells, std::pow(on_mesh.domain.data_error / asked, input.dimension - 1));
     if (!fits_in_memory(on_mesh, next.degree, needed_cells))
       return give_up("a mesh that would do needs more than the " +
                      describe_bytes(on_mesh.domain.memory.value) + " of memory that " +

@@ -251,6 +251,10 @@ namespace lbrfd
     const Findings    found      = Check::findings();
     const Integrator &integrator = *first.integrator;
     const double      asked = input.accuracy.asked, error = found.field_error;
+
+    // Only a step shows whether a field in equilibrium is mere round-off.
+    if (integrator.step_number() == 0 && input.model.has_equilibrium())
+      return false;
     if (tally.has_failed || integrator.step_number() == 0)
       return (found.worst == "energy" ? found.error : error) > hopeless_at_start * asked;
     return error > std::max(std::min(hopeless_multiple * asked, saturated_error),

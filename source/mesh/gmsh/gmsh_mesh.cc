@@ -33,6 +33,29 @@ namespace lbrfd
       return vertices;
     }
 
+    /// The nodes of the edges follow the corners. On a straight edge they are in line with two of those.
+    bool
+    has_curved_edge(const Element &cell, const std::vector<Position> &nodes)
+    {
+      const unsigned int n_corners = cell.type->shape->n_corners,
+                         n_edges   = n_corners * cell.type->shape->dim / 2;
+      const auto is_in_line        = [&](const unsigned int node) {
+        for (unsigned int a = 0; a < n_corners; ++a)
+          for (unsigned int b = 0; b < a; ++b)
+            {
+              const Position &start = nodes[cell.nodes[a]],
+                             edge   = difference(nodes[cell.nodes[b]], start),
+                             area   = cross(edge, difference(nodes[node], start));
+              if (std::sqrt(dot(area, area)) <= flatness * dot(edge, edge))
+                return true;
+            }
+        return false;
+      };
+      const auto first = cell.nodes.begin() + n_corners;
+      return !std::all_of(
+        first, std::next(first, std::ptrdiff_t(n_edges) * (cell.type->order - 1)), is_in_line);
+    }
+
     /// Makes a mesh of the elements of one dimension, and checks it.
     class MeshBuilder
     {
@@ -105,10 +128,12 @@ namespace lbrfd
                  " is in one mesh with " + shape->name + " " + std::to_string(top->tag) +
                    ", but all solid cells must have one shape. " + splitting_advice);
 
-        mesh.simplex         = shape->is_simplex();
-        mesh.is_straightened = std::any_of(
-          cells.begin(), cells.end(), [](const Element *cell) { return cell->type->order > 2; });
-        if (mesh.is_straightened)
+        mesh.simplex                = shape->is_simplex();
+        const auto is_of_high_order = [](const Element *cell) { return cell->type->order > 2; };
+        mesh.is_straightened = std::any_of(cells.begin(), cells.end(), [&](const Element *cell) {
+          return is_of_high_order(cell) && has_curved_edge(*cell, contents.nodes);
+        });
+        if (std::any_of(cells.begin(), cells.end(), is_of_high_order))
           warn("elements of order above 2 were straightened; mesh with -order 2 for curved cells");
       }
 
