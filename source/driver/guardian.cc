@@ -44,7 +44,7 @@ namespace lbrfd
     result.obstacle = [this](const State &before, const State &last) -> std::optional<std::string> {
       // Steps that end at the breaks never pass a pole in time, but stall before it.
       const double just_after = (1 + share_past_stall) * last.t;
-      if (const auto pole =
+      if (auto pole =
             data_in_time ? admissibility.objection(last, {just_after, last.y}) : std::nullopt)
         return pole;
       const std::optional<std::string> loss = ellipticity.loss(last);

@@ -67,7 +67,8 @@ def plate_peers(case: str, of_continuous: float) -> dict[str, tuple[Peer, float 
 def circle(side: int, uniform_cells: int) -> Case:
     """The quarter's area falls at the rate pi/2, and u changes by 2. The norm of u grows with the side."""
     settings: dict[str, object] = {"Mesh/Upper corner": side, "Mesh/Cells": side // 40, "Output/Times": 1000,
-                                   "Output/Snapshots": 0, "Space/Tolerance": 4e-4 * 280 / side}
+                                   "Output/Snapshots": 0, "Space/Degree": 5, "Space/Tolerance": 4e-4 * 280 / side,
+                                   "Time/Scheme": "bdf3", "Time/Tolerance": 1e-3}
     uniform = settings | {"Mesh/Cells": uniform_cells, "Space/Degree": 8, "Space/Tolerance": 0}
     peer: Peer = lambda case: dataclasses.replace(case, settings=uniform).run()
     return Case("applications/large-circle.prm", {5000: math.pi}, 0.01, {"a uniform mesh": (peer, None)}, settings)
@@ -88,23 +89,25 @@ CHOLMOD: dict[str, tuple[Peer, float | None]] = {
 RELEASE: dict[str, tuple[Peer, float | None]] = {
     "lbrfd 0.1.0": (lambda case: case.run(BUILD / "release-0.1" / "build" / "lbrfd"), None)}
 SPINODAL = dict(zip(TIMES, (318.838, 317.018, 304.118, 209.431, 166.688, 129.881)))
+TUNED_1B: dict[str, object] = {"Mesh/Cells": 28, "Space/Degree": 6, "Time/Tolerance": 3e-3}
 CASES = {
-    "1b": Case("applications/pfhub-1b.prm", SPINODAL, 1e-3, spectral("1b")),
+    "1b": Case("applications/pfhub-1b.prm", SPINODAL, 1e-3, spectral("1b"), TUNED_1B),
     "3d": Case("benchmarks/spinodal-3d.prm", dict(zip(TIMES, (2091.23, 2059.95, 1704.04, 1440.8, 1288.8, 1160.45))),
                2e-3, spectral("3d")),
     # The late energies are those on which much finer runs of both programs agree.
     "long": Case("applications/pfhub-1b.prm", {100: SPINODAL[100], 1000: 73.985, 10000: 38.797}, 1e-3,
                  {"spectral": (script("spectral.py", "long"), 0.05)},
-                 {"Time/End": 10000, "Output/Times": "100, 1000, 10000"}),
+                 {**TUNED_1B, "Time/End": 10000, "Output/Times": "100, 1000, 10000"}),
     "polymer": Case("benchmarks/polymer.prm", {2e-6: 240.383, 5e-6: 187.068, 1e-5: 174.905}, 1e-3,
                     {"FEniCSx": (script("fenicsx_polymer.py"), None)}),
     # These energies are lbrfd's own, of degree 8 with the tolerance 1e-5.
     "1c": Case("applications/pfhub-1c.prm",
-               dict(zip(TIMES, (31.8599, 31.6107, 29.2827, 21.2987, 17.8707, 14.2365))), 1e-3, RELEASE),
+               dict(zip(TIMES, (31.8599, 31.6107, 29.2827, 21.2987, 17.8707, 14.2365))), 1e-3, RELEASE,
+               {"Space/Degree": 4, "Time/Tolerance": 1e-3}),
     "triangles": Case("applications/pfhub-1b.prm", SPINODAL, 1e-3, RELEASE | CHOLMOD,
-                      {"Mesh/Shape": "file", "Mesh/File": TRIANGLES, "Space/Degree": 4}),
+                      {"Mesh/Shape": "file", "Mesh/File": TRIANGLES, "Space/Degree": 4, "Time/Tolerance": 3e-3}),
     "2b": Case("applications/pfhub-2b.prm", {0.1: 4212.4, 1: 3498.8, 5: 2789.4, 10: 2151.3, 20: 1434.7}, 1e-3,
-               spectral("2b")),
+               spectral("2b"), {"Mesh/Cells": 33, "Space/Degree": 8, "Time/Scheme": "bdf4", "Time/Tolerance": 5e-3}),
     "wave": Case("benchmarks/wave.prm", {0.1: 7.57e-8}, 0.01, plate_peers("wave", 0.2)),
     "spot": Case("benchmarks/spot.prm", {0.1: 0.87199679}, 1e-8, plate_peers("spot", 1e-5)),
     "circle": circle(280, 42),
@@ -153,15 +156,16 @@ def compare(name: str) -> None:
 
 
 def shifted() -> None:
-    """The shipped settings with the initial value moved along x, against runs that are much finer."""
+    """The tuned settings with the initial value moved along x, against runs that are much finer."""
     shift = 13
     for name, finer in (("1b", ("--points", 256, "--steps", 0.25)), ("3d", ("--points", 64, "--steps", 0.25)),
                         ("2b", ("--points", 256, "--steps", 0.005, 0.015, 0.02, 0.02, 0.02)), ("polymer", ())):
         case = dataclasses.replace(CASES[name])
         text = (ROOT / "prm" / case.file).read_text().replace("\\\n", "")
         starts = re.findall(r"subsection ([^\n]*)\n(?:  .*\n)*?  set Initial value *= (.*)", text)
-        case.settings = {f"{section}/Initial value": re.sub(r"\bx\b", f"(x + {shift if finer else shift / 200})", value)
-                         for section, value in starts}
+        moved = f"(x + {shift if finer else shift / 200})"
+        case.settings = case.settings | {f"{section}/Initial value": re.sub(r"\bx\b", moved, value)
+                                         for section, value in starts}
         if finer:
             known = script("spectral.py", name, "--shift", shift, *finer)(case)[1]
         else:

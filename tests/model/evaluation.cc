@@ -59,7 +59,7 @@ namespace
 
   /// The values at these x, as one batch.
   std::vector<double>
-  along(const Field &f, std::vector<double> x, Arguments arguments = at(0, 0.3, 0.7))
+  values_along(const Field &f, std::vector<double> x, Arguments arguments = at(0, 0.3, 0.7))
   {
     std::vector<double> values(x.size());
     arguments[Variable::x].values = x.data();
@@ -99,7 +99,7 @@ namespace
                            slope = f->derivative(Variable::x);
         for (const FieldPointer &g : {f, slope, slope->derivative(Variable::y)})
           for (const double value :
-               {along(*g, {0.123})[0], joined(g->separate(), at(0.123, 0.3, 0.7))})
+               {values_along(*g, {0.123})[0], joined(g->separate(), at(0.123, 0.3, 0.7))})
             hash = 31 * hash + std::hash<double>()(value);
       }
     return std::to_string(hash);
@@ -151,7 +151,7 @@ TEST(Evaluation, FunctionsAgreeWithTheCLibraryAndWithDifferences)
       const FieldPointer f = field(text);
       for (const double a : {-0.7, 0.4, 1.3})
         {
-          const double expected = reference(a), value = along(*f, {a / 2})[0];
+          const double expected = reference(a), value = values_along(*f, {a / 2})[0];
           ASSERT_EQ(std::isnan(value), std::isnan(expected)) << text;
           if (std::isnan(expected))
             continue;
@@ -172,8 +172,8 @@ TEST(Evaluation, RandomFormulasAgreeWithCpp)
     {
       const Formula             formula = random_formula(generator, 4);
       const FieldPointer        f       = field(formula.text);
-      const std::vector<double> values  = along(*f, x),
-                                slopes  = along(*f->derivative(Variable::x), x);
+      const std::vector<double> values  = values_along(*f, x),
+                                slopes  = values_along(*f->derivative(Variable::x), x);
       const SeparatedField parts        = f->separate();
       for (std::size_t i = 0; i < x.size(); i += 25)
         {
@@ -193,19 +193,19 @@ TEST(Evaluation, NanAndInfinityPropagate)
 {
   for (const char *text :
        {"exp(x)", "min(x, 1)", "max(1, x)", "sign(x)", "x > 0", "x != 0", "if(x, 1, 2)"})
-    EXPECT_TRUE(std::isnan(along(*field(text), {1, NAN})[1])) << text;
-  EXPECT_EQ(along(*field("1/x"), {0})[0], INFINITY);
-  EXPECT_EQ(along(*field("exp(x)"), {1000, -INFINITY}), (std::vector<double>{INFINITY, 0}));
+    EXPECT_TRUE(std::isnan(values_along(*field(text), {1, NAN})[1])) << text;
+  EXPECT_EQ(values_along(*field("1/x"), {0})[0], INFINITY);
+  EXPECT_EQ(values_along(*field("exp(x)"), {1000, -INFINITY}), (std::vector<double>{INFINITY, 0}));
 }
 
 TEST(Evaluation, DependsNeitherOnTheBatchNorOnTheThread)
 {
   const FieldPointer        f = field("exp(sin(9*x))*log(2 + x) + t");
-  const std::vector<double> x = many_points(), together = along(*f, x);
+  const std::vector<double> x = many_points(), together = values_along(*f, x);
   const auto                n_differences = [&] {
     unsigned int n = 0;
     for (std::size_t i = 0; i < 20 * x.size(); ++i)
-      n += along(*f, {x[i % x.size()]})[0] != together[i % x.size()];
+      n += values_along(*f, {x[i % x.size()]})[0] != together[i % x.size()];
     return n;
   };
   auto other_thread = std::async(std::launch::async, n_differences);
@@ -234,7 +234,7 @@ TEST(Evaluation, AGroupGivesWhatItsMembersGiveToTheLastBit)
       std::vector<double> together(x.size() * group.members().size()), apart;
       group.evaluate(arguments, x.size(), together.data());
       for (const FieldPointer &member : group.members())
-        for (const double value : along(*member, x))
+        for (const double value : values_along(*member, x))
           apart.push_back(value);
       ASSERT_EQ(together, apart) << a << " and " << b;
     }

@@ -78,9 +78,10 @@ HARD_DATA = {
     "a moving spot": ({**HEAT, **CLOSED, KAPPA: 0.01,
                        SOURCE: "exp(-((x - 0.2 - 0.6*t)^2 + (y - 0.37)^2)/0.004^2)/(pi*0.004^2)"}, MASS, 1),
 }
+SLOW_DATA = ["a narrow source", "a moving spot", "a patch on triangles"]
 
 
-@pytest.mark.parametrize("name", partly_full(list(HARD_DATA), ["a narrow source", "a moving spot"]))
+@pytest.mark.parametrize("name", partly_full(list(HARD_DATA), SLOW_DATA))
 def test_hard_data_give_the_right_value(lbrfd, name):
     settings, path, right = HARD_DATA[name]
     value = summary = lbrfd({**settings, **QUIET}).summary
@@ -110,7 +111,7 @@ def error_over_promise(lbrfd, seed):
     return max(judge(lbrfd({**settings, **QUIET, "Accuracy": accuracy})).values()) / accuracy
 
 
-@pytest.mark.parametrize("seeds", partly_full([range(20, 40), range(1000, 1200)], [range(1000, 1200)]))
+@pytest.mark.parametrize("seeds", partly_full([[*range(20, 40), 1052, 1172], range(1000, 1200)], [range(1000, 1200)]))
 def test_drawn_problems_meet_the_promise_and_not_by_far(lbrfd, seeds):
     shares = {seed: error_over_promise(lbrfd, seed) for seed in seeds}
     assert {seed: share for seed, share in shares.items() if not share <= 1} == {}
@@ -162,6 +163,11 @@ def test_what_has_no_one_meaning_is_refused(lbrfd, settings, words):
 
 def test_a_pole_without_an_integral_is_an_error(lbrfd):
     assert "Equation/Source: this has a pole" in lbrfd({**LINE, **CLOSED, SOURCE: "1/abs(x - 0.37)"}, status=1).err
+
+
+def test_a_linear_problem_that_fails_is_not_tried_again(lbrfd):
+    result = lbrfd({**LINE, SOURCE: "sqrt(1.3 - x - t)"}, status=1)
+    assert "not finite" in result.err and result.out.count("Check:") == 1
 
 
 def test_an_infinite_moment_is_null(lbrfd):

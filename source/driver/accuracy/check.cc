@@ -20,8 +20,8 @@ namespace lbrfd
     /// A range below the first share of a field's size is round-off if the two vary differently by the second share of it.
     constexpr double doubtful_range = 1e-5, noisy_range = 0.02;
 
-    /// Where figures are judged one row at a time, they keep this margin.
-    constexpr double margin_if_lenient = 0.5;
+    /// Where figures are judged one row at a time, they keep the first margin. While the fields disagree, both solutions ripple alike, and need the second.
+    constexpr double margin_if_lenient = 0.5, margin_if_unresolved = 0.1;
 
     /// With each row, an earlier error counts this much less among the recent ones.
     constexpr double fading_of_errors = 0.7;
@@ -54,13 +54,11 @@ namespace lbrfd
     figures.push_back({{"energy"}, {top / "energy"}, Kind::energy, 0});
     for (unsigned int w = 0; w < input.model.fields.size(); ++w)
       {
-        const std::string &field = input.model.fields[w].name;
-        const auto         add =
+        const std::string &field = input.model.fields[w].name,
+                          prefix = input.model.has_named_fields ? field + '_' : "";
+        const auto add =
           [&](const std::string &name, const Json::json_pointer &place, const Kind kind) {
-            Figure figure{{(input.model.has_named_fields ? field + '_' : "") + name},
-                          {top / "fields" / field / place},
-                          kind,
-                          w};
+            Figure figure{{prefix + name}, {top / "fields" / field / place}, kind, w};
             if (w == 0)
               {
                 figure.names.push_back(name);
@@ -242,12 +240,14 @@ namespace lbrfd
         const bool is_clear =
           is_dear &&
           error < input.accuracy.asked * std::max(std::abs(value), tally.gaps.scale(name));
-        const double behind       = is_clear ? 0 : size_behind(figure, second, own),
-                     size         = is_extreme ? behind : std::abs(value);
-        const double scale_so_far = std::max(
-          {size,
-           tally.gaps.scale(name),
-           figure.kind == Figure::Kind::probe || size <= zero_share * behind ? behind : 0});
+        const double behind = is_clear ? 0 : size_behind(figure, second, own),
+                     size   = is_extreme ? behind : std::abs(value);
+
+        // A probe that is still near zero may never grow to the size of its field.
+        const double scale_so_far =
+          figure.kind == Figure::Kind::probe ?
+            std::max(size, of_figures.share * behind) :
+            std::max({size, tally.gaps.scale(name), size <= zero_share * behind ? behind : 0});
         for (const std::string &column : figure.names)
           tally.recent_errors[column] =
             std::max(error, fading_of_errors * tally.recent_errors[column]);
@@ -256,7 +256,9 @@ namespace lbrfd
         const bool needs_fields = is_extreme || figure.kind == Figure::Kind::energy;
         if (layer != Layer::none &&
             ((needs_fields && layer == Layer::unresolved) ||
-             tally.recent_errors[name] > margin_if_lenient * input.accuracy.asked * scale_so_far))
+             tally.recent_errors[name] >
+               (layer == Layer::unresolved ? margin_if_unresolved : margin_if_lenient) *
+                 input.accuracy.asked * scale_so_far))
           {
             for (const Json::json_pointer &place : figure.places)
               measures[place] = nullptr;
