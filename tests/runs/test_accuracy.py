@@ -111,7 +111,8 @@ def error_over_promise(lbrfd, seed):
     return max(judge(lbrfd({**settings, **QUIET, "Accuracy": accuracy})).values()) / accuracy
 
 
-@pytest.mark.parametrize("seeds", partly_full([[*range(20, 40), 1052, 1172], range(1000, 1200)], [range(1000, 1200)]))
+@pytest.mark.parametrize("seeds", [[*range(20, 40), 1052, 1172],
+                                   pytest.param(range(1000, 1200), marks=pytest.mark.full)])
 def test_drawn_problems_meet_the_promise_and_not_by_far(lbrfd, seeds):
     shares = {seed: error_over_promise(lbrfd, seed) for seed in seeds}
     assert {seed: share for seed, share in shares.items() if not share <= 1} == {}
