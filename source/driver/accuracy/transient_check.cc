@@ -255,6 +255,10 @@ namespace lbrfd
     // Only a step shows whether a field in equilibrium is mere round-off.
     if (integrator.step_number() == 0 && input.model.has_equilibrium())
       return false;
+
+    // The companion is ahead, and may have met bad data that will end this run too.
+    if (tally.has_failed && input.model.is_affine())
+      return false;
     if (tally.has_failed || integrator.step_number() == 0)
       return (found.worst == "energy" ? found.error : error) > hopeless_at_start * asked;
     return error > std::max(std::min(hopeless_multiple * asked, saturated_error),
