@@ -73,6 +73,11 @@ namespace lbrfd
   double
   Adaptation::tolerance_at(const double time) const
   {
+    // One field that follows smooth data needs no allowance, as its error counts against the size that it will have.
+    if (input.data_tolerance > 0 && input.time.follows_data && input.model.fields.size() == 1 &&
+        evolution.on_mesh->domain.early_limit.until == 0)
+      return input.adaptation.tolerance;
+
     // Rough data begin with layers of no width, whose errors are soon damped.
     return input.adaptation.tolerance * (time > 0 ? std::max(memory.settling_time / time, 1.) : 1);
   }

@@ -1,6 +1,7 @@
 #include <lbrfd/time/step_control.h>
 
 #include <algorithm>
+#include <map>
 
 namespace lbrfd
 {
@@ -41,6 +42,14 @@ namespace lbrfd
     constexpr double least_growth_per_step    = 0.1;
     constexpr double greatest_growth_per_step = 0.7;
 
+    /// A varying order never pays below the first number. A lower one has the larger global error at the
+    /// same local one, so it must promise steps that are longer by the second.
+    constexpr unsigned int least_order         = 2;
+    constexpr double       gain_of_lower_order = 1.2;
+
+    /// Below this local tolerance an iteration goes on to round-off, whatever the order.
+    constexpr double tolerance_of_full_solves = 1e-10;
+
     /// Steps change by powers of 2^(1/4), so round-off in an estimate almost never alters a run.
     double
     round_down(const double factor)
@@ -49,6 +58,13 @@ namespace lbrfd
       return std::exp2(std::floor(4 * std::log2(factor) + slack) / 4);
     }
   } // namespace
+
+  const Scheme &
+  formula_of_order(const unsigned int p)
+  {
+    static const std::array<Scheme, 6> formulas{{{1, 1}, {2, 2}, {3, 3}, {4, 4}, {5, 5}, {6, 6}}};
+    return formulas.at(p - 1);
+  }
 
   StepControl::StepControl(const ScaledSystem &system,
                            const TimeSettings &settings,
@@ -100,8 +116,14 @@ namespace lbrfd
   double
   StepControl::step_for_growth(const double rate) const
   {
+    return step_for_growth(rate, order, error_constant);
+  }
+
+  double
+  StepControl::step_for_growth(const double rate, const unsigned int p, const double constant) const
+  {
     // The formula errs in the rate by the share C (rate step)^p.
-    const double product = std::pow(local_tolerance / error_constant, 1. / (order + 1));
+    const double product = std::pow(local_tolerance_for(p) / constant, 1. / (p + 1));
     return round_down(std::clamp(product,
                                  settings.follows_data ? 0 : least_growth_per_step,
                                  greatest_growth_per_step) /
@@ -129,7 +151,8 @@ namespace lbrfd
 
     // A kink is no error in time, and shorter steps would only resolve how it relaxes.
     if (error > 1 && state.kink > 0 &&
-        largest <= difference_from_kink() * system.norm(history.before(0)))
+        largest <=
+          difference_from_kink() * (settings.follows_data ? scale : system.norm(history.before(0))))
       error = state.latest_errors.empty() ? safety : std::min(state.latest_errors.back(), 1.);
 
     // A rejected value may be far too large. But after a solution of zero
@@ -196,13 +219,50 @@ namespace lbrfd
   }
 
   double
-  StepControl::factor_for(const Scheme &scheme, const History &history) const
+  StepControl::factor_for(const unsigned int p, const double difference) const
   {
-    const unsigned int p = scheme.order();
-    const double error = std::abs(scheme.error_constant()) * system.norm(history.difference(p + 1));
+    const double error = std::abs(formula_of_order(p).error_constant()) * difference;
     return error > 0 ?
              std::pow(safety * local_tolerance_for(p) * state.scale / error, 1. / (p + 1)) :
              HUGE_VAL;
+  }
+
+  unsigned int
+  StepControl::best_order(const History &history, const double rate_of_growth) const
+  {
+    if (!may_change() || history.values.size() < order + 3)
+      return order;
+    std::map<unsigned int, double> differences, steps;
+    for (const unsigned int p : {order - 1, order, order + 1})
+      {
+        differences[p] = system.norm(history.difference(p + 1));
+        steps[p] =
+          std::min(factor_for(p, differences[p]) * history.step_size, settings.maximum_step);
+        if (rate_of_growth > 0)
+          steps[p] = std::min(
+            steps[p],
+            step_for_growth(rate_of_growth, p, std::abs(formula_of_order(p).error_constant())));
+      }
+
+    // Differences that grow with their order are the iteration's noise, which a high order keeps alive.
+    const auto is_noisy = [&](const unsigned int p) {
+      return differences[p - 1] < differences[p] &&
+             local_tolerance_for(p - 1) > tolerance_of_full_solves;
+    };
+    if (order > least_order &&
+        (is_noisy(order) || steps[order - 1] > gain_of_lower_order * steps[order]))
+      return order - 1;
+    return order < settings.scheme.order() && !is_noisy(order + 1) &&
+               steps[order + 1] >= std::max(steps[order], history.step_size) ?
+             order + 1 :
+             order;
+  }
+
+  double
+  StepControl::growth_with_order(const unsigned int p, const History &history, const double limit)
+  {
+    state.latest_errors.clear();
+    return worthwhile(std::min(factor_for(p, system.norm(history.difference(p + 1))), limit));
   }
 
   double

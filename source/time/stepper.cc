@@ -44,11 +44,8 @@ namespace lbrfd
     /// Two values whose angle has a cosine below this are of opposite sign.
     constexpr double opposite_cosine = -0.5;
 
-    /// A varying order starts at the first of these, where the startup is cheap. Below the second it never pays.
-    constexpr unsigned int first_order = 3, least_order = 2;
-
-    /// Another order must promise a step that is this much longer.
-    constexpr double gain_of_new_order = 1.1;
+    /// A varying order starts here, where the startup is cheap.
+    constexpr unsigned int first_order = 3;
 
     /// A solution that starts from zero is foreseen at these shares of the run, which are no round numbers. Its errors
     /// are relative to at least the second share of that.
@@ -57,14 +54,6 @@ namespace lbrfd
 
     /// A time within this share of a break has reached it.
     constexpr double break_slack = 1e-13;
-
-    /// The formula (p, p), for p from 1 to 6.
-    const Scheme &
-    formula_of_order(const unsigned int p)
-    {
-      static const std::array<Scheme, 6> formulas{{{1, 1}, {2, 2}, {3, 3}, {4, 4}, {5, 5}, {6, 6}}};
-      return formulas.at(p - 1);
-    }
 
     TimeSettings
     checked(TimeSettings settings, const ScaledSystem &system)
@@ -293,33 +282,6 @@ namespace lbrfd
   }
 
   double
-  Integrator::Stepper::adapt_order()
-  {
-    const auto limit_for = [&](const unsigned int p) {
-      return (double(history.values.size()) - 1) / p;
-    };
-    if (!control.may_change() || history.values.size() < order + 3)
-      return 1;
-
-    // Where a step cannot grow, the choice would not pay for its factorisation.
-    const double room    = settings.maximum_step / history.step_size;
-    unsigned int best    = order;
-    double       longest = control.factor_for(formulas.scheme, history);
-    const double present = longest;
-    for (const unsigned int p : {order - 1, order + 1})
-      if (p >= least_order && p <= settings.scheme.order() && room > gain_of_new_order)
-        if (const double factor = control.factor_for(formula_of_order(p), history);
-            factor > std::max(longest, gain_of_new_order * present))
-          std::tie(best, longest) = std::pair(p, factor);
-    if (best == order)
-      return control.growth(limit_for(order));
-    const double factor = control.worthwhile(std::min(longest, limit_for(best)));
-    if (factor > 1)
-      use_order(best);
-    return factor;
-  }
-
-  double
   Integrator::Stepper::next_break() const
   {
     const auto next = std::upper_bound(
@@ -361,12 +323,17 @@ namespace lbrfd
   void
   Integrator::Stepper::adapt_step()
   {
+    const unsigned int best =
+      settings.varies_order ? control.best_order(history, growth.rate()) : order;
+
     // The history must span the resampled one. A resumed run may bring a lower maximum.
-    const double tau    = history.step_size;
-    const double factor = settings.varies_order ?
-                            adapt_order() :
-                            control.growth((history.values.size() - 1.) / (n_needed - 1));
-    double       wanted = std::min(factor * tau, settings.maximum_step);
+    const double tau = history.step_size, span = history.values.size() - 1.;
+    const double factor = best == order ? control.growth(span / (n_needed - 1)) :
+                                          control.growth_with_order(best, history, span / best);
+    if (best != order)
+      use_order(best);
+
+    double wanted = std::min(factor * tau, settings.maximum_step);
     if (const double rate = growth_rate(wanted, false); rate > 0)
       wanted = std::min(wanted, std::max(control.step_for_growth(rate), shortest_step()));
     if (wanted < tau ||

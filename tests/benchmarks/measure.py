@@ -10,7 +10,7 @@ import time
 from typing import Any
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
-BUILD = ROOT / "build"
+BUILD = pathlib.Path(os.environ.get("LBRFD_BUILD", ROOT / "build"))
 
 
 @dataclasses.dataclass

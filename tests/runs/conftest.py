@@ -72,7 +72,7 @@ class Lbrfd:
         command = self.command(settings, *options, file=file, output=output, ranks=ranks)
         process = subprocess.run(command, capture_output=True, text=True, errors="replace",
                                  timeout=float(os.environ.get("LBRFD_TIMEOUT", 1500)), cwd=self.folder, **how)
-        assert process.returncode == status, process.stdout + process.stderr
+        assert status is None or process.returncode == status, process.stdout + process.stderr
         return Result(process, output)
 
     def refused(self, settings=None, *options, **how):

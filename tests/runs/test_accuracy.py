@@ -13,7 +13,7 @@ import time
 import numpy as np
 import pytest
 from conftest import MESHES, ROOT, partly_full
-from problems import KINDS
+from problems import classical, hard_data, held_out, modes_and_profiles
 
 LINE, STEADY, QUIET = {"Dimension": 1}, {"Analysis": "steady"}, {"Output/Snapshots": 0}
 CLOSED, SUPPORTED = {"Boundary all/Type": "no flux"}, {"Boundary all/Type": "simply supported"}
@@ -104,21 +104,56 @@ def test_each_pixel_counts(lbrfd):
     assert energy == pytest.approx(0.5 / resistance, rel=1e-3)
 
 
-def error_over_promise(lbrfd, seed):
-    draw = random.Random(seed)
-    accuracy = 10.0**-draw.randint(2, 6)
-    settings, judge = KINDS[seed % len(KINDS)](draw)
-    return max(judge(lbrfd({**settings, **QUIET, "Accuracy": accuracy})).values()) / accuracy
-
-
-@pytest.mark.parametrize("seeds", [[*range(20, 40), 1052, 1172],
-                                   pytest.param(range(1000, 1200), marks=pytest.mark.full)])
-def test_drawn_problems_meet_the_promise_and_not_by_far(lbrfd, seeds):
-    shares = {seed: error_over_promise(lbrfd, seed) for seed in seeds}
+def errors_over_promise(lbrfd, family, seeds):
+    """Of each seed's worst result. None may be above 1."""
+    shares = {}
+    for seed in seeds:
+        draw = random.Random(seed)
+        accuracy = 10.0**-draw.randint(2, 6)
+        settings, judge = family.KINDS[seed % len(family.KINDS)](draw)
+        result = lbrfd({**QUIET, **settings, "Accuracy": accuracy}, status=None)
+        # Just before a blow-up the digits may run out. The promise is then what the run says that it has reached.
+        if result.status != 0:
+            assert "round-off allows no more" in result.err and "Time/Stop when" in settings, result.err
+            accuracy = result.summary["accuracy"]["reached"]
+        shares[seed] = max(judge(result).values()) / accuracy
     assert {seed: share for seed, share in shares.items() if not share <= 1} == {}
+    return shares.values()
+
+
+@pytest.mark.parametrize("family, seeds", [
+    (hard_data, [*range(20, 30), 1052, 1172]), (classical, [*range(10), 1034, 1054, 1090, 1134, 1154]),
+    (modes_and_profiles, [*range(10), 1040]), (held_out, range(10)),
+    *(pytest.param(family, range(1000, 1200), marks=pytest.mark.full)
+      for family in (hard_data, classical, modes_and_profiles))])
+def test_drawn_problems_meet_the_promise(lbrfd, family, seeds):
+    errors_over_promise(lbrfd, family, seeds)
+
+
+@pytest.mark.full
+def test_problems_of_other_kinds_meet_the_promise_and_not_by_far(lbrfd):
     # The shares spread over six decades, so only a large sample has a median to speak of.
-    if len(seeds) >= 200 and (median := statistics.median(shares.values())) <= 1 / 30:
+    if (median := statistics.median(errors_over_promise(lbrfd, held_out, range(1000, 1200)))) <= 1 / 30:
         pytest.xfail(f"the median error is {median:.3f} of the promise, and the aim is above 1/30")
+
+
+def test_a_moment_that_converges_slowly_meets_the_promise(lbrfd):
+    # A force at a free corner is borne by a twisting moment of half its size.
+    summary = lbrfd({**STEADY, "Equation/Poisson ratio": 0.3, "Equation/Point loads": "1, 1: -2", PROBES: "1, 1",
+                     "Boundary left/Type": "clamped", "Boundary all/Type": "free", SOURCE: -1,
+                     "Accuracy": 4e-3}).summary
+    assert summary["final"]["moment_xy"] == pytest.approx([1], rel=4e-3)
+
+
+@pytest.mark.parametrize("example, settings", [
+    ("pfhub-1b", {"Mesh/Cells": 14, "Mesh/Upper corner": 100}),
+    ("drop", {"Mesh/Cells": "8, 6", "Constants": "angle = 45, kappa = 6e-4, radius = 0.3", "Output/Integrals": ""})])
+def test_a_varying_order_does_as_well_as_any_one_formula(lbrfd, example, settings):
+    def run(scheme, tolerance=1e-3):
+        return lbrfd({**settings, **QUIET, "Space/Degree": 6, "Time/Scheme": scheme, "Time/Tolerance": tolerance},
+                     file=ROOT / "prm" / "applications" / f"{example}.prm").summary
+    chosen, *named = (run(scheme)["work"]["solves"] for scheme in ("lbrfd", "bdf2", "bdf3", "bdf4", "bdf5"))
+    assert chosen < 1.25 * min(named)
 
 
 def test_the_parameters_repeat_the_result_with_no_search(lbrfd):

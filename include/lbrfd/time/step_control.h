@@ -6,6 +6,10 @@
 
 namespace lbrfd
 {
+  /// The formula (p, p), for p from 1 to 6.
+  const Scheme &
+  formula_of_order(unsigned int p);
+
   /**
    * Estimates the error of a step, and chooses step sizes. A change of the step costs a
    * factorisation, so the step changes only after a rejection or when it can grow by a good deal.
@@ -50,19 +54,30 @@ namespace lbrfd
     double
     growth(double limit);
 
+    /// The present order or a neighbour: the highest whose steps could be as long as any other's.
+    unsigned int
+    best_order(const History &history, double rate_of_growth) const;
+
+    /// As growth(), for a change to this order.
+    double
+    growth_with_order(unsigned int p, const History &history, double limit);
+
+  private:
     /// Whether the present step has served long enough to be changed.
     bool
     may_change() const;
 
-    /// The factor on the step that would suit a formula, by the newest differences.
+    /// The factor on the step that would suit the formula of an order, for this norm of the difference of order p + 1.
     double
-    factor_for(const Scheme &scheme, const History &history) const;
+    factor_for(unsigned int p, double difference) const;
 
     /// The factor to take for an ideal one, which is 1 unless it pays. The step is then taken to change.
     double
     worthwhile(double factor);
 
-  private:
+    double
+    step_for_growth(double rate, unsigned int p, double constant) const;
+
     /// A local error e gives a global error of e^(p/(p+1)); this one makes it follow the tolerance.
     double
     local_tolerance_for(unsigned int p) const;

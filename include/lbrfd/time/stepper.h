@@ -54,7 +54,7 @@ namespace lbrfd
     double
     try_step();
 
-    /// Lengthens the step if that pays, and shortens it for a mode that grows.
+    /// Lengthens the step and changes the order if that pays, and shortens the step for a mode that grows.
     void
     adapt_step();
 
@@ -70,10 +70,6 @@ namespace lbrfd
     /// Takes the formula (p, p) from now on.
     void
     use_order(unsigned int p);
-
-    /// Changes to a neighbouring order if that allows a much longer step, and returns the factor on the step.
-    double
-    adapt_order();
 
     /// The first of the breaks that is not behind, or infinity.
     double

@@ -13,15 +13,20 @@ namespace lbrfd
     /// A moment that an edge sets to zero tends there slowly, and other figures that vanish do so fast.
     constexpr Gaps::Cancellation of_moments{8, 1}, of_figures{2, 0.03};
 
-    /// At one point the two solutions may agree by chance. So its error counts as at least this share of
-    /// the part of its cell that the companion cannot show.
-    constexpr double share_of_cell_at_probe = 0.1;
+    /// At one point the two solutions may agree by chance. So its error counts as at least the first share of the two highest degrees in its cell, and the second multiple of the two beyond.
+    constexpr double share_of_top_at_probe = 0.1, peak_over_mean = 2;
 
     /// A range below the first share of a field's size is round-off if the two vary differently by the second share of it.
     constexpr double doubtful_range = 1e-5, noisy_range = 0.02;
 
     /// Where figures are judged one row at a time, they keep the first margin. While the fields disagree, both solutions ripple alike, and need the second.
     constexpr double margin_if_lenient = 0.5, margin_if_unresolved = 0.1;
+
+    /// In so many cells, which may mirror each other, the highest degrees are taken to be small by chance.
+    constexpr double cells_by_chance = 2;
+
+    /// The highest degrees tell nothing if they are below the first share of the difference, or the second of the accuracy. They may be round-off.
+    constexpr double least_share_of_top = 0.03, negligible_top = 1e-4;
 
     /// With each row, an earlier error counts this much less among the recent ones.
     constexpr double fading_of_errors = 0.7;
@@ -49,7 +54,7 @@ namespace lbrfd
     using Kind = Figure::Kind;
     const Json::json_pointer top;
     const std::size_t        n_probes = input.output.probes.size();
-    tally.local_errors.resize(input.model.fields.size());
+    tally.peaks.resize(input.model.fields.size());
 
     figures.push_back({{"energy"}, {top / "energy"}, Kind::energy, 0});
     for (unsigned int w = 0; w < input.model.fields.size(); ++w)
@@ -112,6 +117,20 @@ namespace lbrfd
     return "the field " + input.model.fields[field].name;
   }
 
+  double
+  Check::decay() const
+  {
+    double slowest = 0;
+    for (unsigned int w = 0; w < tally.peaks.size(); ++w)
+      if (const auto [difference, top, beyond] = tally.peaks[w]; beyond > 0)
+        slowest = std::max(slowest,
+                           beyond / std::max({top,
+                                              least_share_of_top * difference,
+                                              negligible_top * input.accuracy.asked *
+                                                tally.gaps.scale(name_of_field(w))}));
+    return slowest;
+  }
+
   void
   Check::compare_fields(const State               &first,
                         const BlockVector         &second,
@@ -119,42 +138,55 @@ namespace lbrfd
                         const double               space_estimate)
   {
     const Discretization &discretization = context.equations().discretization;
-    const double          factor         = companion->error_over_difference;
+
+    const Ranks &ranks = discretization.layout.ranks;
     errors_at_probes.assign(second.n_blocks(), std::vector<double>(input.output.probes.size()));
     const auto worst_local = [&] {
       double worst = 0;
       for (unsigned int w = 0; w < second.n_blocks(); ++w)
         if (const double scale = tally.gaps.scale(name_of_field(w)); scale > 0)
-          worst = std::max(worst, tally.local_errors[w] / scale);
+          worst = std::max(worst, tally.peaks[w].top / scale);
       return worst;
     };
     for (unsigned int w = 0; w < second.n_blocks(); ++w)
       {
         const auto [least, greatest] = value_range(discretization, first.y.block(w));
-        const auto [difference, variation, squares] =
+        const auto [difference, variation, squares, beyond, beyond_at_worst] =
           companion->difference(first.y.block(w), second.block(w));
+        const double top = std::sqrt(ranks.sum(squares.sum())), worst_before = worst_local();
+        Peaks       &peaks = tally.peaks[w];
+        peaks              = {
+                       std::max(peaks.difference, difference),
+                       std::max(peaks.top, top),
+                       std::max(
+            peaks.beyond,
+            std::sqrt(ranks.sum(beyond.sum()) +
+                      cells_by_chance *
+                        ranks.max(beyond.size() > 0 ? (beyond_at_worst - beyond).maxCoeff() : 0)))};
+        tally.error_over_difference = companion->error_over_difference(decay());
+
         const double size = std::max({greatest, -least, least_sizes[w]});
         const double range =
           greatest - least < doubtful_range * size && variation > noisy_range * (greatest - least) ?
             0 :
             greatest - least;
-        tally.gaps.note(name_of_field(w), {first.t, factor * difference, range, size});
+
+        tally.gaps.note(name_of_field(w),
+                        {first.t, tally.error_over_difference * difference, range, size});
 
         if (!input.output.probes.empty())
           {
-            const Array in_cells =
-              (squares * discretization.volume / discretization.cell_volumes()).sqrt();
+            const Array in_cells = (share_of_top_at_probe * squares.sqrt())
+                                     .max(peak_over_mean * beyond_at_worst.sqrt()) *
+                                   (discretization.volume / discretization.cell_volumes()).sqrt();
             for (const Probes::Share &share : context.mesh.probes->shares)
-              errors_at_probes[w][share.probe] +=
-                share_of_cell_at_probe * share.weight * in_cells[share.cell];
-            discretization.layout.ranks.sum(errors_at_probes[w].data(), errors_at_probes[w].size());
+              errors_at_probes[w][share.probe] += share.weight * in_cells[share.cell];
+            ranks.sum(errors_at_probes[w].data(), errors_at_probes[w].size());
           }
 
-        const double local = factor * std::sqrt(discretization.layout.ranks.sum(squares.sum()));
-        if (local > worst_local() * tally.gaps.scale(name_of_field(w)))
+        if (top > worst_before * tally.gaps.scale(name_of_field(w)))
           std::tie(tally.share_if_graded, tally.space_estimate) =
             std::pair(share_if_graded(squares, *discretization.space), space_estimate);
-        tally.local_errors[w] = std::max(tally.local_errors[w], local);
       }
   }
 
@@ -226,7 +258,7 @@ namespace lbrfd
         const std::string &name  = figure.names[0];
         const double       value = own[figure.places[0]],
                      error       = std::max(
-                       companion->error_over_difference *
+                       tally.error_over_difference *
                          std::abs(value - other[figure.places[0]].get<double>()),
                        figure.kind == Figure::Kind::probe ?
                                errors_at_probes[figure.index][std::stoul(figure.places[0].back())] :
@@ -264,6 +296,7 @@ namespace lbrfd
               measures[place] = nullptr;
             continue;
           }
+        latest_values[name] = value;
         tally.gaps.note(name,
                         {second.t,
                          error,
@@ -307,20 +340,24 @@ namespace lbrfd
           found.field_error = std::max(found.field_error, errors.at(name));
           found.local_error =
             std::max(found.local_error,
-                     tally.local_errors[w] /
+                     tally.error_over_difference * tally.peaks[w].top /
                        std::max(tally.gaps.scale(name), std::numeric_limits<double>::min()));
         }
+    for (const auto &[name, error] : errors)
+      found.figures[name] = {
+        latest_values.count(name) > 0 ? latest_values.at(name) : 0, tally.gaps.scale(name), error};
     for (const Figure &figure : figures)
-      if (figure.kind == Figure::Kind::extreme || figure.kind == Figure::Kind::energy ||
-          figure.kind == Figure::Kind::moment)
-        if (errors.count(figure.names[0]) > 0)
-          found.of_local_figures[figure.names[0]] = errors.at(figure.names[0]);
+      if (errors.count(figure.names[0]) > 0)
+        found.figures[figure.names[0]].may_be_infinite = figure.kind == Figure::Kind::extreme ||
+                                                         figure.kind == Figure::Kind::energy ||
+                                                         figure.kind == Figure::Kind::moment;
 
     found.until = tally.gaps.holds_until(input.accuracy.asked);
     for (const auto &[name, error] : tally.gaps.errors(found.until))
       found.error_until = std::max(found.error_until, error);
     found.local_error     = std::min(found.local_error, 1.);
     found.share_if_graded = tally.share_if_graded;
+    found.decay           = decay();
     found.space_estimate  = std::isfinite(tally.space_estimate) ? tally.space_estimate : 0;
     found.has_failed      = tally.has_failed;
     return found;

@@ -1,5 +1,6 @@
 #include <lbrfd/driver/accuracy/companion.h>
 #include <lbrfd/exceptions.h>
+#include <lbrfd/space/tensor_basis.h>
 
 #include <Eigen/QR>
 
@@ -11,52 +12,97 @@ namespace lbrfd
     /// so the companion is the finer of the two.
     constexpr unsigned int gap_in_degree = 2, least_degree = 2;
 
-    /// Both make its steps about this much less accurate, at any order from 3 on.
-    constexpr double looser_tolerance = 8, longer_steps = 2;
-
     /// If the finer solution has at most 3/8 of the coarser's error, as even at a re-entrant corner, its
     /// own error is the first multiple of their difference, and that of the coarser is the second.
     constexpr double finer_over_difference = 0.6, coarser_over_difference = 1.6;
 
-    /// A box has no such corner, and there the finer solution has at most a quarter of the coarser one's error.
-    constexpr double finer_over_difference_on_box = 0.35;
+    /// Without such a corner the multiple is the first number times the decay of the polynomials over two degrees.
+    /// It is never taken below the second, and is the third if only the steps differ.
+    constexpr double margin_on_decay = 1.5, least_multiple = 0.05, multiple_for_steps = 0.35;
 
-    constexpr double widest_tolerance = 0.5;
+    /// At a loose accuracy the companion follows no order, so the multiple is at least this times the root of the accuracy.
+    constexpr double multiple_if_loose = 3.5;
+
+    /// The companion's tolerances are wider by the first number over the least multiple, and by at least the second.
+    /// That leaves the first as a margin, as the error of adaptive steps follows their tolerance only roughly.
+    constexpr double margin_on_tolerance = 4, least_widening = 8, widest_tolerance = 0.5;
+
+    /// A limit on the steps is longer by at least this, as the order may be below the scheme's.
+    constexpr double longer_steps = 2;
+
+    /// A change of the mesh leaves a kink in the history, which its lower degree makes larger by about this.
+    constexpr double larger_kink = 100;
+
+    /// The lower degrees may be small by chance too, so they foretell no slower decay than this.
+    constexpr double decay_by_chance = 0.3;
 
     /// A time within this share of a step has been reached.
     constexpr double reached_share = 1e-9;
 
-    Case
-    second_case(Case input)
+    unsigned int
+    second_degree(const Case &input)
     {
+      return !input.accuracy.of_space                     ? input.degree :
+             input.degree >= least_degree + gap_in_degree ? input.degree - gap_in_degree :
+                                                            input.degree + gap_in_degree;
+    }
+
+    Case
+    second_case(Case input, const double least_error_over_difference)
+    {
+      const double widening =
+        std::max(margin_on_tolerance / least_error_over_difference, least_widening);
+      input.degree = second_degree(input);
       if (input.accuracy.of_space)
-        {
-          input.degree = input.degree >= least_degree + gap_in_degree ?
-                           input.degree - gap_in_degree :
-                           input.degree + gap_in_degree;
-          input.data_tolerance =
-            std::min(looser_tolerance * input.data_tolerance, widest_tolerance);
-        }
+        input.data_tolerance = std::min(widening * input.data_tolerance, widest_tolerance);
       if (input.accuracy.of_time)
         {
-          input.time.tolerance =
-            std::min(looser_tolerance * input.time.tolerance, widest_tolerance);
-          input.time.maximum_step = longer_steps * input.time.longest_step();
+          input.time.tolerance = std::min(widening * input.time.tolerance, widest_tolerance);
+          input.time.maximum_step =
+            std::max(longer_steps, std::pow(widening, 1. / input.time.scheme.order())) *
+            input.time.longest_step();
         }
       return input;
     }
 
     double
-    error_factor(const CaseOnMesh &first)
+    least_error_over_difference_of(const CaseOnMesh &first)
     {
       const Case &input = first.input;
-      if (second_case(input).degree > input.degree)
+      if (!input.accuracy.of_space)
+        return multiple_for_steps;
+      if (second_degree(input) > input.degree)
         return coarser_over_difference;
-      const bool is_plain_box = (first.space().lattice || input.dimension == 1) &&
-                                !first.domain.is_adapted && input.adaptation.tolerance == 0 &&
-                                !input.model.is_plate() && input.model.point_loads.points.empty();
-      return is_plain_box || !input.accuracy.of_space ? finer_over_difference_on_box :
-                                                        finer_over_difference;
+
+      // A singular point spreads an error that the polynomials of no cell show.
+      const bool is_plain =
+        (first.space().lattice || input.dimension == 1 || input.mesh.shape == Shape::ball ||
+         (input.mesh.shape == Shape::box && first.space().simplex)) &&
+        !first.domain.is_adapted && input.adaptation.tolerance == 0 && !input.model.is_plate() &&
+        input.model.point_loads.points.empty();
+
+      // This is the decay that leads from 1 to the accuracy, if it is the same for all degrees.
+      const double decay = std::pow(input.accuracy.asked, gap_in_degree / (input.degree + 1.));
+      return is_plain ? std::min(std::max({decay,
+                                           least_multiple,
+                                           multiple_if_loose * std::sqrt(input.accuracy.asked)}),
+                                 finer_over_difference) :
+                        finer_over_difference;
+    }
+
+    /// 1 for each basis function whose degree is above the first and at most the second, and else 0.
+    Eigen::VectorXd
+    select_degrees(const FunctionSpace &space, const int above, const int last)
+    {
+      const auto      degrees = degrees_of_basis(space);
+      Eigen::VectorXd selection(degrees.size());
+      for (std::size_t i = 0; i < degrees.size(); ++i)
+        {
+          const auto [x, y, z] = degrees[i];
+          const auto degree = int(space.simplex || space.affine ? x + y + z : std::max({x, y, z}));
+          selection[Eigen::Index(i)] = degree > above && degree <= last ? 1 : 0;
+        }
+      return selection;
     }
 
     void
@@ -66,11 +112,11 @@ namespace lbrfd
   } // namespace
 
   Companion::Companion(const CaseOnMesh &first)
-    : error_over_difference(error_factor(first))
+    : least_error_over_difference(least_error_over_difference_of(first))
   {
     try
       {
-        const Case input   = second_case(first.input);
+        const Case input   = second_case(first.input, least_error_over_difference);
         const auto checked = std::make_shared<CheckedCase>(input, with_degree(input, first.domain));
         const Problem problem(*checked, std::make_shared<Operators>(*checked));
         evolution.emplace(checked, problem);
@@ -90,6 +136,20 @@ namespace lbrfd
       a.degree == b.degree ?
         Matrix(Matrix::Identity(a.layout.block_size, a.layout.block_size)) :
         Matrix(higher.basis_at(points).values.householderQr().solve(lower.basis_at(points).values));
+    for (int pair = 0, above = int(lower.degree), last = int(higher.degree);
+         pair < int(pairs_of_degrees.size());
+         ++pair)
+      {
+        pairs_of_degrees[pair] = select_degrees(higher, std::max(above, 0), last);
+        last                   = std::exchange(above, above - int(gap_in_degree));
+      }
+  }
+
+  double
+  Companion::error_over_difference(const double decay) const
+  {
+    return std::max(least_error_over_difference,
+                    std::min(margin_on_decay * decay, finer_over_difference));
   }
 
   void
@@ -117,11 +177,12 @@ namespace lbrfd
                    refined_space(own.input, own.domain, refined_cells_of(first.space())));
     const IntegratorState &state = evolution->integrator->state();
 
-    // Its lower degree leaves the larger kink.
-    evolution->change_mesh(std::move(domain),
-                           state,
-                           std::max(first.input.adaptation.tolerance, first.input.accuracy.asked),
-                           ignore_warning);
+    const double tolerance = first.input.adaptation.tolerance;
+    evolution->change_mesh(
+      std::move(domain),
+      state,
+      std::max(tolerance, std::min(larger_kink * tolerance, first.input.accuracy.asked)),
+      ignore_warning);
     match_cells(first);
   }
 
@@ -166,7 +227,34 @@ namespace lbrfd
     const Discretization &higher  = is_higher ? own_discretization : *first_discretization;
     const Eigen::Index    n_cells = higher.layout.n_owned_cells();
 
-    Vector     whole = is_higher ? own : of_first, local = whole, weighted = whole;
+    Vector whole = is_higher ? own : of_first, part = whole, weighted = whole;
+
+    // The bases are orthonormal on the unit cell, and each holds those of the lower degrees.
+    const auto squares_of = [&](const Eigen::VectorXd &degrees) -> Array {
+      higher.layout.by_cell(part).leftCols(n_cells) =
+        degrees.asDiagonal() * higher.layout.by_cell(whole).leftCols(n_cells);
+      higher.mass->vmult(weighted, part);
+      return higher.layout.by_cell(part)
+               .cwiseProduct(higher.layout.by_cell(weighted))
+               .leftCols(n_cells)
+               .colwise()
+               .sum()
+               .transpose()
+               .array()
+               .max(0) /
+             higher.volume;
+    };
+    const auto continued = [](const Array &earlier, const Array &later) -> Array {
+      return later * (later / earlier.max(later).max(std::numeric_limits<double>::min()));
+    };
+
+    // The coefficients swing in sign, so the highest two may be small by chance.
+    const Array top = squares_of(pairs_of_degrees[0]), next = squares_of(pairs_of_degrees[1]);
+    Array       envelope = top;
+    if (pairs_of_degrees[0].any() && pairs_of_degrees[2].any())
+      envelope = top.max(continued(squares_of(pairs_of_degrees[2]), next)
+                           .min(decay_by_chance * decay_by_chance * next));
+
     const auto first_cells = first_discretization->layout.by_cell(of_first).leftCols(n_cells);
     if (is_higher)
       higher.layout.by_cell(whole)(Eigen::all, own_cells) -= Matrix(embedding * first_cells);
@@ -174,23 +262,13 @@ namespace lbrfd
       higher.layout.by_cell(whole).leftCols(n_cells) -=
         embedding * Matrix(own_discretization.layout.by_cell(own)(Eigen::all, own_cells));
 
-    // The bases are orthonormal on the unit cell.
-    higher.layout.by_cell(local).leftCols(n_cells) -=
-      embedding * (embedding.transpose() * higher.layout.by_cell(local).leftCols(n_cells));
-    higher.mass->vmult(weighted, local);
     const double size = higher.mass->norm(whole);
     whole.add(-higher.mean(whole), higher.one);
     return {size / std::sqrt(higher.volume),
             higher.mass->norm(whole) / std::sqrt(higher.volume),
-            higher.layout.by_cell(local)
-                .cwiseProduct(higher.layout.by_cell(weighted))
-                .leftCols(n_cells)
-                .colwise()
-                .sum()
-                .transpose()
-                .array()
-                .max(0) /
-              higher.volume};
+            top,
+            continued(next, top),
+            continued(next, envelope)};
   }
 
   BlockVector

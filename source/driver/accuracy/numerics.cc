@@ -13,6 +13,9 @@ namespace lbrfd
     constexpr std::array<double, 3>       cells_across     = {6, 4, 3};
     constexpr std::array<unsigned int, 3> greatest_degrees = {8, 8, 7};
 
+    /// These give the coarsest ball, a core in six curved cells.
+    constexpr unsigned int cells_across_solid_ball = 2;
+
     /// A long thin box has at most so many times more cells along it.
     constexpr double longest_aspect = 16;
 
@@ -21,7 +24,7 @@ namespace lbrfd
     constexpr double degree_over_digits = 2, least_first_degree = 4, raise_with_transforms = 3;
 
     /// On PFHub 1b, so many degrees for each shortest growing wave give the accuracy below.
-    constexpr double degrees_per_wave = 12.5, accuracy_of_those = 1e-3;
+    constexpr double degrees_per_wave = 11.7, accuracy_of_those = 1e-3;
 
     /// A mode needs about so many degrees for each half wave.
     constexpr double degrees_per_mode = 3;
@@ -30,7 +33,7 @@ namespace lbrfd
     constexpr double most_first_unknowns = 3e5;
 
     /// The tolerances of the steps and of the data, over the accuracy.
-    constexpr double share_for_steps = 1, share_for_data = 0.1;
+    constexpr double share_for_steps = 0.7, share_for_data = 0.1;
 
     std::string
     two_digits(const double number)
@@ -95,6 +98,8 @@ namespace lbrfd
       std::tie(shortest, longest) =
         std::pair(std::min(shortest, extent.length(d)), std::max(longest, extent.length(d)));
     const double n = cells_across[input.dimension - 1];
+    if (input.mesh.shape == Shape::ball && input.dimension == 3)
+      return std::vector<unsigned int>(input.dimension, cells_across_solid_ball);
     return cells_of_size(
       input, extent, std::clamp(shortest / 2, longest / n / longest_aspect, longest / n));
   }
@@ -124,7 +129,7 @@ namespace lbrfd
     const bool is_box          = input.mesh.shape == Shape::box && !input.mesh.simplex,
                is_curved_solid = dim == 3 && !is_box;
     const double wanted        = std::round(-std::log10(asked)) + degree_over_digits +
-                          (dim == 1 || input.model.is_plate() ? 1 : 0) - (is_curved_solid ? 1 : 0) +
+                          (input.model.is_plate() ? 1 : 0) - (is_curved_solid ? 1 : 0) +
                           (is_box && dim > 1 && wave < width / 2 ? raise_with_transforms : 0);
     if (!input.accuracy.has_degree)
       numerics.degree = static_cast<unsigned int>(

@@ -1,3 +1,4 @@
+#include <lbrfd/driver/accuracy/finer_mesh.h>
 #include <lbrfd/driver/accuracy/search.h>
 #include <lbrfd/driver/resources.h>
 #include <lbrfd/exceptions.h>
@@ -14,33 +15,12 @@ namespace lbrfd
     /// An error predicts a gain within these. The third is for one that has no order, or for none at all.
     constexpr double least_gain = 2, greatest_gain = 100, blind_gain = 16;
 
-    /// A graded mesh halves cells, and would often stay as it is for less than this.
-    constexpr double least_gain_if_graded = 4;
-
-    /// The cells shrink by a factor within these. A degree more gains about the third.
-    constexpr double least_shrinking = 1.1, greatest_shrinking = 2.5, gain_of_degree = 3;
-
-    /// With a larger error a solution is not resolved, and the degree gains no more than the cells do.
-    constexpr double unresolved_error = 0.08;
-
     /// The mesh is not at fault if its local error is below the first share of the whole, and the steps are
     /// not if it is above the second.
     constexpr double share_if_mesh_is_fine = 0.01, share_if_steps_are_fine = 0.5;
 
     /// Nor do the steps explain an energy, an extreme or a moment that errs this much more than the fields.
     constexpr double excess_of_local_figure = 10;
-
-    /// An order below the first, or such an excess beyond the second, comes from a singular point.
-    constexpr double slow_order = 2, excess_at_singularity = 30;
-
-    /// A graded mesh costs this much more for each cell: against transforms in a nonlinear run, against simplices, each of which it cuts into several larger cells, and else.
-    constexpr double price_against_transforms = 8, price_against_simplices = 10,
-                     price_of_grading = 2;
-
-    /// It starts from a mesh that is coarser by the first factor. If it replaces a uniform one of more than so
-    /// many unknowns before any step, it is coarser by the second, and has this share of the accuracy as tolerance.
-    constexpr unsigned int coarsening_for_grading = 4, coarsening_at_start = 16;
-    constexpr double       unknowns_worth_grading = 1e5, share_for_grading = 0.1;
 
     /// An attempt does clearly better if its error falls by the first factor, or its results hold for the second
     /// factor longer.
@@ -50,9 +30,9 @@ namespace lbrfd
     constexpr unsigned int most_stalled = 4, most_stalled_near_round_off = 2, most_attempts = 20;
     constexpr double       near_round_off = 1e-6;
 
-    /// A figure has no limit if so many finer meshes have not divided its error by the first factor, but that of the fields by the second.
+    /// A figure has no limit if so many finer meshes have not divided its absolute error by the first factor, but that of the fields by the second.
     constexpr std::size_t meshes_to_settle = 2;
-    constexpr double      gain_if_settling = 3, gain_of_fields = 300;
+    constexpr double      gain_if_settling = 2, gain_of_fields = 300;
 
     /// An error this much larger than what mesh and steps add has been amplified. Beyond the second multiple of
     /// the accuracy or the third number it is taken for chaos, and gets about the fourth in unknowns times steps,
@@ -64,20 +44,17 @@ namespace lbrfd
     constexpr double      same_failure  = 0.02;
     constexpr std::size_t most_failures = 4;
 
+    /// An estimate that has fallen to the first share tells by what factor it is too small, up to the second. The third is a margin on that.
+    constexpr double least_fall = 0.9, greatest_understatement = 5, margin_on_understatement = 1.1;
+
+    /// Below this tolerance, the round-off of a nonlinear iteration keeps the steps from growing.
+    constexpr double finest_nonlinear_tolerance = 5e-10;
+
     /// The companion takes this share of the memory on top.
     constexpr double memory_of_companion = 0.6;
 
     /// From so many unknowns on, attempts are dear enough to trust their trend.
     constexpr double unknowns_for_trend = 2e5;
-
-    double
-    unknowns_per_cell(const CaseOnMesh &on_mesh, const unsigned int degree)
-    {
-      ProblemSize size = on_mesh.domain.size;
-      size.dimension   = on_mesh.input.dimension;
-      size.degree      = degree;
-      return size.unknowns_per_cell();
-    }
 
     bool
     fits_in_memory(const CaseOnMesh  &on_mesh,
@@ -100,30 +77,6 @@ namespace lbrfd
         }
     }
 
-    /// How many times the cells of one attempt another will have.
-    double
-    factor_on_cells(const Numerics &from, const Numerics &to)
-    {
-      const auto dim = double(from.n_cells.size());
-      if (to.space_tolerance > 0)
-        return from.space_tolerance > 0 ?
-                 std::pow(from.space_tolerance / to.space_tolerance, dim / (to.degree + 1)) :
-                 1;
-      double factor = std::exp2(dim * (double(to.n_refinements) - from.n_refinements));
-      for (std::size_t d = 0; d < to.n_cells.size(); ++d)
-        factor *= double(to.n_cells[d]) / from.n_cells[d];
-      return factor;
-    }
-
-    double
-    price_of_graded_cells(const CaseOnMesh &on_mesh)
-    {
-      return on_mesh.plan.transforms && !on_mesh.input.model.is_affine() ?
-               price_against_transforms :
-             on_mesh.space().simplex ? price_against_simplices :
-                                       price_of_grading;
-    }
-
     std::string
     describe_worst(const Findings &found, const Case &input)
     {
@@ -131,6 +84,31 @@ namespace lbrfd
              (input.analysis == Analysis::transient ?
                 (boost::format(" near t = %.6g") % found.time_of_worst).str() :
                 "");
+    }
+
+    /**
+     * At a singular point a figure gains less from the degree than its estimate presumes. But that stays a fixed
+     * share of its error, which shows in how the two have changed since an attempt on a coarser mesh.
+     */
+    Findings
+    with_slow_figures(Findings findings, const Findings &coarser)
+    {
+      for (const auto &[name, figure] : findings.figures)
+        if (const auto before = coarser.figures.find(name);
+            before != coarser.figures.end() && figure.error > 0 &&
+            figure.error < least_fall * before->second.error)
+          {
+            const double understatement = std::abs(figure.value - before->second.value) /
+                                          figure.scale / (before->second.error - figure.error),
+                         error =
+                           figure.error * std::clamp(margin_on_understatement * understatement,
+                                                     1.,
+                                                     greatest_understatement);
+
+            if (error > findings.error)
+              std::tie(findings.worst, findings.error) = std::tie(name, error);
+          }
+      return findings;
     }
 
     /// What the mesh misses of the data is missed by both solutions.
@@ -155,6 +133,19 @@ namespace lbrfd
       nlohmann::json(saved).get_to(state);
   }
 
+  Findings
+  Search::corrected(Findings findings, const CaseOnMesh &on_mesh) const
+  {
+    const auto coarser =
+      std::find_if(state.attempts.rbegin(), state.attempts.rend(), [&](const Attempt &attempt) {
+        return attempt.n_unknowns < on_mesh.n_unknowns();
+      });
+    if (input.analysis != Analysis::transient && coarser != state.attempts.rend() &&
+        coarser->numerics.degree == state.numerics.degree)
+      findings = with_slow_figures(std::move(findings), coarser->findings);
+    return with_data_error(std::move(findings), on_mesh);
+  }
+
   Json
   Search::save() const
   {
@@ -165,9 +156,7 @@ namespace lbrfd
   Search::is_wasteful(const Findings &at_start, const CaseOnMesh &on_mesh) const
   {
     return input.accuracy.of_space && !state.is_last && state.attempts.empty() &&
-           on_mesh.n_unknowns() > unknowns_worth_grading &&
-           at_start.local_error > std::pow(input.accuracy.asked, 2) &&
-           at_start.share_if_graded * price_of_graded_cells(on_mesh) < 1;
+           should_start_graded(at_start, input, on_mesh);
   }
 
   bool
@@ -186,18 +175,22 @@ namespace lbrfd
   {
     unsigned int count       = 0;
     double       least_error = HUGE_VAL, longest = 0;
+    bool         has_completed = false;
     for (const Attempt &attempt : state.attempts)
       {
-        const Findings &found = attempt.findings;
-        const bool      has_gained =
+        const Findings &found      = attempt.findings;
+        const double    lasted     = std::max(found.until, found.is_complete ? 0 : found.time);
+        const bool      has_lasted = lasted > clearly_longer * longest;
+
+        // An error counts only beside those of attempts that have come as far.
+        if ((has_lasted && !found.is_complete) ||
+            (found.is_complete && !std::exchange(has_completed, true)))
+          least_error = HUGE_VAL;
+        const bool has_gained =
           (found.is_complete || found.time == 0) && clear_gain * found.error < least_error;
-        const bool has_lasted =
-          std::max(found.until, found.is_complete ? 0 : found.time) > clearly_longer * longest;
         count       = has_gained || has_lasted ? 0 : count + 1;
-        least_error = has_lasted && !found.is_complete ? HUGE_VAL :
-                      has_gained                       ? found.error :
-                                                         least_error;
-        longest     = std::max({longest, found.until, found.is_complete ? 0 : found.time});
+        least_error = has_gained ? found.error : least_error;
+        longest     = std::max(longest, lasted);
       }
     return count;
   }
@@ -222,87 +215,22 @@ namespace lbrfd
       std::find_if(series.rbegin() + meshes_to_settle, series.rend(), is_much_coarser);
     if (coarser == series.rend())
       return false;
-    const std::size_t                    n_before = state.withheld.size();
-    const std::map<std::string, double> &earlier  = (*coarser)->of_local_figures;
-    for (const auto &[name, error] : latest.of_local_figures)
-      if (error > std::max(input.accuracy.asked, near_round_off) && earlier.count(name) > 0 &&
-          gain_if_settling * error > earlier.at(name))
-        state.withheld.insert(name);
-    return state.withheld.size() > n_before;
-  }
-
-  Numerics
-  Search::with_graded_mesh(Numerics           numerics,
-                           const double       tolerance,
-                           const unsigned int coarsening) const
-  {
-    const std::vector<unsigned int> least = least_cells(input);
-    for (std::size_t d = 0; d < least.size(); ++d)
-      numerics.n_cells[d] = std::max(least[d], numerics.n_cells[d] / coarsening);
-    numerics.n_refinements   = input.mesh.n_refinements;
-    numerics.space_tolerance = std::max(tolerance, finest_tolerance);
-    return numerics;
-  }
-
-  Numerics
-  Search::with_finer_mesh(Numerics numerics, const double gain, const CaseOnMesh &on_mesh) const
-  {
-    const Attempt  &latest  = state.attempts.back();
-    const Findings &found   = latest.findings;
-    const double    asked   = input.accuracy.asked;
-    numerics.data_tolerance = std::max(numerics.data_tolerance / std::sqrt(gain),
-                                       std::max(asked * asked, finest_tolerance));
-
-    // A singularity shows as an error in few cells, or as one that uniform meshes hardly lessen.
-    const Attempt *before    = state.attempts.size() > 1 ? &state.attempts.rbegin()[1] : nullptr;
-    const bool     has_trend = before != nullptr && latest.n_unknowns > before->n_unknowns &&
-                           found.is_complete && before->findings.is_complete;
-    const double best_order = std::max(numerics.degree - 1., slow_order),
-                 order      = has_trend ?
-                                input.dimension * std::log(before->findings.error / found.error) /
-                             std::log(latest.n_unknowns / before->n_unknowns) :
-                                best_order;
-    const bool is_slow =
-      order < slow_order || (found.error > excess_at_singularity * found.field_error &&
-                             found.of_local_figures.count(found.worst) > 0);
-    const double estimate = found.space_estimate > 0 ? found.space_estimate : asked;
-    if (numerics.space_tolerance > 0)
-      numerics.space_tolerance =
-        std::max(std::min(numerics.space_tolerance, found.is_complete ? estimate : 1) /
-                   std::max(gain, least_gain_if_graded),
-                 finest_tolerance);
-    if (numerics.space_tolerance > 0)
-      return numerics;
-    if (found.share_if_graded * (is_slow ? 1 / clear_gain : 1) * price_of_graded_cells(on_mesh) < 1)
-      return with_graded_mesh(numerics,
-                              std::min(estimate / gain, (is_slow ? share_for_grading : 1) * asked),
-                              coarsening_for_grading);
-
-    // Where the solution is smooth, the degree is the cheaper way to a large gain. A mesh from a file can only
-    // be halved, so there it takes the small gains too.
-    const auto raise =
-      static_cast<unsigned int>(std::ceil(std::log(gain) / std::log(gain_of_degree)));
-    double left = gain;
-    if (input.mesh.shape != Shape::file && !input.accuracy.has_degree && !is_slow &&
-        found.error < unresolved_error && raise > 2 &&
-        numerics.degree + 2 <= greatest_degree(input.dimension))
+    const std::size_t n_before = state.withheld.size();
+    for (const auto &named : latest.figures)
       {
-        numerics.degree += 2;
-        left /= gain_of_degree * gain_of_degree;
+        const Findings::Figure &figure         = named.second;
+        const auto              was_much_worse = [&](const Findings *found) {
+          const auto earlier = found->figures.find(named.first);
+          return earlier == found->figures.end() ||
+                 earlier->second.error * earlier->second.scale >
+                   gain_if_settling * figure.error * figure.scale;
+        };
+        if (figure.may_be_infinite &&
+            figure.error > std::max(input.accuracy.asked, near_round_off) &&
+            std::none_of(series.rbegin() + 1, coarser + 1, was_much_worse))
+          state.withheld.insert(named.first);
       }
-    const double shrinking =
-      std::clamp(std::pow(left, 1 / std::clamp(order, slow_order, best_order)),
-                 least_shrinking,
-                 greatest_shrinking);
-    if (input.mesh.shape != Shape::file)
-      for (unsigned int &n : numerics.n_cells)
-        n = static_cast<unsigned int>(std::ceil(n * shrinking));
-    else if (!input.accuracy.has_degree && !is_slow && raise <= 2 &&
-             numerics.degree + raise <= greatest_degree(input.dimension))
-      numerics.degree += raise;
-    else
-      ++numerics.n_refinements;
-    return numerics;
+    return state.withheld.size() > n_before;
   }
 
   std::optional<Numerics>
@@ -337,8 +265,8 @@ namespace lbrfd
       return give_up(found.error < near_round_off ? "round-off allows no more" :
                                                     "finer meshes and steps have not lessened it");
 
-    const bool is_local = found.of_local_figures.count(found.worst) > 0 &&
-                          found.error > excess_of_local_figure * found.field_error;
+    const bool is_local =
+      found.worst_may_be_infinite() && found.error > excess_of_local_figure * found.field_error;
     const double gain =
       std::clamp(found.error / (aimed_share * asked),
                  found.has_failed || stalled > 0 ? blind_gain : least_gain,
@@ -355,10 +283,13 @@ namespace lbrfd
                               !is_amplified(found, latest.numerics);
 
     Numerics next = input.accuracy.of_space && !mesh_is_fine ?
-                      with_finer_mesh(state.numerics, gain, on_mesh) :
+                      with_finer_mesh(state.attempts, gain, input, on_mesh) :
                       state.numerics;
     if (input.accuracy.of_time && !steps_are_fine)
-      next.time_tolerance = std::max(next.time_tolerance / gain, finest_tolerance);
+      next.time_tolerance =
+        std::clamp(input.model.is_affine() ? finest_tolerance : finest_nonlinear_tolerance,
+                   next.time_tolerance / gain,
+                   next.time_tolerance);
     if (next.entries(input) == state.numerics.entries(input))
       return give_up("round-off allows no more");
 
@@ -392,8 +323,7 @@ namespace lbrfd
       std::find_if(state.attempts.begin(), state.attempts.end(), [](const Attempt &attempt) {
         return attempt.findings.time > 0;
       });
-    const double more_work = more_cells * unknowns_per_cell(on_mesh, next.degree) /
-                             unknowns_per_cell(on_mesh, state.numerics.degree) *
+    const double more_work = factor_on_unknowns(state.numerics, next, on_mesh) *
                              std::pow(state.numerics.time_tolerance / next.time_tolerance,
                                       1. / on_mesh.input.time.scheme.order());
     if (is_amplified(found, latest.numerics) &&
@@ -408,13 +338,12 @@ namespace lbrfd
   {
     if (state.is_last)
       return {};
-    const Findings found = with_data_error(given, on_mesh);
+    const Findings found = corrected(given, on_mesh);
     if (!found.is_complete && !found.has_failed && found.n_steps == 0 &&
         is_wasteful(found, on_mesh))
       {
         state.attempts.push_back({state.numerics, found, on_mesh.n_unknowns()});
-        state.numerics = with_graded_mesh(
-          state.numerics, share_for_grading * input.accuracy.asked, coarsening_at_start);
+        state.numerics = with_graded_start(state.numerics, input);
         return "The solution has its detail in few places, so the mesh will follow it.";
       }
 
@@ -461,7 +390,7 @@ namespace lbrfd
   std::optional<std::string>
   Search::conclude(Findings found, const CaseOnMesh &on_mesh, Json &summary, const Warn &warn) const
   {
-    found                    = with_data_error(found, on_mesh);
+    found                    = corrected(found, on_mesh);
     const double asked       = input.accuracy.asked;
     const bool   has_horizon = found.error > asked && is_amplified(found, state.numerics);
     summary["accuracy"]      = {{"asked", asked},

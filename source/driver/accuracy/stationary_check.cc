@@ -79,22 +79,24 @@ namespace lbrfd
       for (const Mode &mode : modes)
         greatest = std::max(greatest, std::abs(mode.rate));
 
+      // Equal rates leave the shapes open, so a shape is held to the nearest one of the companion's degree.
+      for (const Mode &mode : modes)
+        compare_fields({0, mode.shape},
+                       companion->nearest_to(mode.shape),
+                       std::vector<double>(input.model.fields.size(), 1),
+                       space_estimate);
       for (std::size_t m = 0; m < modes.size(); ++m)
         {
           const double error =
-            companion->error_over_difference * std::abs(modes[m].rate - others.at(m).rate);
+            tally.error_over_difference * std::abs(modes[m].rate - others.at(m).rate);
+          const std::string name = "eigenvalue_" + std::to_string(m + 1);
+          latest_values[name]    = modes[m].rate;
           tally.gaps.note(
-            "eigenvalue_" + std::to_string(m + 1),
+            name,
             {0,
              error,
              std::abs(modes[m].rate) > zero_rate * greatest ? std::abs(modes[m].rate) : 0,
              greatest});
-
-          // Equal rates leave the shapes open, so a shape is held to the nearest one of the companion's degree.
-          compare_fields({0, modes[m].shape},
-                         companion->nearest_to(modes[m].shape),
-                         std::vector<double>(input.model.fields.size(), 1),
-                         space_estimate);
         }
     });
   }

@@ -47,6 +47,7 @@ namespace lbrfd
     if (stored.numbers.is_null())
       return;
     nlohmann::json(stored.numbers.at("tally")).get_to(tally);
+    tally.peaks.resize(input.model.fields.size());
     nlohmann::json(stored.numbers.at("course")).get_to(course);
     if (!stored.vectors.empty())
       companion.emplace(*first.on_mesh).start(stored);
@@ -91,7 +92,7 @@ namespace lbrfd
         if (course.second_event >= 0)
           integrator.end_at(course.second_event);
       });
-    return companion && (course.second_event < 0 || time <= course.second_event);
+    return companion.has_value();
   }
 
   void
@@ -102,13 +103,11 @@ namespace lbrfd
     course.end_of_pause = 0;
     reaches((1 + hopeless_multiple * asked) * last.t);
     const double second_time = companion->evolution->integrator->time();
-    if (const double until = tally.gaps.holds_until(asked);
-        until >= (1 - asked) * last.t && until < last.t)
-      course.shifted_from = until;
+    if (const double until = tally.gaps.holds_until(asked); until < last.t)
+      course.shifted_from = std::max(until, (1 - asked) * last.t);
     tally.gaps.forget_after((1 - asked) * last.t);
     tally.gaps.note(
-      event,
-      {last.t, companion->error_over_difference * std::abs(last.t - second_time), last.t, 0});
+      event, {last.t, tally.error_over_difference * std::abs(last.t - second_time), last.t, 0});
     compare_with(last, companion->value_at(second_time), true);
   }
 
@@ -116,7 +115,10 @@ namespace lbrfd
   TransientCheck::compare_at(const State &state, const bool must_count)
   {
     if (companion && values.count(state.t) == 0 && reaches(state.t))
-      compare_with(state, companion->value_at(state.t), must_count);
+      compare_with(state,
+                   companion->value_at(
+                     course.second_event < 0 ? state.t : std::min(state.t, course.second_event)),
+                   must_count);
     return companion && values.count(state.t) > 0 ? &values.at(state.t) : nullptr;
   }
 
@@ -135,7 +137,7 @@ namespace lbrfd
     // Within a layer the fields count only where they agree, which gives the figures their scales.
     const Tally before = is_in_layer(state.t) && !must_count ? tally : Tally();
     compare_fields(state, second, least_sizes, space_estimate);
-    if (!before.local_errors.empty() && Check::findings().field_error > input.accuracy.asked / 2)
+    if (!before.peaks.empty() && Check::findings().field_error > input.accuracy.asked / 2)
       {
         tally = before;
         unresolved_times.insert(state.t);

@@ -57,21 +57,41 @@ namespace lbrfd
     const Case              &input;
     std::optional<Companion> companion;
 
+    /// The largest sizes in the run of a field's difference, of its two highest degrees, and of the two beyond those.
+    struct Peaks
+    {
+      double difference = 0, top = 0, beyond = 0;
+
+      NLOHMANN_DEFINE_TYPE_INTRUSIVE(Peaks, difference, top, beyond)
+    };
+
+    /// The latest value of each figure that has been compared.
+    std::map<std::string, double> latest_values;
+
     /// All that a checkpoint needs.
     struct Tally
     {
       Gaps gaps;
 
-      /// For each field, the largest local part of its error.
-      std::vector<double> local_errors;
-      double              share_if_graded = 1, space_estimate = 0;
+      std::vector<Peaks> peaks;
+
+      /// The error of a result over the difference of the two solutions in it.
+      double error_over_difference = 1;
+
+      double share_if_graded = 1, space_estimate = 0;
 
       /// For each column of the history, its largest error in the latest few rows.
       std::map<std::string, double> recent_errors;
       bool                          has_failed = false;
 
-      NLOHMANN_DEFINE_TYPE_INTRUSIVE(
-        Tally, gaps, local_errors, share_if_graded, space_estimate, recent_errors, has_failed)
+      NLOHMANN_DEFINE_TYPE_INTRUSIVE_WITH_DEFAULT(Tally,
+                                                  gaps,
+                                                  peaks,
+                                                  error_over_difference,
+                                                  share_if_graded,
+                                                  space_estimate,
+                                                  recent_errors,
+                                                  has_failed)
     } tally;
 
   private:
@@ -95,6 +115,10 @@ namespace lbrfd
       /// Of its field or its integrand.
       unsigned int index;
     };
+
+    /// The factor by which the polynomials of the roughest field decay over two degrees.
+    double
+    decay() const;
 
     /// What a figure is measured against if it is zero.
     double

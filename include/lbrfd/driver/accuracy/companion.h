@@ -45,6 +45,9 @@ namespace lbrfd
 
       /// On each of this rank's cells, the square of the part that the lower degree cannot show.
       Array local_squares;
+
+      /// That of the two degrees beyond the higher, if the polynomials go on to decay as they have, and if the highest two are small only by chance.
+      Array beyond, beyond_at_worst;
     };
 
     Difference
@@ -54,8 +57,10 @@ namespace lbrfd
     BlockVector
     nearest_to(const BlockVector &of_first) const;
 
-    /// The error of the first solution is at most about this multiple of a difference.
-    const double error_over_difference;
+    /// The error of the first solution is at most about this multiple of a difference, if its
+    /// polynomials decay by this factor over two degrees.
+    double
+    error_over_difference(double decay) const;
 
     std::optional<Evolution> evolution;
     BlockVector              initial_value;
@@ -64,6 +69,9 @@ namespace lbrfd
     void
     match_cells(const CaseOnMesh &first);
 
+    /// The steps must differ by enough to bear this out.
+    const double least_error_over_difference;
+
     std::shared_ptr<const Discretization> first_discretization;
 
     /// For each of the first solution's cells, its own number for it.
@@ -71,5 +79,8 @@ namespace lbrfd
 
     /// Turns the unknowns of a cell from the lower degree into the higher.
     Matrix embedding;
+
+    /// In the basis of the higher degree, these select the two degrees that the other lacks, and the two pairs below.
+    std::array<Eigen::VectorXd, 3> pairs_of_degrees;
   };
 } // namespace lbrfd

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <lbrfd/driver/accuracy/findings.h>
-#include <lbrfd/driver/accuracy/numerics.h>
 #include <lbrfd/output/observer.h>
 
 namespace lbrfd
@@ -63,28 +62,13 @@ namespace lbrfd
     save() const;
 
   private:
-    struct Attempt
-    {
-      Numerics numerics;
-      Findings findings;
-      double   n_unknowns = 0;
-
-      /// Whether that is finer than the one before.
-      bool has_new_mesh = true;
-
-      NLOHMANN_DEFINE_TYPE_INTRUSIVE(Attempt, numerics, findings, n_unknowns, has_new_mesh)
-    };
+    /// With the errors that the two solutions of one attempt cannot show.
+    Findings
+    corrected(Findings findings, const CaseOnMesh &on_mesh) const;
 
     /// Nothing if no attempt would do better, and then `state.obstacle` says why.
     std::optional<Numerics>
     next_numerics(const CaseOnMesh &on_mesh);
-
-    /// Numerics whose error in space is smaller by this factor.
-    Numerics
-    with_finer_mesh(Numerics numerics, double gain, const CaseOnMesh &on_mesh) const;
-
-    Numerics
-    with_graded_mesh(Numerics numerics, double tolerance, unsigned int coarsening) const;
 
     /// Withholds the figures that stay in doubt on ever finer meshes, and says whether there were any.
     bool

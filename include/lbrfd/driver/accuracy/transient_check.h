@@ -57,7 +57,7 @@ namespace lbrfd
     void
     compare_with(const State &state, const BlockVector &value, bool must_count);
 
-    /// Whether the companion has got to that time, and has not met the condition to stop before.
+    /// Whether the companion has got to that time, or to its event before it. It then stays as it is.
     bool
     reaches(double time);
 

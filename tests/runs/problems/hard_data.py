@@ -1,41 +1,7 @@
-"""Problems with known answers, drawn from a seed. Each gives its settings, and a judge of a run's errors.
-
-A judge returns, for each result, its error over what the accuracy is a share of.
-"""
+"""Pulses, jumps, layers and events."""
 import numpy as np
 
-PI = np.pi
-X = (np.arange(4000) + 0.5) / 4000
-
-
-def figure(found, exact):
-    found, exact = np.asarray(found, dtype=float), np.asarray(exact, dtype=float)
-    known = ~np.isnan(found)
-    return np.abs(found - exact)[known].max() / np.abs(exact[known]).max()
-
-
-def columns(run, *names):
-    return [np.array([row.get(name, np.nan) for row in run.history]) for name in names]
-
-
-def evaluate(formula, **variables):
-    return eval(formula.replace("^", "**"), {name: getattr(np, name) for name in "sin cos exp tanh pi".split()},
-                variables)
-
-
-def judge_by_formula(exact, probe, dimension):
-    """For a run on the unit box with this Exact solution."""
-    nodes, weights = np.polynomial.legendre.leggauss(300 if dimension == 1 else 80)
-    axes = dict(zip("xy", np.meshgrid(*[(nodes + 1) / 2] * dimension)))
-    weights = weights / 2 if dimension == 1 else np.outer(weights, weights) / 4
-
-    def judge(run):
-        times, errors, masses, probes = columns(run, "time", "l2_error", "mass", "probe_1")
-        values = [evaluate(exact, t=t, **axes) for t in times]
-        return {"field": errors.max() / max(np.ptp(u) for u in values),
-                "mass": figure(masses, [(u * weights).sum() for u in values]),
-                "probe": figure(probes, evaluate(exact, t=times, **dict(zip("xy", probe))))}
-    return judge
+from .judges import PI, columns, figure, judge_by_formula
 
 
 def manufactured(draw, dimension):

@@ -1,0 +1,1 @@
+"""Problems with known answers. Each kind takes a source of random numbers, and gives settings and a judge."""
