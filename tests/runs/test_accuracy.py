@@ -137,6 +137,11 @@ def test_problems_of_other_kinds_meet_the_promise_and_not_by_far(lbrfd):
         pytest.xfail(f"the median error is {median:.3f} of the promise, and the aim is above 1/30")
 
 
+def test_a_probe_on_a_crest_asks_for_no_finer_mesh(lbrfd):
+    wave = {**LINE, **HEAT, **CLOSED, **QUIET, KAPPA: 0.01, START: "cos(2*pi*x)"}
+    assert lbrfd({**wave, PROBES: 0}).summary["unknowns"] == lbrfd(wave).summary["unknowns"]
+
+
 def test_a_moment_that_converges_slowly_meets_the_promise(lbrfd):
     # A force at a free corner is borne by a twisting moment of half its size.
     summary = lbrfd({**STEADY, "Equation/Poisson ratio": 0.3, "Equation/Point loads": "1, 1: -2", PROBES: "1, 1",

@@ -140,7 +140,8 @@ namespace lbrfd
          pair < int(pairs_of_degrees.size());
          ++pair)
       {
-        pairs_of_degrees[pair] = select_degrees(higher, std::max(above, 0), last);
+        // A constant is arbitrary, and one degree alone vanishes by symmetry.
+        pairs_of_degrees[pair] = select_degrees(higher, above, above < 0 ? above : last);
         last                   = std::exchange(above, above - int(gap_in_degree));
       }
   }

@@ -26,6 +26,9 @@ namespace lbrfd
     /// A field that grows from nothing has no range to be measured against until it has kept one for so many steps.
     constexpr unsigned long steps_to_settle = 10;
 
+    /// Nor has it while it is below this share of the size that it will have.
+    constexpr double share_while_growing = 0.1;
+
     /// A pause must span at least so many steps, as those to a singularity do.
     constexpr double steps_in_pause = 30;
 
@@ -263,6 +266,12 @@ namespace lbrfd
       return false;
     if (tally.has_failed || integrator.step_number() == 0)
       return (found.worst == "energy" ? found.error : error) > hopeless_at_start * asked;
+
+    // The steps foresee the norm of one field that starts from zero.
+    if (input.model.fields.size() == 1 &&
+        tally.gaps.scale(name_of_field(0)) * std::sqrt(context.equations().discretization.volume) <
+          share_while_growing * integrator.state().control.scale)
+      return false;
     return error > std::max(std::min(hopeless_multiple * asked, saturated_error),
                             hopeless_at_start * asked) &&
            integrator.step_number() >
