@@ -122,7 +122,7 @@ def errors_over_promise(lbrfd, family, seeds):
 
 
 @pytest.mark.parametrize("family, seeds", [
-    (hard_data, [*range(20, 30), 1052, 1172]), (classical, [*range(10), 1034, 1054, 1090, 1134, 1154]),
+    (hard_data, [*range(20, 30), 306, 456, 506, 1052, 1172]), (classical, [*range(10), 1034, 1054, 1090, 1134, 1154]),
     (modes_and_profiles, [*range(10), 1040]), (held_out, range(10)),
     *(pytest.param(family, range(1000, 1200), marks=pytest.mark.full)
       for family in (hard_data, classical, modes_and_profiles))])

@@ -16,6 +16,12 @@ namespace lbrfd
     /// At one point the two solutions may agree by chance. So its error counts as at least the first share of the two highest degrees in its cell, and the second multiple of the two beyond.
     constexpr double share_of_top_at_probe = 0.1, peak_over_mean = 2;
 
+    /// Where the data jump, the degrees beyond are hardly smaller than those.
+    constexpr double share_of_top_at_jumps = 0.6;
+
+    /// Nor does it fall as fast as the mean error, so it is at least this share of the difference.
+    constexpr double share_of_difference_at_probe = 0.35;
+
     /// A range below the first share of a field's size is round-off if the two vary differently by the second share of it.
     constexpr double doubtful_range = 1e-5, noisy_range = 0.02;
 
@@ -176,9 +182,11 @@ namespace lbrfd
 
         if (!input.output.probes.empty())
           {
-            const Array in_cells = (share_of_top_at_probe * squares.sqrt())
-                                     .max(peak_over_mean * beyond_at_worst.sqrt()) *
-                                   (discretization.volume / discretization.cell_volumes()).sqrt();
+            const Array in_cells =
+              ((has_jumping_data(input.model) ? share_of_top_at_jumps : share_of_top_at_probe) *
+               squares.sqrt())
+                .max(peak_over_mean * beyond_at_worst.sqrt()) *
+              (discretization.volume / discretization.cell_volumes()).sqrt();
             for (const Probes::Share &share : context.mesh.probes->shares)
               errors_at_probes[w][share.probe] += share.weight * in_cells[share.cell];
             ranks.sum(errors_at_probes[w].data(), errors_at_probes[w].size());
@@ -257,12 +265,12 @@ namespace lbrfd
       {
         const std::string &name  = figure.names[0];
         const double       value = own[figure.places[0]],
-                     error       = std::max(
-                       tally.error_over_difference *
-                         std::abs(value - other[figure.places[0]].get<double>()),
-                       figure.kind == Figure::Kind::probe ?
-                               errors_at_probes[figure.index][std::stoul(figure.places[0].back())] :
-                               0);
+                     difference  = std::abs(value - other[figure.places[0]].get<double>());
+        double error             = tally.error_over_difference * difference;
+        if (figure.kind == Figure::Kind::probe)
+          error = std::max({error,
+                            share_of_difference_at_probe * difference,
+                            errors_at_probes[figure.index][std::stoul(figure.places[0].back())]});
         if (withheld.count(name) > 0 || !std::isfinite(error))
           continue;
 

@@ -1,5 +1,6 @@
 #include <lbrfd/driver/accuracy/companion.h>
 #include <lbrfd/exceptions.h>
+#include <lbrfd/model/features.h>
 #include <lbrfd/space/tensor_basis.h>
 
 #include <Eigen/QR>
@@ -79,7 +80,7 @@ namespace lbrfd
         (first.space().lattice || input.dimension == 1 || input.mesh.shape == Shape::ball ||
          (input.mesh.shape == Shape::box && first.space().simplex)) &&
         !first.domain.is_adapted && input.adaptation.tolerance == 0 && !input.model.is_plate() &&
-        input.model.point_loads.points.empty();
+        input.model.point_loads.points.empty() && !has_jumping_data(input.model);
 
       // This is the decay that leads from 1 to the accuracy, if it is the same for all degrees.
       const double decay = std::pow(input.accuracy.asked, gap_in_degree / (input.degree + 1.));
@@ -110,6 +111,16 @@ namespace lbrfd
     {
     }
   } // namespace
+
+  bool
+  has_jumping_data(const Model &model)
+  {
+    for (const Unknown &field : model.fields)
+      for (const FieldPointer &function : {field.source, field.stiffness, field.mobility})
+        if (depends_on_space(*function) && may_jump(*function))
+          return true;
+    return false;
+  }
 
   Companion::Companion(const CaseOnMesh &first)
     : least_error_over_difference(least_error_over_difference_of(first))

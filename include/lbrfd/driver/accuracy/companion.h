@@ -5,6 +5,10 @@
 
 namespace lbrfd
 {
+  /// Whether a source or a coefficient may jump in space. The solution's polynomials then decay slowly, whatever they seem to do.
+  bool
+  has_jumping_data(const Model &model);
+
   /**
    * The second solution of a case. It has the cells of the first, and differs in what lbrfd has chosen:
    * by two in the degree, and by a factor in the tolerance of its steps.
