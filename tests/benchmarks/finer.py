@@ -36,7 +36,7 @@ def figures(run: Run) -> dict[str, tuple[float, float]]:
         found = {}
         for kind, values in enumerate([[final["energy"]], final["probes"],
                                        final["moment_xx"] + final["moment_yy"] + final["moment_xy"]]):
-            largest = max(map(abs, values))
+            largest = float(np.abs(values).max())
             for number, value in enumerate(values):
                 is_zero = abs(value) < 1e-3 * largest
                 found[f"{kind} {number}"] = (value, largest if is_zero else abs(value))

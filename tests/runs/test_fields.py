@@ -99,6 +99,8 @@ def test_shared_sections_and_inherited_boundaries(lbrfd):
 
 @pytest.mark.parametrize("steps", [{}, {"Time/Tolerance": 1e-5, "Time/Maximum step": 0.5}])
 def test_resuming_and_ranks(lbrfd, copolymer, steps):
+    tolerance = 1e-4 if steps else 1e-9
+
     # A search would give the shorter run another mesh.
     steps = {"Mesh/Cells": 16, **steps}
     whole = lbrfd(steps, file=copolymer)
@@ -107,7 +109,7 @@ def test_resuming_and_ranks(lbrfd, copolymer, steps):
     assert "Resuming" in resumed.out and (folder / "field-phi.svg").read_text().count("t = ") > 5
     for name in ("c", "phi"):
         assert resumed.summary["final"]["fields"][name]["probes"] == \
-            pytest.approx(whole.summary["final"]["fields"][name]["probes"], abs=1e-4 if "Time/Tolerance" in steps else 1e-9)
+            pytest.approx(whole.summary["final"]["fields"][name]["probes"], abs=tolerance)
     for key, value in {"phi/Stiffness": -1, "psi/Initial value": 1, "c/Boundary left/Type": "clamped"}.items():
         changed = {**steps, f"Field {key}": value}
         assert "cannot resume" in lbrfd(changed, "--resume", file=copolymer, output=folder, status=2).err
