@@ -17,7 +17,7 @@ def main() -> None:
     print("| --- " * 6 + "|")
     missed = []
     for name in sys.argv[1:] or EXAMPLES:
-        with Comparison(f"applications/{name}.prm") as comparison:
+        with Comparison(f"applications/{name}.prm", with_profiles=True) as comparison:
             search = comparison.search
             accuracy, (of_fields, of_figures) = search.summary["accuracy"], comparison.errors(search)
         print(f"| `{name}` | {accuracy['attempts']} | {search.seconds:.0f} s | {accuracy['reached']:.0e} "

@@ -68,16 +68,17 @@ def lines_across(text: str) -> str:
 class Comparison(tempfile.TemporaryDirectory[str]):
     """The search for accuracy on a file without its numerics, and the finer run."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, with_profiles: bool) -> None:
+        """errors() needs the profiles, which take seconds to set up."""
         super().__init__()
         source = ROOT / "prm" / name
         text = NUMERICS.sub("", source.read_text())
         file = pathlib.Path(self.name, "physics.prm")
         file.write_text(re.sub(r"(set File *= *)", rf"\1{source.parent}/", text))
-        output: Settings = {"Output/Lines": lines_across(text)}
+        self.profiles: Settings = {"Output/Lines": lines_across(text)}
         if entry(text, "Snapshots") == ["0"]:
-            output["Output/Snapshots"] = 10
-        self.search = self.run(file, output)
+            self.profiles["Output/Snapshots"] = 10
+        self.search = self.run(file, self.profiles if with_profiles else {})
         self.found = self.search.folder / "parameters.prm"
         self.is_curved_solid = "ball" in entry(text, "Shape") and entry(text, "Dimension") == ["3"]
 
@@ -89,7 +90,7 @@ class Comparison(tempfile.TemporaryDirectory[str]):
         finer: Settings = {"Time/Tolerance": in_time / 10, "Space/Tolerance": in_space / 10}
         if in_space == 0:
             finer["Space/Degree"] = int(entry(found, "Degree")[0]) + (1 if self.is_curved_solid else 2)
-        return self.run(self.found, finer)
+        return self.run(self.found, finer | self.profiles)
 
     def __enter__(self) -> "Comparison":  # type: ignore[override]
         return self

@@ -1,7 +1,7 @@
 """What the search for accuracy costs: the whole run, one run at the settings that it has found, and one at the
 cheapest settings that trial and error has found for the same accuracy. Both are checked against a much finer run.
 
-It takes the names of cases. Without any it does them all, which takes half an hour.
+It takes the names of cases. Without any it does them all, which takes most of an hour.
 """
 import sys
 
@@ -22,10 +22,11 @@ CASES = {"1b": ("applications/pfhub-1b.prm", tuned(26, 8, 3e-3)),
 
 def compare(name: str) -> None:
     file, settings = CASES[name]
-    with Comparison(file) as comparison:
+    with Comparison(file, with_profiles=False) as comparison:
         search = comparison.search
         found, best = comparison.run(comparison.found, {}), comparison.run(comparison.found, settings)
-        errors = [max(comparison.errors(run)) for run in (found, best)]
+        errors = [max(comparison.errors(comparison.run(comparison.found, numerics | comparison.profiles)))
+                  for numerics in (Settings(), settings)]
     print(f"| `{name}` | {search.summary['accuracy']['attempts']} | {search.seconds:.1f} s "
           f"| {found.seconds:.1f} s, {errors[0]:.1e} | {best.seconds:.1f} s, {errors[1]:.1e} "
           f"| {search.seconds / found.seconds:.1f} | {found.seconds / best.seconds:.1f} |", flush=True)
