@@ -16,7 +16,7 @@ def tuned(cells: object, degree: int, in_time: float = 0, in_space: float = 0) -
 CASES = {"1b": ("applications/pfhub-1b.prm", tuned(26, 8, 3e-3)),
          "2b": ("applications/pfhub-2b.prm", tuned(35, 8, 1e-3)),
          "3d": ("benchmarks/spinodal-3d.prm", tuned(11, 7, 2e-3)),
-         "polymer": ("benchmarks/polymer.prm", tuned(16, 8, 3e-2)),
+         "polymer": ("benchmarks/polymer.prm", tuned(16, 8, 3e-2) | {"Time/Scheme": "lbrfd"}),
          "cantilever": ("applications/cantilever.prm", tuned("4, 2", 7, in_space=1e-10))}
 
 
