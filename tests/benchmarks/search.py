@@ -13,20 +13,22 @@ def tuned(cells: object, degree: int, in_time: float = 0, in_space: float = 0) -
             **({"Time/Tolerance": in_time, "Time/Scheme": "bdf5"} if in_time else {})}
 
 
-CASES = {"1b": ("applications/pfhub-1b.prm", tuned(26, 8, 3e-3)),
-         "2b": ("applications/pfhub-2b.prm", tuned(35, 8, 1e-3)),
-         "3d": ("benchmarks/spinodal-3d.prm", tuned(11, 7, 2e-3)),
-         "polymer": ("benchmarks/polymer.prm", tuned(16, 8, 3e-2) | {"Time/Scheme": "lbrfd"}),
-         "cantilever": ("applications/cantilever.prm", tuned("4, 2", 7, in_space=1e-10))}
+CASES: dict[str, tuple[str, Settings]] = {
+    "1b": ("applications/pfhub-1b.prm", tuned(26, 8, 3e-3)),
+    "2b": ("applications/pfhub-2b.prm", tuned(35, 8, 1e-3)),
+    "3d": ("benchmarks/spinodal-3d.prm", tuned(11, 7, 2e-3)),
+    "polymer": ("benchmarks/polymer.prm", tuned(16, 8, 3e-2) | {"Time/Scheme": "lbrfd"}),
+    "cantilever": ("applications/cantilever.prm", tuned("4, 2", 7, in_space=1e-10))}
 
 
 def compare(name: str) -> None:
     file, settings = CASES[name]
+    both: list[Settings] = [{}, settings]
     with Comparison(file, with_profiles=False) as comparison:
         search = comparison.search
-        found, best = comparison.run(comparison.found, {}), comparison.run(comparison.found, settings)
+        found, best = (comparison.run(comparison.found, numerics) for numerics in both)
         errors = [max(comparison.errors(comparison.run(comparison.found, numerics | comparison.profiles)))
-                  for numerics in (Settings(), settings)]
+                  for numerics in both]
     print(f"| `{name}` | {search.summary['accuracy']['attempts']} | {search.seconds:.1f} s "
           f"| {found.seconds:.1f} s, {errors[0]:.1e} | {best.seconds:.1f} s, {errors[1]:.1e} "
           f"| {search.seconds / found.seconds:.1f} | {found.seconds / best.seconds:.1f} |", flush=True)
