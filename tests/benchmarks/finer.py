@@ -13,6 +13,7 @@ from measure import BUILD, ROOT, measure
 
 Settings = dict[str, object]
 NUMERICS = re.compile(r"^ *set (Cells|Refinements|Degree|Scheme|Steps|Tolerance|Maximum step) *=.*\n", re.MULTILINE)
+FINEST_TOLERANCE = 1e-12
 CORNERS_OF_MESHES = {"t-shape.msh": ("-40, 0", "60, 120"), "plate-with-hole.msh": ("0, 0", "2, 1")}
 
 
@@ -87,8 +88,9 @@ class Comparison(tempfile.TemporaryDirectory[str]):
         # Two more degrees gain about a factor 5, but on curved cells in 3D only one is affordable.
         found = self.found.read_text()
         in_space, in_time = (float(value) for value in entry(found, "Tolerance"))
-        finer: Settings = {"Time/Tolerance": in_time / 10, "Space/Tolerance": in_space / 10}
-        if in_space == 0:
+        refines = in_space / 10 >= FINEST_TOLERANCE
+        finer: Settings = {"Time/Tolerance": in_time / 10, "Space/Tolerance": in_space / 10 if refines else in_space}
+        if not refines:
             finer["Space/Degree"] = int(entry(found, "Degree")[0]) + (1 if self.is_curved_solid else 2)
         return self.run(self.found, finer | self.profiles)
 
