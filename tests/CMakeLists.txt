@@ -21,7 +21,7 @@ lbrfd_tests(report lbrfd_report lbrfd_scheme)
 lbrfd_tests(gmsh lbrfd_gmsh)
 lbrfd_tests(library lbrfd Eigen3::Eigen)
 
-# The examples, the client of release 0.1 and the fuzz targets have builds of their own.
+# The examples and the fuzz targets have builds of their own.
 if(LBRFD_LINT)
   file(GLOB examples ../doc/*/*.cc)
   file(GLOB further_examples ../doc/*/*/*.cc)
@@ -29,9 +29,6 @@ if(LBRFD_LINT)
   add_library(others OBJECT ${examples} ${further_examples} ${fuzz_targets})
   target_link_libraries(others PRIVATE lbrfd)
   set_source_files_properties(${further_examples} ${fuzz_targets} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-  file(GLOB release_client release-0.1/*/*.cc)
-  add_library(release_client OBJECT ${release_client})
-  target_link_libraries(release_client PRIVATE lbrfd)
 endif()
 
 # For tests/benchmarks/run. The first is the program with CHOLMOD in place of our factorisation.
@@ -65,7 +62,7 @@ endforeach()
 set_tests_properties(runs.parallel PROPERTIES PROCESSORS 2)
 
 # The long runs: ctest -C full -L full
-foreach(name accuracy paper known_answers gradient_flows mesh_adaptation plates walls package manual)
+foreach(name accuracy estimate paper known_answers gradient_flows mesh_adaptation plates walls package manual)
   add_test(NAME full.${name} CONFIGURATIONS full
     COMMAND ${pytest} -m full ${CMAKE_CURRENT_SOURCE_DIR}/runs/test_${name}.py)
   set_tests_properties(full.${name} PROPERTIES ENVIRONMENT "${environment}" LABELS full TIMEOUT 3600)

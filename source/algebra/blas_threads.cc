@@ -1,6 +1,8 @@
-#include <lbrfd/algebra/blas_memory.h>
+#include <lbrfd/algebra/address_space.h>
+#include <lbrfd/algebra/blas.h>
 #include <lbrfd/algebra/blas_threads.h>
 #include <lbrfd/algebra/parallel.h>
+#include <lbrfd/exceptions.h>
 
 #include <deal.II/base/exceptions.h>
 
@@ -12,6 +14,9 @@ namespace lbrfd
 {
   namespace
   {
+    /// OpenBLAS maps a buffer for each caller, of 128 MiB and a page on x86-64, and tries for ever if that fails.
+    constexpr double buffer_bytes = 129 << 20;
+
     /// A setting of a library that is loaded on some systems only.
     class Setting
     {
@@ -55,10 +60,11 @@ namespace lbrfd
           build = static_cast<Build>(reinterpret_cast<int (*)()>(get)());
       }
 
-      Build   build = Build::not_openblas;
-      Setting openblas_threads{"openblas_get_num_threads", "openblas_set_num_threads"};
-      Setting openmp_threads{"omp_get_max_threads", "omp_set_num_threads"};
-      Setting openmp_levels{"omp_get_max_active_levels", "omp_set_max_active_levels"};
+      Build      build      = Build::not_openblas;
+      const bool is_limited = std::isfinite(free_address_space());
+      Setting    openblas_threads{"openblas_get_num_threads", "openblas_set_num_threads"};
+      Setting    openmp_threads{"omp_get_max_threads", "omp_set_num_threads"};
+      Setting    openmp_levels{"omp_get_max_active_levels", "omp_set_max_active_levels"};
     };
 
     const Libraries &
@@ -72,7 +78,19 @@ namespace lbrfd
   BlasThreads::BlasThreads(const unsigned int n)
   {
     Assert(n > 0, dealii::ExcMessage("The BLAS needs a thread."));
-    reserve_blas_buffers(n_threads());
+    if (static bool has_buffer = false; loaded().is_limited && !has_buffer)
+      {
+        if (const double missing = buffer_bytes + late_start_bytes - free_address_space();
+            missing > 0)
+          throw InputError("the limit on virtual memory (ulimit -v or -d) leaves no room to start. "
+                           "Set OPENBLAS_NUM_THREADS=1, or raise it by " +
+                           std::to_string(std::lround(missing / 1024)) +
+                           " kB and by what the problem needs");
+        // The first call maps the buffer, which all later ones take in turn.
+        Eigen::MatrixXd one = Eigen::MatrixXd::Ones(1, 1);
+        Blas<double>::divide_by_transpose(one, Eigen::MatrixXd(one));
+        has_buffer = true;
+      }
 
     // The OpenMP build splits its work by OpenMP's count of threads, and waits for ever for those
     // that OpenMP then withholds. So it must see a count of one.
@@ -80,9 +98,8 @@ namespace lbrfd
       previous_threads = loaded().openmp_threads.exchange(1);
     else
       {
-        previous_threads =
-          loaded().openblas_threads.exchange(std::isinf(free_address_space()) ? n : 1);
-        previous_levels = loaded().openmp_levels.exchange(0);
+        previous_threads = loaded().openblas_threads.exchange(loaded().is_limited ? 1 : n);
+        previous_levels  = loaded().openmp_levels.exchange(0);
       }
   }
 
@@ -101,7 +118,7 @@ namespace lbrfd
   {
     // The serial build has no lock on its buffers, and may give two callers the same one.
     static std::mutex mutex;
-    if (loaded().build == Build::serial || !has_blas_buffers_for(n_threads()))
+    if (loaded().build == Build::serial || loaded().is_limited)
       turn = std::unique_lock(mutex);
 
     // Each of our threads has its own count of OpenMP threads.

@@ -154,9 +154,9 @@ namespace lbrfd
         sums[3] += layout().block_size;
       }
     layout().ranks.sum(sums, 4);
-    const double mobility = sums[0] > 0 ? transport_factor * sums[0] / sums[1] : 1;
-    const double kappa    = sums[2] / sums[3];
-    return std::sqrt(shift * kappa / mobility);
+    const double m     = sums[0] > 0 ? transport_factor * sums[0] / sums[1] : 1;
+    const double kappa = sums[2] / sums[3];
+    return std::sqrt(shift * kappa / m);
   }
 
   CellBlockMatrix

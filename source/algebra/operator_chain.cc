@@ -15,32 +15,17 @@ namespace lbrfd
   }
 
   unsigned int
-  OperatorChain::add_stage(const unsigned int field, const bool is_component)
+  OperatorChain::add_stage(Node stage)
   {
-    AssertIndexRange(field, n_fields);
-    nodes.push_back({field, is_component});
+    AssertIndexRange(stage.field, n_fields);
+    Assert(std::all_of(stage.links.begin(),
+                       stage.links.end(),
+                       [&](const Link &link) {
+                         return link.node < nodes.size() && (link.sparse || link.local);
+                       }),
+           dealii::ExcMessage("A link needs a matrix, and a node that is there."));
+    nodes.push_back(std::move(stage));
     return nodes.size() - 1;
-  }
-
-  void
-  OperatorChain::add(const Target &target, Link link)
-  {
-    AssertIndexRange(link.node, target.row < n_fields ? nodes.size() : target.row);
-    Assert(link.sparse || link.local, dealii::ExcMessage("A link needs a matrix."));
-    link.factor *= target.factor;
-    nodes.at(target.row).links.push_back(std::move(link));
-  }
-
-  void
-  OperatorChain::add(const Target                               &target,
-                     const unsigned int                          node,
-                     const double                                factor,
-                     const std::shared_ptr<const Laplacian>     &B,
-                     const bool                                  transposed,
-                     const std::shared_ptr<const BlockDiagonal> &local)
-  {
-    add(target, {node, factor, {B, &B->interior}, local});
-    add(target, {node, factor, {B, transposed ? &B->transposed_boundary : &B->boundary}, local});
   }
 
   void

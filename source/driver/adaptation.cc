@@ -29,10 +29,10 @@ namespace lbrfd
 
   } // namespace
 
-  Adaptation::Adaptation(const Case &input,
-                         Evolution  &evolution,
-                         Recorder   &recorder,
-                         const Json &saved)
+  Adaptation::Adaptation(const RunInput &input,
+                         Evolution      &evolution,
+                         Recorder       &recorder,
+                         const Json     &saved)
     : input(input)
     , evolution(evolution)
     , recorder(recorder)
@@ -41,26 +41,25 @@ namespace lbrfd
     if (!saved.is_null())
       Memory::visit_numbers(
         memory, [&](const char *name, auto &value) { value = saved.value(name, value); });
-    const CaseOnMesh &on_mesh = *evolution.on_mesh;
-    memory.most_unknowns      = std::max<unsigned long>(memory.most_unknowns, on_mesh.n_unknowns());
+    const Setup &on_mesh = *evolution.on_mesh;
+    memory.most_unknowns = std::max<unsigned long>(memory.most_unknowns, on_mesh.n_unknowns());
     if (input.adaptation.tolerance == 0 || memory.settling_time > 0)
       return;
     memory.planned_cells = on_mesh.domain.size.n_cells;
 
     // By then each field has damped the waves that are too short for the given mesh.
-    const CoarseMesh &coarse = *on_mesh.domain.coarse;
-    const double      cell_size =
-      std::pow(on_mesh.domain.discretization->volume / coarse.cells.size(), 1. / input.dimension) /
-      std::exp2(coarse.n_refinements);
+    const CoarseMesh &coarse    = *on_mesh.domain.coarse;
+    const double      cell_size = on_mesh.domain.discretization->width /
+                             std::pow(coarse.cells.size(), 1. / input.dimension) /
+                             std::exp2(coarse.n_refinements);
     const State start{evolution.integrator->time(), evolution.integrator->solution()};
     memory.settling_time = share_for_settling * input.time.end;
     for (unsigned int field = 0; field < input.model.fields.size(); ++field)
-      if (const Unknown &unknown = input.model.fields[field];
-          unknown.dynamics != Dynamics::equilibrium)
-        memory.settling_time =
-          std::min(memory.settling_time,
-                   std::pow(cell_size / (M_PI * input.degree), unknown.order()) /
-                     leading_coefficient(*on_mesh.setting, field, start));
+      if (!input.system->fields[field].is_algebraic)
+        memory.settling_time = std::min(
+          memory.settling_time,
+          std::pow(cell_size / (M_PI * input.degree), input.system->equations[field].order) /
+            leading_coefficient(*on_mesh.setting, field, start));
   }
 
   void
@@ -149,12 +148,32 @@ namespace lbrfd
   Adaptation::settle_start()
   {
     for (unsigned int i = 0;
-         i < most_repeats && input.adaptation.tolerance > 0 && input.model.has_equilibrium();
+         i < most_repeats && input.adaptation.tolerance > 0 && input.system->has_algebraic_field();
          ++i)
       if (std::optional<Domain> next = review(false))
         change_mesh(std::move(*next), evolution.integrator->state());
       else
         return;
+  }
+
+  void
+  Adaptation::apply(const Change &change)
+  {
+    // All that can be refused comes before anything has changed.
+    if (change.value)
+      evolution.value_after(change);
+    recorder.leave_mesh();
+    evolution.apply({change.time, change.model}, recorder.warn);
+    for (unsigned int n_repeats = 0; change.value; ++n_repeats)
+      {
+        IntegratorState before = evolution.integrator->state();
+        evolution.apply({change.time, {}, change.field, change.value}, recorder.warn);
+        std::optional<Domain> next =
+          input.adaptation.tolerance > 0 && n_repeats < most_repeats ? review(false) : std::nullopt;
+        if (!next)
+          break;
+        change_mesh(std::move(*next), std::move(before));
+      }
   }
 
   void

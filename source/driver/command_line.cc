@@ -2,10 +2,10 @@
 #include <lbrfd/driver/command_line.h>
 #include <lbrfd/driver/examples.h>
 #include <lbrfd/driver/job.h>
-#include <lbrfd/driver/keys.h>
+#include <lbrfd/driver/machine/signals.h>
+#include <lbrfd/driver/machine/threads.h>
 #include <lbrfd/driver/plugin_loader.h>
-#include <lbrfd/driver/signals.h>
-#include <lbrfd/driver/threads.h>
+#include <lbrfd/driver/reading/keys.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/model/expression.h>
 #include <lbrfd/output/report/scheme_report.h>
@@ -172,7 +172,8 @@ Exit status: 0 done, 1 a run failed or was stopped, 2 bad input (no file was tou
       const Words threads = all_of(values, "threads");
       use_threads(threads.empty() ? 0 : parse_integer({threads.back(), "--threads"}, {}, 1, 4096),
                   ranks);
-      const BlasThreads blas_threads(n_threads());
+      std::optional<BlasThreads> blas_threads;
+      ranks.together([&] { blas_threads.emplace(n_threads()); });
 
       // All input is checked before any run starts.
       std::vector<Job> jobs       = make_jobs(values, ranks);
@@ -225,9 +226,8 @@ Exit status: 0 done, 1 a run failed or was stopped, 2 bad input (no file was tou
         describe_scheme({arguments.begin() + 1, arguments.end()}, ranks, out);
       else if (!arguments.empty() && arguments[0] == "parameters")
         print_parameters({arguments.begin() + 1, arguments.end()}, out);
-      // A parameter file of this name was there first.
-      else if (!arguments.empty() && arguments[0] == "examples" &&
-               !std::filesystem::is_regular_file("examples"))
+
+      else if (!arguments.empty() && arguments[0] == "examples")
         offer_examples({arguments.begin() + 1, arguments.end()}, ranks, out);
       else
         return run_files(arguments, ranks, out, errors);

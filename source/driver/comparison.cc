@@ -7,7 +7,7 @@
 namespace lbrfd
 {
   Settings
-  comparable_entries(const Case &input, const Affects up_to)
+  comparable_entries(const RunInput &input, const Affects up_to)
   {
     const ParameterFile                 &parameters = input.parameters;
     std::map<std::string, std::uint32_t> checksums_of_data;
@@ -37,7 +37,7 @@ namespace lbrfd
   }
 
   bool
-  may_share(const Case &a, const Case &b, const Affects stage)
+  may_share(const RunInput &a, const RunInput &b, const Affects stage)
   {
     // A plugin's code may give each run a mesh or a model of its own.
     return a.parameters.get("Plugin").text.empty() && a.mesh.rules == b.mesh.rules &&

@@ -1,7 +1,7 @@
 #include <lbrfd/driver/accuracy/data_mesh.h>
 #include <lbrfd/driver/accuracy/layer.h>
 #include <lbrfd/driver/domain.h>
-#include <lbrfd/driver/resources.h>
+#include <lbrfd/driver/machine/resources.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/mesh/imported_mesh.h>
 #include <lbrfd/solvers/transforms.h>
@@ -15,7 +15,7 @@ namespace lbrfd
   {
     template <int dim>
     std::shared_ptr<const FunctionSpace>
-    make_space(const Case         &input,
+    make_space(const RunInput     &input,
                const CoarseMesh   &coarse,
                const Ranks        &ranks,
                const RefinedCells &refined)
@@ -24,11 +24,11 @@ namespace lbrfd
       input.blame("Mesh/Periodic", [&] {
         mesh = make_mesh<dim>(coarse, input.mesh.periodic_directions, ranks, refined);
       });
-      return std::make_shared<DGSpace<dim>>(mesh, input.degree, ranks);
+      return std::make_shared<DGSpace<dim>>(mesh, input.degree, ranks, input.model.radial_power);
     }
 
     CoarseMesh
-    make_shape(const Case &input)
+    make_shape(const RunInput &input)
     {
       const MeshSettings       &mesh    = input.mesh;
       std::vector<unsigned int> n_cells = mesh.n_cells;
@@ -49,7 +49,7 @@ namespace lbrfd
     }
 
     std::shared_ptr<const FunctionSpace>
-    space_on(const Case         &input,
+    space_on(const RunInput     &input,
              const CoarseMesh   &coarse,
              const Ranks        &ranks,
              const RefinedCells &refined)
@@ -61,18 +61,20 @@ namespace lbrfd
 
     /// deal.II refines only hypercubes locally, so simplices are then cut into those.
     Domain
-    given_domain(const Case &input, const Ranks &ranks, const bool will_refine_locally)
+    given_domain(const RunInput &input, const Ranks &ranks, const bool will_refine_locally)
     {
       Domain              domain;
-      const MeshSettings &mesh          = input.mesh;
-      const unsigned int  dim           = input.dimension;
-      const bool          may_transform = Transforms::may_suit(input.model, input.penalties);
-      domain.memory                     = available_bytes(ranks);
+      const MeshSettings &mesh = input.mesh;
+      const unsigned int  dim  = input.dimension;
+      const bool          may_transform =
+        Transforms::may_suit(*input.system, input.penalties) && input.model.radial_power == 0;
+      domain.memory = available_bytes(ranks);
       if (input.hooks.make_space)
         {
-          const auto own_space = input.hooks.make_space(input.degree, ranks);
-          domain.size          = {
-                     double(own_space->layout.n_global_cells()), own_space->simplex, own_space->affine};
+          const auto own_space =
+            input.hooks.make_space(input.degree, ranks, input.model.radial_power);
+          domain.size = {
+            double(own_space->layout.n_global_cells()), own_space->simplex, own_space->affine};
           make_plan(input, domain, own_space->lattice && may_transform, ranks);
           domain.discretization = std::make_shared<Discretization>(own_space);
           return domain;
@@ -135,7 +137,7 @@ namespace lbrfd
   } // namespace
 
   Domain
-  make_domain(const Case &input, const Ranks &ranks)
+  make_domain(const RunInput &input, const Ranks &ranks)
   {
     Domain domain = given_domain(input, ranks, input.adaptation.tolerance > 0);
     if (input.data_tolerance == 0)
@@ -158,7 +160,7 @@ namespace lbrfd
   }
 
   Domain
-  with_degree(const Case &input, const Domain &domain)
+  with_degree(const RunInput &input, const Domain &domain)
   {
     const FunctionSpace &space = *domain.discretization->space;
     if (input.degree == space.degree)
@@ -178,7 +180,7 @@ namespace lbrfd
   }
 
   std::shared_ptr<const FunctionSpace>
-  refined_space(const Case &input, const Domain &domain, const RefinedCells &refined)
+  refined_space(const RunInput &input, const Domain &domain, const RefinedCells &refined)
   {
     Assert(domain.coarse != nullptr, dealii::ExcMessage("Only our own meshes adapt."));
     RefinedCells all = domain.fitted;

@@ -1,5 +1,5 @@
 #include <lbrfd/driver/examples.h>
-#include <lbrfd/driver/keys.h>
+#include <lbrfd/driver/reading/keys.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/model/spelling.h>
 #include <lbrfd/output/file.h>

@@ -50,39 +50,15 @@ namespace lbrfd
       return boundary;
     }
 
-    /// A cell worker that names its field. Term has no room for that, as its layout is released.
-    template <int dim>
-    struct NamedWorker
-    {
-      void
-      operator()(const dealii::FEValues<dim> &values, dealii::FullMatrix<double> &matrix) const
-      {
-        if (worker)
-          worker(values, matrix);
-      }
-
-      std::string                      field;
-      decltype(Term<dim>::cell_worker) worker;
-    };
-
     template <int dim>
     unsigned int
     field_of(const Term<dim> &term, const Model &model)
     {
-      const auto                    *named = term.cell_worker.template target<NamedWorker<dim>>();
       const std::vector<std::string> names = model.names();
-      return named == nullptr ? 0 :
-                                std::find(names.begin(), names.end(), named->field) - names.begin();
+      return term.field.empty() ? 0 :
+                                  std::find(names.begin(), names.end(), term.field) - names.begin();
     }
   } // namespace
-
-  template <int dim>
-  Term<dim>
-  term_of_field(const std::string &name, Term<dim> term)
-  {
-    term.cell_worker = NamedWorker<dim>{name, term.cell_worker};
-    return term;
-  }
 
   template <int dim>
   FieldPointer
@@ -114,11 +90,15 @@ namespace lbrfd
     if (extension.mapping && !extension.triangulation)
       throw InputError("a mapping needs a triangulation of its own");
     if (extension.triangulation)
-      hooks.make_space = [triangulation = extension.triangulation, mapping = extension.mapping](
-                           const unsigned int degree, const Ranks &ranks) {
-        return std::make_shared<DGSpace<dim>>(
-          Mesh<dim>{triangulation, mapping, parts_by_id(*triangulation, ranks)}, degree, ranks);
-      };
+      hooks.make_space =
+        [triangulation = extension.triangulation, mapping = extension.mapping](
+          const unsigned int degree, const Ranks &ranks, const unsigned int radial_power) {
+          return std::make_shared<DGSpace<dim>>(
+            Mesh<dim>{triangulation, mapping, parts_by_id(*triangulation, ranks)},
+            degree,
+            ranks,
+            radial_power);
+        };
 
     if (extension.triangulation)
       hooks.extent = extent_of(*extension.triangulation);
@@ -127,8 +107,8 @@ namespace lbrfd
       {
         if (term.face_worker)
           hooks.check_terms = require_matching_faces;
-        if (const auto *named = term.cell_worker.template target<NamedWorker<dim>>())
-          hooks.fields_of_terms.push_back(named->field);
+        if (!term.field.empty())
+          hooks.fields_of_terms.push_back(term.field);
       }
     if (!extension.terms.empty())
       hooks.assemble_terms = [terms = extension.terms](const FunctionSpace &space,
@@ -162,12 +142,6 @@ namespace lbrfd
   make_field(std::shared_ptr<dealii::Function<2>>, bool);
   template FieldPointer
   make_field(std::shared_ptr<dealii::Function<3>>, bool);
-  template Term<1>
-  term_of_field(const std::string &, Term<1>);
-  template Term<2>
-  term_of_field(const std::string &, Term<2>);
-  template Term<3>
-  term_of_field(const std::string &, Term<3>);
   template Hooks
   make_hooks(const Extension<1> &);
   template Hooks

@@ -17,12 +17,12 @@ namespace lbrfd
     : operators(operators)
     , warn(std::move(warn))
     , admissibility(*operators.equations->setting)
-    , ellipticity(*operators.equations->setting)
+
     , balance(*operators.equations, sizes_of_data)
     , rates(*operators.equations->setting)
     , growth_bound(*operators.equations)
   {
-    const ModelOnMesh              &setting   = *operators.equations->setting;
+    const SystemOnMesh             &setting   = *operators.equations->setting;
     const std::vector<FieldPointer> functions = setting.model.functions_of_time();
     if (time.follows_data)
       data_in_time.emplace(setting, time.end);
@@ -47,7 +47,8 @@ namespace lbrfd
       if (auto pole =
             data_in_time ? admissibility.objection(last, {just_after, last.y}) : std::nullopt)
         return pole;
-      const std::optional<std::string> loss = ellipticity.loss(last);
+      const std::optional<std::string> loss =
+        loss_of_ellipticity(*operators.equations->setting, last);
       return loss ? loss : admissibility.obstacle(before, last);
     };
     result.unseen_pulse =
@@ -75,7 +76,9 @@ namespace lbrfd
   {
     for (const auto &[topic, message] : admissibility.doubts(now))
       warn(topic, message);
-    if (const std::optional<std::string> loss = ellipticity.loss(now); loss && data_in_time)
+    if (const std::optional<std::string> loss =
+          loss_of_ellipticity(*operators.equations->setting, now);
+        loss && data_in_time)
       throw RunError(*loss);
     else if (loss)
       warn("ellipticity", *loss + '.');

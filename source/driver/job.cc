@@ -1,8 +1,8 @@
 #include <lbrfd/driver/comparison.h>
 #include <lbrfd/driver/job.h>
+#include <lbrfd/driver/machine/signals.h>
 #include <lbrfd/driver/remeshing.h>
 #include <lbrfd/driver/resume.h>
-#include <lbrfd/driver/signals.h>
 #include <lbrfd/driver/stationary_run.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/output/report/study.h>
@@ -19,7 +19,7 @@ namespace lbrfd
   {
     /// A run clears its folder, and would take away the snapshot that it starts from.
     void
-    protect_data(const Case &input, const std::filesystem::path &folder)
+    protect_data(const RunInput &input, const std::filesystem::path &folder)
     {
       for (const NamedData &data : input.model.data)
         {
@@ -34,13 +34,13 @@ namespace lbrfd
     }
 
     StudyRun
-    describe_run(const Case     &input,
-                 const double    volume,
+    describe_run(const RunInput &input,
+                 const double    width,
                  const Settings &varied,
                  const Json     &summary)
     {
       const double mesh_size =
-        std::pow(volume / summary["cells"].get<double>(), 1. / input.dimension);
+        width / std::pow(summary["cells"].get<double>(), 1. / input.dimension);
       const char *startups[] = {"coupled", "radau", "exact"};
       return {varied,
               summary,
@@ -96,8 +96,8 @@ namespace lbrfd
   {
     if (searches.count(index) > 0)
       return;
-    Case &input = cases[index];
-    Json  saved;
+    RunInput &input = cases[index];
+    Json      saved;
     if (const auto checkpoint = options.reuse == Reuse::resume ?
                                   Checkpoint::find(folder_of_run(index), ranks) :
                                   std::nullopt)
@@ -115,8 +115,7 @@ namespace lbrfd
       }
 
     std::unique_ptr<Search> &search = searches[index];
-    if (input.accuracy.of_space ||
-        (input.accuracy.of_time && input.analysis == Analysis::transient))
+    if (input.needs_search())
       {
         search = std::make_unique<Search>(input, saved);
         input.choose(search->numerics().entries(input));
@@ -138,7 +137,7 @@ namespace lbrfd
     clock = {};
     settle(index);
     ranks.abort_if_parted([&] {
-      const Case &input = cases[index];
+      const RunInput &input = cases[index];
       problem.reset();
 
       std::optional<Domain> domain;
@@ -152,22 +151,20 @@ namespace lbrfd
       checked.reset();
       if (!domain)
         domain = make_domain(input, ranks);
-      checked = std::make_shared<CheckedCase>(input, *domain);
-      if (input.adaptation.tolerance > 0)
-        checked = std::make_shared<CheckedCase>(input, adapt_to_initial_value(input, *domain));
+      checked = on_first_mesh(input, *domain);
       if (checked->plan.iterative != before.iterative ||
           checked->plan.transforms != before.transforms)
         operators.reset();
     });
   }
 
-  std::shared_ptr<const Problem>
-  Job::current_problem()
+  std::shared_ptr<const InitialState>
+  Job::current_start()
   {
     if (operators == nullptr)
       operators = std::make_shared<Operators>(*checked);
     if (problem == nullptr)
-      problem = std::make_shared<Problem>(*checked, operators);
+      problem = std::make_shared<InitialState>(*checked, operators);
     return problem;
   }
 
@@ -176,7 +173,7 @@ namespace lbrfd
   {
     // No other run can use an adapted mesh, and the run frees it as it moves on.
     const auto hand_over = [this] {
-      std::shared_ptr<const Problem> result = current_problem();
+      std::shared_ptr<const InitialState> result = current_start();
       if (checked->input.adaptation.tolerance > 0)
         release();
       return result;
@@ -222,9 +219,9 @@ namespace lbrfd
       {
         prepare(index);
         // Only the assembled equations show whether an equilibrium exists.
-        if (checked->input.model.has_equilibrium() ||
+        if (checked->input.system->has_algebraic_field() ||
             (checked->input.model.is_plate() && checked->input.analysis == Analysis::steady))
-          ranks.abort_if_parted([&] { current_problem(); });
+          ranks.abort_if_parted([&] { current_start(); });
         std::string text = is_study() ? '\n' + describe_variant(index) + '\n' : "";
         text += checked->describe();
         if (searches.at(index))
@@ -301,13 +298,13 @@ namespace lbrfd
         try
           {
             prepare(index);
-            const double volume  = checked->domain.discretization->volume;
+            const double width   = checked->domain.discretization->width;
             const Json   summary = run_current(index,
                                              {options.title + ": " + describe_variant(index),
                                                 folder_of_run(index),
                                                 options.reuse,
                                                 true});
-            runs.push_back(describe_run(cases[index], volume, varied[index], summary));
+            runs.push_back(describe_run(cases[index], width, varied[index], summary));
           }
         catch (const std::exception &error)
           {

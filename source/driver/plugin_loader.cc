@@ -1,8 +1,8 @@
 #include <lbrfd/driver/extension_hooks.h>
-#include <lbrfd/driver/keys.h>
 #include <lbrfd/driver/plugin.h>
 #include <lbrfd/driver/plugin_loader.h>
-#include <lbrfd/driver/reader.h>
+#include <lbrfd/driver/reading/keys.h>
+#include <lbrfd/driver/reading/reader.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/model/expression.h>
 

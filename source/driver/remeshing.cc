@@ -1,5 +1,5 @@
+#include <lbrfd/driver/machine/resources.h>
 #include <lbrfd/driver/remeshing.h>
-#include <lbrfd/driver/resources.h>
 #include <lbrfd/equations/error_estimator.h>
 
 namespace lbrfd
@@ -31,11 +31,11 @@ namespace lbrfd
   } // namespace
 
   MeshGoal
-  goal_of(const Case   &input,
-          const Domain &domain,
-          const double  tolerance,
-          const bool    may_coarsen,
-          const double  time)
+  goal_of(const RunInput &input,
+          const Domain   &domain,
+          const double    tolerance,
+          const bool      may_coarsen,
+          const double    time)
   {
     const FunctionSpace &space       = *domain.discretization->space;
     const unsigned int   given_level = domain.coarse->n_refinements;
@@ -51,7 +51,7 @@ namespace lbrfd
   }
 
   std::optional<Domain>
-  build_domain(const Case        &input,
+  build_domain(const RunInput    &input,
                const Domain      &domain,
                const MeshPlanner &planner,
                const MeshGoal    &goal,
@@ -71,7 +71,7 @@ namespace lbrfd
   }
 
   Domain
-  adapt_to_initial_value(const Case &input, Domain domain)
+  adapt_to_initial_value(const RunInput &input, Domain domain)
   {
     for (unsigned int round = 0; round < most_rounds; ++round)
       {
@@ -79,8 +79,9 @@ namespace lbrfd
         const Ranks          &ranks          = discretization.layout.ranks;
         Array                 squares        = Array::Zero(discretization.layout.n_owned_cells());
         bool                  has_jump       = false;
-        for (const Unknown &field : input.model.fields)
-          if (starts_from_its_data(field))
+        for (unsigned int w = 0; w < input.model.fields.size(); ++w)
+          if (const ModelField &field = input.model.fields[w];
+              !input.system->fields[w].is_algebraic)
             {
               const Vector u   = discretization.project(*field.initial_value, 0);
               const Array  own = squared_distances(discretization, u, *field.initial_value, 0);
@@ -119,7 +120,10 @@ namespace lbrfd
   }
 
   std::optional<Domain>
-  adapt_to_error(const Case &input, const Domain &domain, const Array &squares, bool &lacks_cells)
+  adapt_to_error(const RunInput &input,
+                 const Domain   &domain,
+                 const Array    &squares,
+                 bool           &lacks_cells)
   {
     const double error     = std::sqrt(domain.discretization->layout.ranks.sum(squares.sum())),
                  tolerance = input.adaptation.tolerance;
@@ -135,7 +139,7 @@ namespace lbrfd
   }
 
   std::string
-  describe_shortfall(const Case        &input,
+  describe_shortfall(const RunInput    &input,
                      const Domain      &domain,
                      const bool         lacks_cells,
                      const std::string &consequence)
@@ -147,5 +151,14 @@ namespace lbrfd
                             " refinements that Space/Maximum refinements allows") +
            ". " + consequence +
            (lacks_cells ? ". A higher degree may need less." : ". Raise that, or the degree.");
+  }
+
+  std::shared_ptr<const FirstSetup>
+  on_first_mesh(const RunInput &input, const Domain &domain)
+  {
+    const auto given = std::make_shared<FirstSetup>(input, domain);
+    return input.adaptation.tolerance > 0 ?
+             std::make_shared<FirstSetup>(input, adapt_to_initial_value(input, domain)) :
+             given;
   }
 } // namespace lbrfd

@@ -12,7 +12,7 @@ namespace lbrfd
   namespace
   {
     void
-    require_same_input(const Checkpoint &checkpoint, const Case &input)
+    require_same_input(const Checkpoint &checkpoint, const RunInput &input)
     {
       const auto refuse = [&](const std::string &origin, const std::string &cause) {
         throw InputError(origin + ": cannot resume from " + checkpoint.path.string() + ": " +
@@ -109,7 +109,7 @@ namespace lbrfd
 
   void
   save_checkpoint(OutputDirectory  &directory,
-                  const CaseOnMesh &on_mesh,
+                  const Setup      &on_mesh,
                   const Integrator &integrator,
                   const Json       &more,
                   const Stored     &check)
@@ -131,7 +131,7 @@ namespace lbrfd
   }
 
   std::optional<Checkpoint>
-  find_checkpoint(const std::filesystem::path &folder, const Case &input, const Ranks &ranks)
+  find_checkpoint(const std::filesystem::path &folder, const RunInput &input, const Ranks &ranks)
   {
     std::optional<Checkpoint> checkpoint = Checkpoint::find(folder, ranks);
     if (checkpoint)
@@ -145,18 +145,18 @@ namespace lbrfd
     return checkpoint.header.value("mesh_rules", MeshRules::of_format_1);
   }
 
-  std::shared_ptr<const CaseOnMesh>
-  restore_mesh(const Checkpoint &checkpoint, const std::shared_ptr<const CaseOnMesh> &first)
+  std::shared_ptr<const Setup>
+  restore_mesh(const Checkpoint &checkpoint, const std::shared_ptr<const Setup> &first)
   {
     if (!checkpoint.header.value("is_adapted", false) && !first->domain.is_adapted)
       return first;
     const RefinedCells refined = first->space().tree.ancestors(checkpoint.read_keys());
-    return std::make_shared<CaseOnMesh>(
+    return std::make_shared<Setup>(
       first->input, with_space(first->domain, refined_space(first->input, first->domain, refined)));
   }
 
   std::pair<IntegratorState, Stored>
-  restore_integrator(const Checkpoint &checkpoint, const CaseOnMesh &on_mesh)
+  restore_integrator(const Checkpoint &checkpoint, const Setup &on_mesh)
   {
     Stored            own{checkpoint.header, checkpoint.read_vectors(on_mesh.space())};
     const std::size_t n_own =

@@ -1,10 +1,8 @@
 #include <lbrfd/algebra/interruption.h>
-#include <lbrfd/driver/accuracy/search.h>
-#include <lbrfd/driver/accuracy/transient_check.h>
-#include <lbrfd/driver/adaptation.h>
+#include <lbrfd/driver/machine/signals.h>
 #include <lbrfd/driver/resume.h>
 #include <lbrfd/driver/run_files.h>
-#include <lbrfd/driver/signals.h>
+#include <lbrfd/driver/trajectory.h>
 #include <lbrfd/exceptions.h>
 
 #include <boost/format.hpp>
@@ -28,15 +26,15 @@ namespace lbrfd
     constexpr double work_per_preview_cost     = 50;
     constexpr double shortest_preview_interval = 1;
 
-    class Run
+    class Run : Trajectory
     {
     public:
-      Run(std::shared_ptr<const CheckedCase> first,
-          const RunOptions                  &options,
-          const Stopwatch                   &clock)
-        : checked(std::move(first))
+      Run(std::shared_ptr<const FirstSetup> first,
+          const RunOptions                 &options,
+          const Stopwatch                  &clock)
+        : Trajectory(first->input, options.search)
+        , checked(std::move(first))
         , on_mesh(checked)
-        , input(checked->input)
 
         , options(options)
         , clock(clock)
@@ -46,12 +44,12 @@ namespace lbrfd
       }
 
       Json
-      operator()(const MakeProblem &make_problem)
+      operator()(const MakeStart &make_start)
       {
         open();
         try
           {
-            start(make_problem());
+            begin(make_start());
             if (!integrate())
               return nullptr;
             recorder->close();
@@ -62,14 +60,9 @@ namespace lbrfd
           }
         catch (const RunError &error)
           {
-            // Numerics that are too coarse may be the cause.
-            if (step_has_failed && check)
-              {
-                Findings findings                             = check->findings();
-                std::tie(findings.has_failed, findings.worst) = std::pair(true, "");
-                if (files.gives_up(findings, *evolution->on_mesh))
-                  return nullptr;
-              }
+            if (const std::optional<Findings> findings = findings_of_failure();
+                findings && files.gives_up(*findings, *evolution->on_mesh))
+              return nullptr;
             files.fail("failed", error.what());
           }
 
@@ -77,29 +70,24 @@ namespace lbrfd
           if (step_has_failed)
             recorder->keep_last_state(integrator());
         });
-        files.unless_stopped([&] { conclude(); });
+        files.unless_stopped([&] { finish(); });
         return files.summary;
       }
 
     private:
       /// False if a request to stop has cut the step short, which leaves the state before it.
       bool
-      advance()
+      try_step()
       {
         try
           {
             files.timed(integrator().step_number() == 0 ? "startup" : "marching",
-                        [&] { adaptation->advance(); });
+                        [&] { advance(); });
             return true;
           }
         catch (const Interrupted &)
           {
             return false;
-          }
-        catch (const RunError &)
-          {
-            step_has_failed = evolution->integrator.has_value();
-            throw;
           }
       }
 
@@ -109,14 +97,13 @@ namespace lbrfd
       {
         if (!check)
           return false;
-        const bool is_finished = integrator().finished(),
-                   is_hopeless = !is_finished && check->is_hopeless();
-        if ((is_finished || is_hopeless ||
+        const bool is_lost = is_hopeless();
+        if ((integrator().finished() || is_lost ||
              (integrator().step_number() == 0 &&
               options.search->is_wasteful(check->findings(), *evolution->on_mesh))) &&
             files.gives_up(check->findings(), *evolution->on_mesh))
           return true;
-        if (is_hopeless && integrator().step_number() > 0)
+        if (is_lost && integrator().step_number() > 0)
           check->drop_companion();
         return false;
       }
@@ -133,8 +120,8 @@ namespace lbrfd
               break;
             if (ranks.any(ranks.is_root() && clock.seconds() > next_preview))
               write_preview();
-            if (advance())
-              observe();
+            if (try_step())
+              show();
             files.log->progress(integrator().step_number(),
                                 integrator().time(),
                                 input.time.end,
@@ -201,22 +188,9 @@ namespace lbrfd
       }
 
       void
-      observe()
+      show()
       {
-        try
-          {
-            files.timed("output", [&] {
-              recorder->observe(integrator());
-              step_has_failed = true;
-              evolution->guardian->observe({integrator().time(), integrator().solution()});
-              step_has_failed = false;
-            });
-          }
-        catch (const RunError &error)
-          {
-            throw RunError("step " + std::to_string(integrator().step_number()) + ": " +
-                           error.what());
-          }
+        files.timed("output", [&] { observe(); });
         if (input.hooks.observe && files.is_observed())
           input.hooks.observe(evolution->on_mesh->space(),
                               input.model,
@@ -232,8 +206,9 @@ namespace lbrfd
           checkpoint = find_checkpoint(files.directory.path, input, ranks);
         if (checkpoint)
           {
-            on_mesh                            = restore_mesh(*checkpoint, checked);
-            std::tie(restored, restored_check) = restore_integrator(*checkpoint, *on_mesh);
+            on_mesh                = restore_mesh(*checkpoint, checked);
+            auto [state, of_check] = restore_integrator(*checkpoint, *on_mesh);
+            resumption = {on_mesh, std::move(state), checkpoint->header, std::move(of_check)};
             files.directory.remove([&](const std::string &name) {
               return name == "summary.json" ||
                      (name == checkpoint_name && checkpoint->newest_is_damaged);
@@ -247,64 +222,36 @@ namespace lbrfd
           files.log->warn(
             "the newest checkpoint is damaged, so the run goes back to the previous one.");
         if (options.reuse == Reuse::resume)
-          files.log->print(checkpoint ?
-                             "Resuming after step " + std::to_string(restored.step_number) + ".\n" :
-                             "There is no checkpoint, so the run starts at t = 0.\n");
+          files.log->print(checkpoint ? "Resuming after step " +
+                                          std::to_string(resumption->state.step_number) + ".\n" :
+                                        "There is no checkpoint, so the run starts at t = 0.\n");
       }
 
       void
-      start(std::shared_ptr<const Problem> problem)
+      begin(std::shared_ptr<const InitialState> problem)
       {
-        evolution.emplace(checked, *problem);
-        IntegratorState state =
-          checkpoint ? std::move(restored) : IntegratorState::at_start(problem->initial_value);
-        problem.reset();
-        checked.reset();
-        if (on_mesh != evolution->on_mesh)
-          evolution->move_to(on_mesh);
         on_mesh.reset();
-
-        const auto saved = [&](const char *part) {
-          return checkpoint ? checkpoint->header.value(part, Json()) : Json();
-        };
-        RunContext context{evolution->current,
-                           input.model,
-                           true,
-                           input.adaptation.tolerance,
-                           input.time,
-                           input.output,
-                           files.directory,
-                           *files.log};
-        if (options.search != nullptr)
-          context.referee = &check.emplace(context,
-                                           input,
-                                           options.search->withheld(),
-                                           *evolution,
-                                           std::exchange(restored_check, {}));
-        recorder.emplace(context, saved("recorder"));
-        evolution->start(std::move(state), recorder->warn);
-        adaptation.emplace(input, *evolution, *recorder, saved("adaptation"));
-        if (!checkpoint)
-          adaptation->settle_start();
+        start(std::move(checked),
+              std::move(problem),
+              std::exchange(resumption, {}),
+              &files.directory,
+              &*files.log);
         files.seconds["setup"] = clock.seconds();
         if (checkpoint)
           recorder->resume(integrator());
         else
-          observe();
+          show();
       }
 
       void
-      conclude()
+      finish()
       {
         files.describe(evolution ? *evolution->on_mesh : *on_mesh);
         if (adaptation && evolution->integrator)
           {
             const IntegratorState &state = integrator().state();
 
-            files.summary["steps"] = integrator().step_number();
-            files.summary["time"]  = integrator().time();
-            files.unless_stopped(
-              [&] { recorder->conclude(integrator(), files.summary, files.record); });
+            files.unless_stopped([&] { conclude(files.summary, files.record); });
             files.add_work(evolution->counts(), state.n_rejected_steps);
             adaptation->conclude(files.summary);
             files.seconds["estimate"] = recorder->space_error->seconds;
@@ -326,46 +273,32 @@ namespace lbrfd
         files.finish();
       }
 
-      Integrator &
-      integrator()
-      {
-        return evolution.value().integrator.value();
-      }
+      /// Until begin(): the case on its first mesh, and on the mesh from which the run goes on.
+      std::shared_ptr<const FirstSetup> checked;
+      std::shared_ptr<const Setup>      on_mesh;
 
-      /// Until start(): the case on its first mesh, and on the mesh from which the run goes on.
-      std::shared_ptr<const CheckedCase> checked;
-      std::shared_ptr<const CaseOnMesh>  on_mesh;
+      const RunOptions &options;
+      const Stopwatch  &clock;
+      const Ranks       ranks;
+      RunFiles          files;
+      Stopwatch         since_checkpoint;
+      double            checkpoint_cost = 0;
+      double            next_preview    = shortest_preview_interval;
 
-      const Case input;
-
-      const RunOptions         &options;
-      const Stopwatch          &clock;
-      const Ranks               ranks;
-      RunFiles                  files;
-      Stopwatch                 since_checkpoint;
-      double                    checkpoint_cost = 0;
-      double                    next_preview    = shortest_preview_interval;
-      bool                      step_has_failed = false;
       std::optional<Checkpoint> checkpoint;
-      IntegratorState           restored;
-      Stored                    restored_check;
-
-      std::optional<Evolution>      evolution;
-      std::optional<TransientCheck> check;
-      std::optional<Recorder>       recorder;
-      std::optional<Adaptation>     adaptation;
+      std::optional<Resumption> resumption;
     };
   } // namespace
 
   Json
-  run(std::shared_ptr<const CheckedCase> checked,
-      const MakeProblem                 &make_problem,
-      const RunOptions                  &options,
-      const Stopwatch                   &clock)
+  run(std::shared_ptr<const FirstSetup> checked,
+      const MakeStart                  &make_start,
+      const RunOptions                 &options,
+      const Stopwatch                  &clock)
   {
     Json        summary;
     const Ranks ranks = checked->space().layout.ranks;
-    ranks.abort_if_parted([&] { summary = Run(std::move(checked), options, clock)(make_problem); });
+    ranks.abort_if_parted([&] { summary = Run(std::move(checked), options, clock)(make_start); });
     return summary;
   }
 

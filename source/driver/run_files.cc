@@ -1,6 +1,6 @@
 #include <lbrfd/driver/accuracy/search.h>
+#include <lbrfd/driver/reading/statement.h>
 #include <lbrfd/driver/run_files.h>
-#include <lbrfd/equations/statement.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/output/file.h>
 #include <lbrfd/output/report/escape.h>
@@ -15,7 +15,7 @@ namespace lbrfd
     constexpr unsigned int summary_format = 1;
   } // namespace
 
-  RunFiles::RunFiles(const CheckedCase &checked, const RunOptions &options, const Stopwatch &clock)
+  RunFiles::RunFiles(const FirstSetup &checked, const RunOptions &options, const Stopwatch &clock)
     : directory(options.folder, options.reuse, checked.space().layout.ranks)
     , summary({{"format", summary_format}, {"version", version}, {"status", "finished"}})
     , record{options.title, checked.input.parameters.entries(), {}, {}, {}, checked.warnings}
@@ -25,7 +25,7 @@ namespace lbrfd
   }
 
   void
-  RunFiles::begin(const CheckedCase &checked)
+  RunFiles::begin(const FirstSetup &checked)
   {
     log.emplace(directory, options.quiet);
     const std::string description = checked.describe();
@@ -57,7 +57,7 @@ namespace lbrfd
   }
 
   bool
-  RunFiles::gives_up(const Findings &findings, const CaseOnMesh &on_mesh)
+  RunFiles::gives_up(const Findings &findings, const Setup &on_mesh)
   {
     const std::optional<std::string> reason = options.search->reason_to_repeat(findings, on_mesh);
     if (reason)
@@ -66,7 +66,7 @@ namespace lbrfd
   }
 
   void
-  RunFiles::add_accuracy(const Findings &findings, const CaseOnMesh &on_mesh)
+  RunFiles::add_accuracy(const Findings &findings, const Setup &on_mesh)
   {
     const auto warn = [&](const std::string &, const std::string &message) {
       log.value().warn(record.warnings.emplace_back(message));
@@ -118,7 +118,7 @@ namespace lbrfd
   }
 
   void
-  RunFiles::describe(const CaseOnMesh &last)
+  RunFiles::describe(const Setup &last)
   {
     summary["unknowns"]   = std::size_t(last.n_unknowns());
     summary["cells"]      = last.space().layout.n_global_cells();

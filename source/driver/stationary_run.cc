@@ -22,14 +22,15 @@ namespace lbrfd
     constexpr unsigned int most_meshes = 40;
 
     /// Nothing if the case has none anyway.
-    std::optional<Case>
-    without_boundary_data(Case input)
+    std::optional<RunInput>
+    without_boundary_data(RunInput input)
     {
       bool has_data = false;
-      for (Unknown &field : input.model.fields)
+      for (ModelField &field : input.model.fields)
         for (BoundaryCondition &boundary : field.boundary_conditions)
           for (FieldPointer &datum : boundary.data)
-            has_data |= !std::exchange(datum, constant_field(0))->is_zero();
+            has_data |=
+              !depends_on_solution(*datum) && !std::exchange(datum, constant_field(0))->is_zero();
       return has_data ? std::optional(input) : std::nullopt;
     }
 
@@ -51,9 +52,9 @@ namespace lbrfd
     class StationaryRun
     {
     public:
-      StationaryRun(std::shared_ptr<const CheckedCase> first,
-                    const RunOptions                  &options,
-                    const Stopwatch                   &clock)
+      StationaryRun(std::shared_ptr<const FirstSetup> first,
+                    const RunOptions                 &options,
+                    const Stopwatch                  &clock)
         : checked(std::move(first))
         , input(checked->input)
         , options(options)
@@ -67,7 +68,7 @@ namespace lbrfd
       }
 
       Json
-      operator()(const MakeProblem &make_problem)
+      operator()(const MakeStart &make_start)
       {
         files.clear();
         files.begin(*checked);
@@ -75,7 +76,7 @@ namespace lbrfd
         files.seconds = Json::object();
         try
           {
-            start(make_problem());
+            start(make_start());
             if (!solve_and_check())
               return nullptr;
             files.timed("output", [&] { conclude(); });
@@ -113,7 +114,7 @@ namespace lbrfd
             // Numerics that are too coarse may be the cause.
             Findings failure;
             failure.has_failed = true;
-            if (check && !input.model.is_affine() && files.gives_up(failure, *evolution->on_mesh))
+            if (check && !input.system->is_affine && files.gives_up(failure, *evolution->on_mesh))
               return false;
             throw;
           }
@@ -145,13 +146,13 @@ namespace lbrfd
                 input.adaptation.tolerance,
                 input.time,
                 input.output,
-                files.directory,
-                *files.log,
+                &files.directory,
+                &*files.log,
                 check ? &*check : nullptr};
       }
 
       void
-      start(const std::shared_ptr<const Problem> &problem)
+      start(const std::shared_ptr<const InitialState> &problem)
       {
         evolution.emplace(std::exchange(checked, nullptr), *problem);
         y = problem->initial_value;
@@ -197,9 +198,9 @@ namespace lbrfd
           }
 
         // A mode is a change of the solution, so its moments and its error must not see the data.
-        if (std::optional<Case> plain = without_boundary_data(input))
+        if (std::optional<RunInput> plain = without_boundary_data(input))
           shown.equations =
-            without_data.emplace(CaseOnMesh(std::move(*plain), evolution->on_mesh->domain))
+            without_data.emplace(Setup(std::move(*plain), evolution->on_mesh->domain))
               .equations.get();
         return results;
       }
@@ -222,7 +223,13 @@ namespace lbrfd
         Transfer(equations().discretization, discretization)(y).swap(y);
         evolution->move_to(on_mesh);
         ++n_mesh_changes;
-        if (input.analysis == Analysis::modes && input.model.has_equilibrium())
+
+        // A coarse solution may leave the domain of a term between its own quadrature points.
+        BlockVector residual = y;
+        equations().residual(residual, {0, y});
+        if (!std::isfinite(residual.l2_norm()))
+          y = InitialState(FirstSetup(input, on_mesh->domain), evolution->operators).initial_value;
+        if (input.system->has_algebraic_field())
           solve_equilibrium(y, 0, equations(), *make_solver(on_mesh->plan, equations(), true));
         return true;
       }
@@ -303,9 +310,9 @@ namespace lbrfd
       }
 
       /// Until start().
-      std::shared_ptr<const CheckedCase> checked;
+      std::shared_ptr<const FirstSetup> checked;
 
-      const Case               input;
+      const RunInput           input;
       const RunOptions        &options;
       const Stopwatch         &clock;
       RunFiles                 files;
@@ -329,15 +336,15 @@ namespace lbrfd
   } // namespace
 
   Json
-  run_stationary(std::shared_ptr<const CheckedCase> checked,
-                 const MakeProblem                 &make_problem,
-                 const RunOptions                  &options,
-                 const Stopwatch                   &clock)
+  run_stationary(std::shared_ptr<const FirstSetup> checked,
+                 const MakeStart                  &make_start,
+                 const RunOptions                 &options,
+                 const Stopwatch                  &clock)
   {
     Json        summary;
     const Ranks ranks = checked->space().layout.ranks;
     ranks.abort_if_parted(
-      [&] { summary = StationaryRun(std::move(checked), options, clock)(make_problem); });
+      [&] { summary = StationaryRun(std::move(checked), options, clock)(make_start); });
     return summary;
   }
 } // namespace lbrfd

@@ -79,7 +79,7 @@ namespace lbrfd
                       const double       rate)
     {
       const GrowthBound  bound(equations);
-      const unsigned int n = &from == &to || equations.model.is_affine() ? 1 : n_samples_of_way;
+      const unsigned int n = &from == &to || equations.system.is_affine ? 1 : n_samples_of_way;
       for (unsigned int i = 0; i < n; ++i)
         {
           BlockVector y = to;
@@ -95,7 +95,7 @@ namespace lbrfd
     may_have_neutral_means(const Equations &equations)
     {
       for (unsigned int field = 0; field < equations.model.fields.size(); ++field)
-        if (!is_held(equations, field) && !equations.traits.fields[field].conserves_mass)
+        if (!is_held(equations, field) && !equations.traits.fields[field].conserves_mass())
           return !equations.model.is_plate();
       return false;
     }
@@ -187,7 +187,7 @@ namespace lbrfd
     if (BlockVector found = y; is_stable_between(y, y, equations, rate))
       {
         const std::optional<double> drift = settle(found, operators, rate, HUGE_VAL);
-        if (!drift && equations.model.is_affine())
+        if (!drift && equations.system.is_affine)
           fail_to_settle(equations, "the linear equations have no solution, or round-off hides it");
         if (drift && is_stable_between(y, found, equations, rate))
           {

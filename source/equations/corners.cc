@@ -11,10 +11,19 @@ namespace lbrfd
     /// One vertex of a face on the boundary.
     struct FaceEnd
     {
-      Coordinates  vertex, normal, centre;
-      BoundaryType type;
-      bool         is_curved;
+      Coordinates vertex, normal, centre;
+      Given       given;
+      bool        is_curved;
     };
+
+    Given
+    given_by(const BoundaryCondition &condition)
+    {
+      return condition.is_clamped()                   ? Given::both :
+             condition.holds_value()                  ? Given::value :
+             condition.uses(Datum::normal_derivative) ? Given::slope :
+                                                        Given::neither;
+    }
 
     Coordinates
     coordinates_of(const Eigen::RowVectorXd &row)
@@ -26,7 +35,7 @@ namespace lbrfd
 
     /// Those of all ranks.
     std::vector<FaceEnd>
-    ends_of_faces(const ModelOnMesh &setting, const unsigned int field)
+    ends_of_faces(const SystemOnMesh &setting, const unsigned int field)
     {
       std::vector<FaceEnd> ends;
       for (const FaceValues &face : setting.discretization->boundary_faces)
@@ -38,7 +47,7 @@ namespace lbrfd
               {coordinates_of(vertex),
                coordinates_of(face.normals.row(nearest)),
                coordinates_of(face.vertices.colwise().mean()),
-               setting.condition(field, face).type,
+               given_by(setting.condition(field, face)),
                (face.normals.rowwise() - face.normals.row(0)).cwiseAbs().maxCoeff() > least_angle});
           }
       return setting.discretization->layout.ranks.all_gather(ends);
@@ -46,7 +55,7 @@ namespace lbrfd
   } // namespace
 
   std::vector<Joint>
-  boundary_joints(const ModelOnMesh &setting, const unsigned int field)
+  boundary_joints(const SystemOnMesh &setting, const unsigned int field)
   {
     const auto vector = [](const Coordinates &x) { return Eigen::Vector3d(x.data()); };
 
@@ -61,7 +70,7 @@ namespace lbrfd
             joints.push_back({a.vertex,
                               std::copysign(2 * std::asin(std::min(change.norm() / 2, 1.)),
                                             change.dot(vector(a.centre) - vector(b.centre))),
-                              {a.type, b.type},
+                              {a.given, b.given},
                               {a.is_curved, b.is_curved}});
           }
         others.push_back(a);
@@ -70,7 +79,7 @@ namespace lbrfd
   }
 
   std::vector<unsigned int>
-  cells_at_singularities(const ModelOnMesh &setting, const unsigned int field)
+  cells_at_singularities(const SystemOnMesh &setting, const unsigned int field)
   {
     const Discretization &discretization = *setting.discretization;
 
@@ -83,7 +92,7 @@ namespace lbrfd
 
     std::set<Coordinates> places;
     for (const Joint &joint : boundary_joints(setting, field))
-      if (joint.turn < (joint.types[0] == joint.types[1] ? -corner_angle : harmless_turn))
+      if (joint.turn < (joint.given[0] == joint.given[1] ? -corner_angle : harmless_turn))
         places.insert(joint.vertex);
     if (places.empty())
       return {};

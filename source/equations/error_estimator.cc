@@ -29,14 +29,12 @@ namespace lbrfd
     constexpr double cantilever_rate = 12.4;
 
     std::vector<bool>
-    find_kinks(const ModelOnMesh &setting)
+    find_kinks(const SystemOnMesh &setting)
     {
       std::vector<Coefficient> coefficients;
-      for (const Unknown &field : setting.model.fields)
-        for (const FieldPointer &function :
-             {field.stiffness, field.curvature_stiffness, field.mobility})
-          if (depends_on_space(*function))
-            coefficients.emplace_back(function);
+      for (const FieldPointer &function : setting.system.coefficients)
+        if (depends_on_space(*function))
+          coefficients.emplace_back(function);
 
       std::vector<bool> is_kink;
       Workers           workers;
@@ -59,7 +57,7 @@ namespace lbrfd
     /// The integral of u^2 over the boundary that holds it, and again where that
     /// holds its slope too.
     double
-    held_square(const ModelOnMesh &setting, const unsigned int field, const Vector &u)
+    held_square(const SystemOnMesh &setting, const unsigned int field, const Vector &u)
     {
       const Discretization &discretization = *setting.discretization;
       double                sum            = 0;
@@ -69,8 +67,7 @@ namespace lbrfd
           {
             const Array trace = face.sides[0].basis->values *
                                 discretization.layout.by_cell(u).col(face.sides[0].cell);
-            sum += (boundary.type == BoundaryType::clamped ? 2 : 1) *
-                   (trace.square() * face.weights).sum();
+            sum += (boundary.is_clamped() ? 2 : 1) * (trace.square() * face.weights).sum();
           }
       return discretization.layout.ranks.sum(sum);
     }
@@ -78,11 +75,11 @@ namespace lbrfd
     /// Pollution vanishes where the boundary holds u, within about a wavelength over pi for each
     /// condition. This is the factor by which it falls.
     double
-    relief_by_boundary(const ModelOnMesh &setting,
-                       const unsigned int field,
-                       const Vector      &u,
-                       const double       eigenvalue,
-                       const double       amplitude)
+    relief_by_boundary(const SystemOnMesh &setting,
+                       const unsigned int  field,
+                       const Vector       &u,
+                       const double        eigenvalue,
+                       const double        amplitude)
     {
       return std::sqrt(1 + 2 * held_square(setting, field, u) / std::sqrt(eigenvalue) / amplitude /
                              amplitude);
@@ -98,12 +95,6 @@ namespace lbrfd
       return discretization.layout.ranks.sum(parts.sum());
     }
   } // namespace
-
-  bool
-  starts_from_its_data(const Unknown &field)
-  {
-    return field.dynamics != Dynamics::equilibrium;
-  }
 
   ErrorEstimator::ErrorEstimator(const Equations &equations, const bool is_transient)
     : equations(equations)
@@ -128,17 +119,16 @@ namespace lbrfd
     discretization.layout.ranks.together([&] {
       for (const FaceValues &face : discretization.boundary_faces)
         {
-          const BoundaryCondition &boundary             = equations.setting->condition(field, face);
+          const unsigned int part                       = equations.setting->part(face);
           const auto &[cell, basis, normal_derivatives] = face.sides[0];
-          const auto misfit = [&, cell = cell](const Matrix &table, const Datum datum) -> Array {
+          const auto misfit = [&, cell = cell](const Matrix &table, const Field &datum) -> Array {
             return (table * discretization.layout.by_cell(u).col(cell)).array() -
-                   face.evaluate(*boundary[datum], face.arguments(state.t));
+                   face.evaluate(datum, face.arguments(state.t));
           };
-          if (boundary.holds_value())
-            indicator.add_misfit(squares, face, misfit(basis->values, Datum::value), false);
-          if (equations.setting->holds_slope(field, boundary))
-            indicator.add_misfit(
-              squares, face, misfit(normal_derivatives, Datum::normal_derivative), true);
+          if (const Field *value = equations.forms.fixed_value(value_of_field(field), field, part))
+            indicator.add_misfit(squares, face, misfit(basis->values, *value), false);
+          if (const FieldPointer &slope = equations.system.fields[field].fixed_slopes[part])
+            indicator.add_misfit(squares, face, misfit(normal_derivatives, *slope), true);
         }
     });
     return squares;
@@ -149,7 +139,7 @@ namespace lbrfd
                                 const StrainEnergy &strain,
                                 const State        &state) const
   {
-    const double energy = equations.model.fields[0].mobility->value() * strain.total;
+    const double energy = equations.system.bending.value().factor * strain.total;
     if (!(energy > 0 && error.amplitude > 0))
       return;
     error.shares =
@@ -173,9 +163,9 @@ namespace lbrfd
   FieldError
   ErrorEstimator::operator()(const unsigned int field, const State &state) const
   {
-    const Unknown     &unknown      = equations.model.fields[field];
+    const ModelField  &unknown      = equations.model.fields[field];
     const Vector      &u            = state.y.block(field);
-    const unsigned int n_laplacians = unknown.order() / 2;
+    const unsigned int n_laplacians = equations.system.fields[field].n_laplacians();
 
     Vector variation = u;
     if (!equations.setting->is_held(field))
@@ -184,7 +174,7 @@ namespace lbrfd
                      Array::Zero(discretization.layout.n_owned_cells()),
                      discretization.mass->norm(variation),
                      0};
-    if (is_transient && state.t == 0 && starts_from_its_data(unknown))
+    if (is_transient && state.t == 0 && !equations.system.fields[field].is_algebraic)
       {
         error.squares = squared_distances(discretization, u, *unknown.initial_value, 0);
         return error;
@@ -201,14 +191,13 @@ namespace lbrfd
     const Vector v      = n_laplacians > 1 ? equations.minus_laplacian(field, state) : Vector();
     const double energy = n_laplacians > 1 ? std::pow(discretization.mass->norm(v), 2) :
                                              squared_gradient(discretization, u);
-    if (!(energy > 0 && error.amplitude > 0))
+    if (!(energy > 0 && error.amplitude > 0 && n_laplacians > 0))
       return {error.squares, error.shares, 0, 0};
 
     // Rayleigh's quotient gives the eigenvalue of -Laplace. Boundary data may add
     // a part that has none.
     const double power        = std::min(n_laplacians, 2U),
-                 longest_wave = std::pow(
-                   M_PI / std::pow(discretization.volume, 1. / discretization.space->dimension), 2);
+                 longest_wave = std::pow(M_PI / discretization.width, 2);
     const double eigenvalue =
       std::max(std::pow(energy / error.amplitude / error.amplitude, 1 / power), longest_wave);
     const double k                       = discretization.space->degree;
@@ -228,7 +217,7 @@ namespace lbrfd
     error.shares /= relief_by_boundary(*equations.setting, field, u, eigenvalue, error.amplitude);
     error.amplitude = std::sqrt(energy / std::pow(eigenvalue, power));
     error.rate =
-      unknown.dynamics == Dynamics::equilibrium ?
+      equations.system.fields[field].is_algebraic ?
         HUGE_VAL :
         leading_coefficient(*equations.setting, field, state) * std::pow(eigenvalue, n_laplacians);
     return error;

@@ -77,13 +77,10 @@ namespace lbrfd
     return values;
   }
 
-  FieldPointer
-  add_source(Load &load, const ModelOnMesh &setting, const unsigned int field)
+  void
+  add_forcing(Load &load, const SystemOnMesh &setting, const unsigned int equation)
   {
-    SeparatedField source   = setting.model.fields[field].source->separate();
-    FieldPointer   reaction = source.rest && depends_on_solution(*source.rest) ?
-                                std::exchange(source.rest, nullptr) :
-                                nullptr;
+    SeparatedField source = setting.system.equations[equation].forcing;
 
     // Cutting cells along the jumps is dear, so a part that is integrated anew at each time gets that only on request.
     load.add({{}, std::exchange(source.rest, nullptr)},
@@ -97,12 +94,11 @@ namespace lbrfd
     });
 
     const std::vector<LoadedPoint> &points = setting.model.point_loads.points;
-    for (std::size_t p = 0; p < points.size(); ++p)
+    for (std::size_t p = 0; p < points.size() && equation == setting.system.fields[0].balance; ++p)
       load.add(
         [&setting, p, force = points[p].force](Vector &dst, const double t) {
           setting.loaded_points.add_transposed(dst, p, finite_value(*force, t));
         },
         points[p].force->depends_on(Variable::t));
-    return reaction;
   }
 } // namespace lbrfd

@@ -4,20 +4,16 @@
 namespace lbrfd
 {
   double
-  leading_coefficient(const ModelOnMesh &setting, const unsigned int field, const State &state)
+  leading_coefficient(const SystemOnMesh &setting, const unsigned int field, const State &state)
   {
     const Discretization &discretization = *setting.discretization;
-    const auto            mean           = [&](const Field &function) {
-      return is_constant(function) ?
-                                    std::abs(function.value()) :
-                                    discretization.layout.ranks.sum(
-                 (discretization.cell_means(function, state).abs() * discretization.cell_volumes())
-                   .sum()) /
-                 discretization.volume;
-    };
-    const Unknown &unknown = setting.model.fields[field];
-    return mean(*unknown.mobility) *
-           mean(unknown.has_curvature() ? *unknown.curvature_stiffness : *unknown.stiffness);
+    const Field          &leading        = *setting.system.equations[field].leading;
+    if (is_constant(leading))
+      return std::abs(leading.value());
+    const Array means = discretization.cell_means(leading, state).abs();
+    return discretization.layout.ranks.sum(
+             (means.isFinite().select(means, 0) * discretization.cell_volumes()).sum()) /
+           discretization.volume;
   }
 
   double
@@ -28,15 +24,14 @@ namespace lbrfd
   }
 
   double
-  natural_rate(const ModelOnMesh &setting, const State &state)
+  natural_rate(const SystemOnMesh &setting, const State &state)
   {
     const double diameter = diameter_of(*setting.discretization);
     double       least    = HUGE_VAL;
     for (unsigned int field = 0; field < setting.model.fields.size(); ++field)
-      if (const Unknown &unknown = setting.model.fields[field];
-          unknown.dynamics != Dynamics::equilibrium)
-        if (const double rate =
-              leading_coefficient(setting, field, state) / std::pow(diameter, unknown.order());
+      if (!setting.system.fields[field].is_algebraic)
+        if (const double rate = leading_coefficient(setting, field, state) /
+                                std::pow(diameter, setting.system.equations[field].order);
             rate > 0)
           least = std::min(least, rate);
     return std::isfinite(least) ? least : 1;
@@ -46,7 +41,7 @@ namespace lbrfd
   round_off_of_rates(const Discretization &discretization)
   {
     const Matrix parts = discretization.collect(0, 1, [&](const Batch &batch, double *part) {
-      *part = (shortest_waves(batch, *discretization.space) *
+      *part = (shortest_waves(batch, discretization) *
                batch.cell_integrals(Array::Ones(batch.weights().size())))
                 .sum();
     });

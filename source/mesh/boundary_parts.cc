@@ -127,16 +127,35 @@ namespace lbrfd
   } // namespace
 
   std::map<unsigned int, std::size_t>
-  BoundaryParts::assign(const std::vector<BoundaryCondition> &conditions) const
+  BoundaryParts::assign(const std::vector<BoundaryCondition> &conditions,
+                        const std::set<unsigned int>         &ids_with_faces) const
   {
     std::map<unsigned int, std::size_t> condition_of_id = assign_some(*this, conditions, false);
     condition_of_id.merge(assign_some(*this, conditions, true));
     if (condition_of_id.size() + periodic_ids.size() < parts_of_id.size())
       throw InputError("a part of the boundary has no condition; add one for \"all\"");
+    std::map<unsigned int, std::size_t> in_force;
     for (const auto &[id, c] : condition_of_id)
-      if (!conditions[c].objection.empty())
-        throw InputError(conditions[c].objection +
-                         ", in a subsection Boundary within that field's");
-    return condition_of_id;
+      {
+        const BoundaryCondition &condition = conditions[c];
+        const bool               has_faces = ids_with_faces.count(id) > 0;
+        if (has_faces && !condition.objection.empty())
+          throw InputError(condition.objection + ", in a subsection Boundary within that field's");
+        if (has_faces)
+          in_force[id] = c;
+      }
+    for (const auto &[id, c] : condition_of_id)
+      if (const BoundaryCondition &condition = conditions[c];
+          std::none_of(in_force.begin(),
+                       in_force.end(),
+                       [c = c](const auto &other) { return other.second == c; }) &&
+          std::none_of(condition.parts.begin(),
+                       condition.parts.end(),
+                       [](const std::string &name) { return boost::iequals(name, "all"); }) &&
+          condition.holds_value())
+        throw InputError(condition.origin +
+                         ": this side is the axis, which has no area and takes no condition. "
+                         "Remove the subsection, or move the domain away from x = 0");
+    return in_force;
   }
 } // namespace lbrfd

@@ -5,6 +5,7 @@
 #include <lbrfd/model/expression/symbolic_field.h>
 #include <lbrfd/model/spelling.h>
 
+#include <boost/algorithm/string.hpp>
 #include <boost/algorithm/string/trim.hpp>
 
 #include <cmath>
@@ -130,6 +131,13 @@ namespace lbrfd
   constant_field(const double value)
   {
     return make_field(exact(value), "a constant");
+  }
+
+  bool
+  is_left_out(const Text &text)
+  {
+    const std::string word = boost::to_lower_copy(boost::trim_copy(text.text));
+    return word.empty() || word == "none";
   }
 
   bool

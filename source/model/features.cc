@@ -181,12 +181,6 @@ namespace lbrfd
     return distinct_fields(parts, field.origin());
   }
 
-  FieldPointer
-  inverse_of(const Field &field)
-  {
-    return make_field(power(expression_of(field).value(), -1), field.origin());
-  }
-
   bool
   may_jump_with_solution(const Field &field)
   {

@@ -136,9 +136,20 @@ namespace lbrfd
   name_of(const Variable variable, const std::vector<std::string> &field_names)
   {
     if (const auto part = as_field_variable(variable))
-      return (part->field < field_names.size() ? field_names[part->field] :
-                                                 "field " + std::to_string(part->field)) +
-             (part->direction ? std::string{'_', "xyz"[*part->direction]} : "");
+      {
+        const std::size_t  n = field_names.size(), kind = part->field / n;
+        const std::string &field = field_names[part->field % n];
+        return (kind == 0 ?
+                  field :
+                kind == 1 ?
+                  (n == 1 && field == "u" ? "mu" : "mu_" + field) :
+                kind == 2 ?
+                  field + "_t" :
+                n == 1 && variable >= moment_variable(0) && variable <= moment_variable(2) ?
+                  moment_names[kind - as_field_variable(moment_variable(0)).value().field] :
+                  "field " + std::to_string(part->field)) +
+               (part->direction ? std::string{'_', "xyz"[*part->direction]} : "");
+      }
     constexpr std::array<const char *, n_variables> names = {
       "x", "y", "z", "t", "", "", "", "", "nx", "ny", "nz", "k", "h"};
     return names.at(static_cast<unsigned int>(variable));

@@ -31,36 +31,39 @@ namespace lbrfd
       return values;
     }
 
-    /// The largest s at which f_w - M s^c (F_ww + kappa s + lambda s^2) is positive, with c = 1 if conserved.
+    /// The largest square of a wave number at which a field's own equation makes it grow, if there is a largest.
     double
-    last_growing_square(const Model       &model,
-                        const unsigned int w,
-                        const Arguments   &at,
-                        const double       least)
+    last_growing_square(const System::Profile &field, const Arguments &at, const double least)
     {
-      const Unknown &field             = model.fields[w];
-      const auto     second_derivative = [&](const Variable v) {
-        return samples_of(*model.potential->derivative(v)->derivative(v), at);
-      };
-      const Samples reaction    = samples_of(*field.source->derivative(value_of_field(w)), at),
-                    mobility    = samples_of(*field.mobility, at),
-                    curvature   = second_derivative(value_of_field(w)),
-                    kappa       = samples_of(*field.stiffness, at),
-                    added_kappa = second_derivative(slope_of_field(w, 0)),
-                    lambda      = samples_of(*field.curvature_stiffness, at);
-      double last               = 0;
-      for (std::size_t i = 0; i < reaction.size(); ++i)
-        for (double s = std::max(least, last); s < range_of_waves * least && mobility[i] > 0;
+      std::vector<Samples> polynomial(field.n_laplacians() + 1, Samples(2 * n_frozen_places));
+      for (const System::Rate &rate : field.rates)
+        {
+          const Samples values = samples_of(*rate.coefficient, at);
+          std::transform(values.begin(),
+                         values.end(),
+                         polynomial[rate.power].begin(),
+                         polynomial[rate.power].begin(),
+                         std::plus());
+        }
+
+      double last = 0;
+      for (std::size_t i = 0; i < 2 * n_frozen_places && polynomial.size() > 1; ++i)
+        for (double s = std::max(least, last);
+             s < range_of_waves * least && polynomial.back()[i] > 0;
              s *= wave_factor)
-          if (reaction[i] > mobility[i] * (field.dynamics == Dynamics::conserved ? s : 1) *
-                              (curvature[i] + (kappa[i] + added_kappa[i] + lambda[i] * s) * s))
-            last = s;
+          {
+            double decay = 0;
+            for (std::size_t power = polynomial.size(); power-- > 0;)
+              decay = decay * s + polynomial[power][i];
+            if (decay < 0)
+              last = s;
+          }
       return last;
     }
   } // namespace
 
   double
-  shortest_growing_wave(const Model &model, const Extent &extent)
+  shortest_growing_wave(const Model &model, const System &system, const Extent &extent)
   {
     Arguments            arguments;
     std::vector<Samples> kept;
@@ -84,10 +87,10 @@ namespace lbrfd
       }
 
     double square = 0;
-    for (unsigned int w = 0; w < model.fields.size(); ++w)
-      if (model.fields[w].dynamics != Dynamics::equilibrium)
+    for (const System::Profile &field : system.fields)
+      if (!field.is_algebraic)
         square =
-          std::max(square, last_growing_square(model, w, arguments, std::pow(M_PI / longest, 2)));
+          std::max(square, last_growing_square(field, arguments, std::pow(M_PI / longest, 2)));
     return 2 * M_PI / std::sqrt(square);
   }
 } // namespace lbrfd

@@ -70,8 +70,7 @@ namespace lbrfd
           if (field == 0)
             errors = own;
 
-          if (lists_fields(model))
-            errors["fields"][model.fields[field].name] = own;
+          errors["fields"][model.fields[field].name] = own;
         }
     return errors;
   }

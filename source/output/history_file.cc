@@ -21,14 +21,18 @@ namespace lbrfd
     }
   } // namespace
 
-  HistoryFile::HistoryFile(const RunContext &context,
-                           const Json       &saved,
-                           Warn              warn,
-                           HistoryRows      &rows)
+  HistoryFile::HistoryFile(const RunContext  &context,
+                           const Json        &saved,
+                           Warn               warn,
+                           HistoryRows       &rows,
+                           std::vector<Json> &table)
     : context(context)
     , warn(std::move(warn))
     , rows(rows)
+    , table(table)
   {
+    if (context.directory == nullptr)
+      return;
     if (!saved.is_null())
       {
         size             = saved.at("state").at("history_size");
@@ -38,13 +42,13 @@ namespace lbrfd
         has_length_scale = saved.at("state").value("has_length_scale", false);
       }
 
-    const std::filesystem::path path = context.directory.path / "history.csv";
-    context.directory.claim({path.filename()});
-    context.directory.ranks.on_root([&] {
+    const std::filesystem::path path = context.directory->path / "history.csv";
+    context.directory->claim({path.filename()});
+    context.directory->ranks.on_root([&] {
       file = std::make_unique<File>(path, O_WRONLY | O_CREAT | O_APPEND);
       if (std::filesystem::file_size(path) < size)
         {
-          context.log.warn("history.csv has lost rows since the checkpoint; they stay lost.");
+          context.log->warn("history.csv has lost rows since the checkpoint; they stay lost.");
           size = read_file(path).find_last_of('\n') + 1;
         }
       file->truncate(size);
@@ -54,7 +58,7 @@ namespace lbrfd
   void
   HistoryFile::save(Json &saved)
   {
-    context.directory.ranks.on_root([&] { file->sync(); });
+    context.directory->ranks.on_root([&] { file->sync(); });
     saved["state"].update({{"history_size", size},
                            {"energy", energy},
                            {"largest_energy", largest_energy},
@@ -101,7 +105,7 @@ namespace lbrfd
   void
   HistoryFile::close()
   {
-    context.directory.ranks.on_root([&] { file->close(); });
+    context.directory->ranks.on_root([&] { file->close(); });
   }
 
   void
@@ -128,7 +132,10 @@ namespace lbrfd
         row.erase(column);
     if (!has_length_scale)
       row.erase("length_scale");
-    append(row);
+    if (context.directory != nullptr)
+      append(row);
+    else
+      table.push_back(row);
   }
 
   void
@@ -142,7 +149,7 @@ namespace lbrfd
       }
     names.back() = values.back() = '\n';
     const std::string text       = size == 0 ? names + values : values;
-    context.directory.ranks.on_root([&] { file->write(text); });
+    context.directory->ranks.on_root([&] { file->write(text); });
     size += text.size();
   }
 

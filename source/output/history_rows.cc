@@ -21,20 +21,20 @@ namespace lbrfd
   } // namespace
 
   std::vector<std::string>
-  history_columns(const Model       &model,
-                  const unsigned int dim,
-                  const Scheme      &scheme,
-                  const std::size_t  n_probes)
+  history_columns(const Model      &model,
+                  const System     &system,
+                  const Scheme     &scheme,
+                  const std::size_t n_probes)
   {
     std::vector<std::string> columns = {
       "step", "time", "step_size", "energy", "cells", "space_estimate", "length_scale"};
-    if (model.is_of_the_paper() && g_stability(scheme))
+    if ((system.is_biharmonic || system.bending) && g_stability(scheme))
       columns.emplace_back("g_energy");
     const auto add_probes = [&](const std::string &prefix, const std::string &list) {
       for (std::size_t probe = 0; probe < n_probes; ++probe)
         columns.push_back(prefix + report::name_at_probe(list, probe));
     };
-    const auto add_field = [&](const std::string &prefix, const Unknown &field) {
+    const auto add_field = [&](const std::string &prefix, const ModelField &field) {
       for (const char *name : {"l2_norm", "mass", "min", "max"})
         columns.push_back(prefix + name);
       for (const char *name : {"l2_error", "linf_error", "energy_error"})
@@ -44,11 +44,11 @@ namespace lbrfd
     };
 
     add_field("", model.fields[0]);
-    for (const Unknown &field : model.fields)
+    for (const ModelField &field : model.fields)
       if (model.has_named_fields)
         add_field(field.name + '_', field);
     for (const std::string moment : {"moment_xx", "moment_yy", "moment_xy"})
-      if (model.is_plate() && (dim > 1 || moment == "moment_xx"))
+      if (model.is_plate() && (model.dimension > 1 || moment == "moment_xx"))
         add_probes("", moment);
     return columns;
   }

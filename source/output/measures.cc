@@ -17,18 +17,17 @@ namespace lbrfd
     constexpr double vanished_range = 1e-2;
 
     Json
-    length_scale(const Discretization &discretization,
-                 const Model          &model,
-                 const State          &state,
-                 const Json           &fields)
+    length_scale(const Equations &equations, const State &state, const Json &fields)
     {
-      std::vector<Phases> phases;
-      double              largest = 0;
+      const Discretization &discretization = equations.discretization;
+      const Model          &model          = equations.model;
+      std::vector<Phases>   phases;
+      double                largest = 0;
       for (unsigned int w = 0; w < model.fields.size(); ++w)
         if (const double min = fields[model.fields[w].name]["min"],
             max              = fields[model.fields[w].name]["max"];
             max - min > round_off_of_range * std::max(max, -min) &&
-            (w == 0 || model.fields[w].dynamics != Dynamics::equilibrium))
+            (w == 0 || !equations.system.fields[w].is_algebraic))
           {
             phases.push_back({&state.y.block(w), min, max});
             largest = std::max(largest, max - min);
@@ -43,9 +42,8 @@ namespace lbrfd
         return nullptr;
 
       // A field that only jumps from cell to cell has no gradient but round-off.
-      const double length = discretization.volume / interface_area(discretization, phases),
-                   width  = std::pow(discretization.volume, 1. / discretization.space->dimension);
-      return length * round_off_of_range < width ? Json(length) : Json();
+      const double length = discretization.volume / interface_area(discretization, phases);
+      return length * round_off_of_range < discretization.width ? Json(length) : Json();
     }
 
     /// The same at most, for a mesh that follows the data.
@@ -70,11 +68,13 @@ namespace lbrfd
     }
 
     double
-    integrate(const Field &integrand, const Discretization &discretization, const State &state)
+    integrate(const Field &integrand, const Equations &equations, const State &state)
     {
-      const unsigned int n_pieces = pieces_for(integrand, discretization);
+      const Discretization &discretization = equations.discretization;
+      const BlockVector     y              = equations.with_stages(integrand, state);
+      const unsigned int    n_pieces       = pieces_for(integrand, discretization);
       const Matrix parts = discretization.collect(state.t, 1, [&](Batch &batch, double *part) {
-        batch.bind(integrand, state.y);
+        batch.bind(integrand, y);
         *part = (batch.integrand_in_pieces(integrand, n_pieces, discretization.scrutiny) *
                  batch.weights())
                   .sum();
@@ -111,9 +111,9 @@ namespace lbrfd
     if (!context.output.probes.empty())
       for (const auto &[name, moment] : context.equations().moments(state))
         all[name] = (*context.mesh.probes)(moment);
-    all["length_scale"] = length_scale(discretization, context.model, state, fields);
+    all["length_scale"] = length_scale(context.equations(), state, fields);
     for (const auto &[name, integrand] : context.output.integrands)
-      all["integrals"][name] = integrate(*integrand, discretization, state);
+      all["integrals"][name] = integrate(*integrand, context.equations(), state);
     return all;
   }
 
@@ -123,8 +123,7 @@ namespace lbrfd
     Json all = measure(context, state);
     if (context.referee != nullptr)
       context.referee->review(state, all);
-    if (!lists_fields(context.model))
-      all.erase("fields");
+
     if (all["length_scale"].is_null())
       all.erase("length_scale");
     return all;
@@ -134,7 +133,7 @@ namespace lbrfd
   derived_functions(const Equations &equations, const State &state)
   {
     NamedFunctions all = equations.moments(state);
-    if (!equations.model.has_named_fields && equations.model.fields[0].order() > 2)
+    if (!equations.model.has_named_fields && equations.system.equations[0].order > 2)
       all.emplace("v", equations.minus_laplacian(0, state));
     return all;
   }

@@ -52,13 +52,13 @@ namespace lbrfd
     // A checkpoint of format 1 holds the pictures itself.
     if (saved.contains("pictures"))
       pictures = unpack_pictures(saved["pictures"]);
-    else if (!saved.is_null() && context.directory.ranks.is_root())
+    else if (!saved.is_null() && context.directory->ranks.is_root())
       {
         const std::size_t n_wanted = saved.at("n_pictures");
-        pictures                   = read_pictures(context.directory.path);
+        pictures                   = read_pictures(context.directory->path);
         if (pictures.size() < n_wanted)
-          context.log.warn(pictures_name +
-                           " is lost or damaged, so the report lacks the earlier pictures.");
+          context.log->warn(pictures_name +
+                            " is lost or damaged, so the report lacks the earlier pictures.");
         pictures.resize(std::min(pictures.size(), n_wanted));
       }
   }
@@ -84,7 +84,7 @@ namespace lbrfd
         {
           picture.is_still &= is_still;
           picture.is_frame = is_frame;
-          if ((picture.is_still || is_frame) && context.directory.ranks.is_root())
+          if ((picture.is_still || is_frame) && context.directory->ranks.is_root())
             album.push_back(std::move(picture));
         }
   }
@@ -123,9 +123,9 @@ namespace lbrfd
   void
   Pictures::save(Json &saved)
   {
-    if (const Ranks &ranks = context.directory.ranks;
+    if (const Ranks &ranks = context.directory->ranks;
         ranks.any(ranks.is_root() && pictures.size() != n_stored))
-      write_pictures(context.directory, pictures);
+      write_pictures(*context.directory, pictures);
     saved["n_pictures"] = n_stored = pictures.size();
   }
 

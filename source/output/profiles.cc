@@ -58,8 +58,8 @@ namespace lbrfd
             for (const std::vector<double> &column : columns)
               text += ',' + (std::isnan(column[i]) ? "" : report::full_precision(column[i]));
           }
-        context.directory.write((boost::format("line-%d-%04d.csv") % (l + 1) % snapshot).str(),
-                                text + '\n');
+        context.directory->write((boost::format("line-%d-%04d.csv") % (l + 1) % snapshot).str(),
+                                 text + '\n');
       }
   }
 

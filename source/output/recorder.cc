@@ -15,9 +15,12 @@ namespace lbrfd
   } // namespace
 
   Recorder::Recorder(const RunContext &context, const Json &saved)
-    : warn([this, &log = context.log](const std::string &topic, const std::string &message) {
-      if (!(referee != nullptr && referee->covers(topic)) && topics.insert(topic).second)
-        log.warn(warnings.emplace_back(message));
+    : warn([this, log = context.log](const std::string &topic, const std::string &message) {
+      if ((referee != nullptr && referee->covers(topic)) || !topics.insert(topic).second)
+        return;
+      warnings.push_back(message);
+      if (log != nullptr)
+        log->warn(message);
     })
     , space_error(std::make_shared<SpaceError>(context, saved, warn))
     , stop_condition(context.output.stop_condition)
@@ -46,9 +49,11 @@ namespace lbrfd
       }
     observers = {space_error,
                  std::make_shared<TimeError>(context, saved),
-                 std::make_shared<HistoryFile>(context, saved, warn, rows),
-                 std::make_shared<Snapshots>(context, saved),
-                 std::make_shared<Pictures>(context, saved, *space_error)};
+                 std::make_shared<HistoryFile>(context, saved, warn, rows, table)};
+    if (context.directory != nullptr)
+      observers.insert(observers.end(),
+                       {std::make_shared<Snapshots>(context, saved),
+                        std::make_shared<Pictures>(context, saved, *space_error)});
   }
 
   void
@@ -78,6 +83,14 @@ namespace lbrfd
       integrator.end_at(*stop_time);
     else if (*std::exchange(stop_time, std::nullopt) < integrator.time())
       observe(integrator);
+  }
+
+  void
+  Recorder::go_back_to(const double time)
+  {
+    observed_until = time;
+    while (!table.empty() && table.back()["time"] > time)
+      table.pop_back();
   }
 
   void

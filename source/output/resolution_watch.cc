@@ -133,7 +133,7 @@ namespace lbrfd
                 saved["resolution"] :
                 Json(context.model.fields.size(), Json{{"range", 0.}, {"error", 0.}}))
   {
-    for (const Unknown &field : context.model.fields)
+    for (const ModelField &field : context.model.fields)
       regions_of_sources.emplace_back(*field.source);
   }
 

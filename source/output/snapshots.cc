@@ -53,7 +53,7 @@ namespace lbrfd
 
   Snapshots::Snapshots(const RunContext &context, const Json &saved)
     : context(context)
-    , directory(context.directory)
+    , directory(*context.directory)
     , written_times(saved.is_null() ? std::vector<double>() :
                                       saved.at("snapshots").get<std::vector<double>>())
   {

@@ -56,14 +56,12 @@ namespace lbrfd
     /// For Cahn-Hilliard's kind, factors of Laplacians serve the nonlinear iteration as well as LU
     /// of the Jacobian, with a small share of its entries. In 1D that LU is cheap.
     bool
-    laplacians_pay(const MixedEquations &equations)
+    laplacians_pay(const Equations &equations)
     {
-      const FieldEquation &field   = equations.fields[0];
-      const Unknown       &unknown = field.forms.unknown;
-      return is_constant(*unknown.mobility) && is_constant(*unknown.stiffness) && !field.reaction &&
-             !field.has_extra_term && !field.forms.penalties.interior &&
-             !equations.setting->has_boundary(0, BoundaryType::clamped) &&
-             equations.discretization.space->dimension > 1;
+      const System::Equation &u = equations.system.equations[0];
+      return is_constant(*u.leading) && u.sources.empty() &&
+             !equations.traits.fields[0].has_extra_term && !equations.forms.penalties.interior &&
+             !equations.setting->is_clamped(0) && equations.discretization.space->dimension > 1;
     }
 
   } // namespace
@@ -79,7 +77,7 @@ namespace lbrfd
 
   SolverChoice
   choose_solver(const SolverType   wish,
-                const Model       &model,
+                const System      &system,
                 const bool         has_extra_terms,
                 const ProblemSize &size,
                 const double       available_bytes)
@@ -88,7 +86,7 @@ namespace lbrfd
     const unsigned int dim = size.dimension;
     const double       n = size.unknowns_per_cell(), n_neighbors = size.simplex ? dim + 1 : 2 * dim;
     const double       n_points = std::pow(n_gauss_points(size.degree), dim),
-                 n_fields       = model.fields.size();
+                 n_fields       = system.fields.size();
 
     // In numbers: the geometry, the vectors of the history and the solvers, one Laplacian, and the
     // couplings of the fields within each cell.
@@ -100,16 +98,16 @@ namespace lbrfd
       laplacian;
 
     const double square   = factor_blocks(dim, size) * n * n;
-    const bool   needs_lu = size.n_ranks > 1 || !model.is_symmetric_linear() || has_extra_terms;
+    const bool   needs_lu = size.n_ranks > 1 || !system.is_symmetric_linear || has_extra_terms;
     double       factor   = square * (needs_lu ? lu_over_cholesky : 1);
-    if (!model.is_of_the_paper())
+    if (!system.is_biharmonic && !system.bending)
       factor =
         n_fields * square * laplacian_over_square * (size.n_ranks > 1 ? lu_over_cholesky : 1);
     const double direct_bytes =
       bytes_per_number * (common + peak_over_factor * factor + n_neighbors * laplacian);
 
     SolverChoice choice;
-    if (model.is_plate())
+    if (system.bending)
       {
         choice.reason = "as a plate has no other";
         choice.bytes =
@@ -139,10 +137,12 @@ namespace lbrfd
         choice.transforms = true;
         choice.reason     = "as the mesh is a box of equal cells";
 
-        // A mobility that comes to vary much needs the other solver after all.
-        if (std::all_of(model.fields.begin(), model.fields.end(), [](const Unknown &field) {
-              return is_constant(*field.mobility);
-            }))
+        // A leading coefficient that comes to vary much needs the other solver after all.
+        if (std::all_of(system.equations.begin(),
+                        system.equations.end(),
+                        [](const System::Equation &equation) {
+                          return equation.order == 0 || is_constant(*equation.leading);
+                        }))
           {
             // The eigenvectors of the waves, and each field's inverse.
             const double n_alike =
@@ -163,13 +163,13 @@ namespace lbrfd
   std::unique_ptr<Solver>
   make_solver(const SolverChoice &choice, const Equations &equations, const bool only_algebraic)
   {
-    if (equations.model.is_plate())
-      return std::make_unique<PlateSolver>(dynamic_cast<const PlateEquations &>(equations));
-    const auto &mixed = dynamic_cast<const MixedEquations &>(equations);
-    if (equations.model.is_of_the_paper() &&
+    if (const auto *plate = dynamic_cast<const PlateEquations *>(&equations))
+      return std::make_unique<PlateSolver>(*plate);
+    if (const auto *mixed = dynamic_cast<const MixedEquations *>(&equations);
+        mixed != nullptr && equations.system.is_biharmonic &&
         (equations.traits.is_symmetric_linear ||
-         !(choice.transforms || (!choice.iterative && laplacians_pay(mixed)))))
-      return std::make_unique<PaperSolver>(mixed, choice);
-    return std::make_unique<CoupledSolver>(mixed, choice, only_algebraic);
+         !(choice.transforms || (!choice.iterative && laplacians_pay(equations)))))
+      return std::make_unique<PaperSolver>(*mixed, choice);
+    return std::make_unique<CoupledSolver>(equations, choice, only_algebraic);
   }
 } // namespace lbrfd

@@ -34,14 +34,17 @@ namespace lbrfd
     Laplacian              L = plain;
     std::set<unsigned int> cells;
     for (const FaceValues &face : forms.discretization.boundary_faces)
-      if (forms.condition(face).type == BoundaryType::clamped)
+      if (forms.setting.condition(0, face).is_clamped())
         {
           const auto &[cell, basis, normal_derivatives] = face.sides[0];
           const Matrix slopes =
             automatic_interior_penalty(k, face.thickness) * basis->values - normal_derivatives;
           const double beta = slope_weight * k * k / face.thickness;
           faces.push_back(
-            {&face, forms.rigidity(face).abs().sqrt().matrix().asDiagonal() * slopes, beta});
+            {&face,
+             forms.rigidity(forms.system.equations[0], face).abs().sqrt().matrix().asDiagonal() *
+               slopes,
+             beta});
           cells.insert(cell);
 
           // Robin's term takes the place of Nitsche's.

@@ -25,9 +25,9 @@ namespace lbrfd
     constexpr double trusted_error = 0.05;
   } // namespace
 
-  CoupledSolver::CoupledSolver(const MixedEquations &equations,
-                               const SolverChoice   &choice,
-                               const bool            only_algebraic)
+  CoupledSolver::CoupledSolver(const Equations    &equations,
+                               const SolverChoice &choice,
+                               const bool          only_algebraic)
     : Solver(equations)
     , equations(equations)
     , choice(choice)
@@ -50,16 +50,16 @@ namespace lbrfd
     if (traits.is_algebraic && traits.longest_wave == 0)
       return true;
     return !choice.iterative &&
-           (equations.setting->has_boundary(field, BoundaryType::clamped) ||
-            equations.forms[field].penalties.interior || equations.fields[field].has_extra_term);
+           (equations.setting->is_clamped(field) || equations.forms.penalties.interior ||
+            traits.has_extra_term || equations.system.equations[field].order % 2 == 1);
   }
 
   bool
   CoupledSolver::can_go_stale() const
   {
-    // A cautious preconditioner knows the state mainly through the mobilities.
+    // A cautious preconditioner knows the state mainly through the leading coefficients.
     return is_exact() || std::any_of(fields.begin(), fields.end(), [&](const unsigned int field) {
-             return evolves(*equations.model.fields[field].mobility) ||
+             return evolves(*equations.system.equations[field].leading) ||
                     equations.traits.fields[field].is_algebraic;
            });
   }
@@ -135,7 +135,7 @@ namespace lbrfd
     reduction = reductions[0];
     const bool laplacians_suffice =
       std::none_of(fields.begin(), fields.end(), [&](const unsigned int field) {
-        return needs_lu(field) || equations.setting->has_boundary(field, BoundaryType::clamped);
+        return needs_lu(field) || equations.setting->is_clamped(field);
       });
     if (!exact && laplacians_suffice && make_preconditioner(Preconditioner::cautious, state))
       return;
@@ -277,9 +277,6 @@ namespace lbrfd
     else if (std::isfinite(dot(x, x)))
       precondition(x);
 
-    for (const unsigned int field : fields)
-      if (const FieldTraits &traits = equations.traits.fields[field];
-          traits.conserves_mass || traits.floats)
-        restore_mean(x.block(field), b.block(field), safe_shifts[field], equations.discretization);
+    restore_means(x, b, safe_shifts, equations);
   }
 } // namespace lbrfd

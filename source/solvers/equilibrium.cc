@@ -12,7 +12,7 @@ namespace lbrfd
     std::string origin, names;
     bool        is_finite = true;
     for (unsigned int field = 0; field < y.n_blocks(); ++field)
-      if (const Unknown &unknown = equations.model.fields[field];
+      if (const ModelField &unknown = equations.model.fields[field];
           equations.traits.fields[field].is_algebraic)
         {
           origin = origin.empty() ? unknown.origin : origin;

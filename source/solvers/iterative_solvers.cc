@@ -256,18 +256,18 @@ namespace lbrfd
                         const OperatorKind  &kind,
                         SolverCounts        &counts)
   {
-    Assert((contrast.stiffness > 0 && contrast.mobility > 0).all(),
+    Assert((contrast.kappa > 0 && contrast.m > 0).all(),
            dealii::ExcMessage("The means must be positive."));
-    const Array shifts = (shift / (contrast.stiffness * contrast.mobility)).sqrt();
+    const Array shifts = (shift / (contrast.kappa * contrast.m)).sqrt();
 
-    // A constant mobility goes into the middle, so that one factor serves twice.
+    // A constant m goes into the middle, so that one factor serves twice.
     Splitting splitting;
     splitting.clamped_edges = kind.clamped_edges;
     splitting.H_1           = splitting.H_2 =
       std::make_shared<MultigridLaplacian>(*A.mass, *contrast.plain, shifts, vertices);
-    if (contrast.with_mobility)
+    if (contrast.with_m)
       splitting.H_2 = std::make_shared<MultigridLaplacian>(
-        *A.mass, *contrast.with_mobility, shifts * contrast.mobility, vertices);
+        *A.mass, *contrast.with_m, shifts * contrast.m, vertices);
     splitting.middle =
       std::make_shared<BlockDiagonal>(A.stiffness->inverse() * (1 / A.transport_factor));
     return make_solver(A, splitting, shift, kind.is_symmetric, false, counts);

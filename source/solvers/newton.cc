@@ -45,7 +45,7 @@ namespace lbrfd
       NewtonResult
       solve(BlockVector &y)
       {
-        const bool  is_affine   = equations.model.is_affine();
+        const bool  is_affine   = equations.system.is_affine;
         bool        needs_setup = true;
         BlockVector correction, next;
         for (unsigned int step = 0; step < max_newton_steps; ++step)
@@ -100,7 +100,7 @@ namespace lbrfd
       {
         const Discretization &discretization = equations.discretization;
         for (unsigned int field = 0; field < next.n_blocks(); ++field)
-          if (equations.traits.fields[field].conserves_mass)
+          if (equations.traits.fields[field].conserves_mass())
             for (Vector *part : {&correction.block(field), &next.block(field)})
               part->add(-discretization.mean(*part), discretization.one);
         const double size = norm(correction), speed = size * settings.shift;

@@ -6,22 +6,24 @@ namespace lbrfd
 {
   namespace
   {
-    /// Up to this spread of kappa / M the preconditioners for constant coefficients are the faster.
+    /// Up to this spread of kappa / m the preconditioners for constant coefficients are the faster.
     constexpr double mild_contrast = 2;
 
-    /// A mobility that vanishes counts as this share of the largest, to keep the shifts finite.
-    constexpr double least_mobility = 1e-10;
+    /// An m that vanishes counts as this share of the largest, to keep the shifts finite.
+    constexpr double least_m = 1e-10;
   } // namespace
 
   PaperSolver::PaperSolver(const MixedEquations &equations, const SolverChoice &choice)
     : Solver(equations)
     , equations(equations)
-    , forms(equations.forms[0])
-    , unknown(forms.unknown)
-    , is_clamped(equations.setting->has_boundary(0, BoundaryType::clamped))
+    , forms(equations.forms)
+    , outer(equations.system.equations[0].diffusions.at(0))
+    , m(outer.coefficient.function)
+    , kappa(equations.system.equations[outer.of].diffusions.at(0).weight)
+    , closures(forms.closures(outer.of, outer.is_open))
+    , is_clamped(equations.setting->is_clamped(0))
   {
-    Assert(equations.model.is_of_the_paper(),
-           dealii::ExcMessage("This is not the paper's equation."));
+    Assert(equations.system.is_biharmonic, dealii::ExcMessage("This is not the paper's equation."));
     if (choice.transforms)
       transforms.emplace(equations, counts);
     else if (choice.iterative)
@@ -31,13 +33,11 @@ namespace lbrfd
   const Laplacian &
   PaperSolver::laplacian_at(const State &state)
   {
-    if (!preconditioning_laplacian || evolves(*unknown.mobility))
+    if (!preconditioning_laplacian || evolves(*m))
       {
+        Operands operands(equations.discretization, state);
         preconditioning_laplacian =
-          forms.laplacian(Coefficient::geometric_mean(unknown.stiffness, unknown.mobility),
-                          Role::mixed,
-                          &state,
-                          true);
+          forms.laplacian(Coefficient::geometric_mean(kappa, m), closures, &operands, 0, true);
         preconditioning_laplacian->interior.share_equal_rows();
       }
     return *preconditioning_laplacian;
@@ -50,34 +50,32 @@ namespace lbrfd
     const auto            largest = [&](const Array &values) {
       return space.layout.ranks.max(values.size() > 0 ? values.maxCoeff() : 0);
     };
-    const auto plain = [&] { return equations.unit_laplacians(forms, Role::mixed, true); };
+    const auto plain = [&] { return forms.unit_laplacian(closures, true); };
 
-    Contrast     contrast{nullptr,
-                      nullptr,
-                      space.cell_means(*unknown.stiffness, state),
-                      space.cell_means(*unknown.mobility, state).abs()};
-    const double largest_mobility = largest(contrast.mobility);
-    contrast.mobility             = contrast.mobility.max(least_mobility * largest_mobility);
+    Contrast contrast{
+      nullptr, nullptr, space.cell_means(*kappa, state), space.cell_means(*m, state).abs()};
+    const double largest_m = largest(contrast.m);
+    contrast.m             = contrast.m.max(least_m * largest_m);
 
     OperatorKind kind{equations.traits.is_symmetric_linear, nullptr};
-    if (is_clamped && largest_mobility > 0)
+    if (is_clamped && largest_m > 0)
       kind.clamped_edges =
         std::make_shared<ClampedEdges>(forms,
                                        A,
                                        shift,
                                        kind.is_symmetric,
                                        *plain(),
-                                       (shift / (contrast.stiffness * contrast.mobility)).sqrt(),
+                                       (shift / (contrast.kappa * contrast.m)).sqrt(),
                                        *vertices);
 
-    if (const Array ratio = contrast.stiffness / contrast.mobility;
-        (depends_on_space(*unknown.stiffness) || depends_on_space(*unknown.mobility)) &&
-        largest_mobility > 0 && largest(ratio) * largest(ratio.inverse()) > mild_contrast)
+    if (const Array ratio = contrast.kappa / contrast.m;
+        (depends_on_space(*kappa) || depends_on_space(*m)) && largest_m > 0 &&
+        largest(ratio) * largest(ratio.inverse()) > mild_contrast)
       {
         contrast.plain = plain();
-        if (!is_constant(*unknown.mobility))
-          contrast.with_mobility = std::make_shared<Laplacian>(
-            forms.laplacian(Coefficient(unknown.mobility), Role::mixed, &state, true));
+        if (Operands operands(space, state); !is_constant(*m))
+          contrast.with_m = std::make_shared<Laplacian>(
+            forms.laplacian(Coefficient(m), closures, &operands, 0, true));
         return make_iterative_solver(A, contrast, shift, *vertices, kind, counts);
       }
     return make_iterative_solver(A, laplacian_at(state), shift, *vertices, kind, counts);
@@ -108,7 +106,6 @@ namespace lbrfd
   {
     Assert(solver != nullptr, dealii::ExcMessage("A solve needs a set-up first."));
     solver(x.block(0), b.block(0), tolerance);
-    if (equations.traits.fields[0].conserves_mass)
-      restore_mean(x.block(0), b.block(0), shift, equations.discretization);
+    restore_means(x, b, {shift}, equations);
   }
 } // namespace lbrfd

@@ -8,8 +8,8 @@ namespace lbrfd
     /// Up to this spread over the cells, one value serves for all.
     constexpr double mild_spread = 4;
 
-    /// A mobility that vanishes counts as this share of the largest, to keep the shifts finite.
-    constexpr double least_relative_mobility = 1e-10;
+    /// A coefficient that vanishes counts as this share of the largest, to keep the shifts finite.
+    constexpr double least_relative_coefficient = 1e-10;
 
     /// Raises coefficients to their Newton polygon, whose slopes are about the polynomial's roots.
     void
@@ -36,9 +36,9 @@ namespace lbrfd
     }
   } // namespace
 
-  SplitPreconditioners::SplitPreconditioners(const MixedEquations &equations,
-                                             const bool            iterative,
-                                             SolverCounts         &counts)
+  SplitPreconditioners::SplitPreconditioners(const Equations &equations,
+                                             const bool       iterative,
+                                             SolverCounts    &counts)
     : equations(equations)
     , rates(*equations.setting)
     , iterative(iterative)
@@ -95,31 +95,36 @@ namespace lbrfd
                              const bool         is_cautious)
   {
     Assert(shift != 0, dealii::ExcMessage("The shift keeps the polynomial from vanishing."));
-    const Discretization &space   = equations.discretization;
-    const Ranks          &ranks   = space.layout.ranks;
-    const Forms          &forms   = equations.forms[field];
-    const Unknown        &unknown = forms.unknown;
-    const double          sign    = shift < 0 ? -1 : 1;
-    const unsigned int    n_roots = unknown.order() / 2;
+    const Discretization        &space     = equations.discretization;
+    const Ranks                 &ranks     = space.layout.ranks;
+    const Forms                 &forms     = equations.forms;
+    const std::vector<Response> &principal = equations.system.fields[field].principal;
+    const double                 sign      = shift < 0 ? -1 : 1;
+    const unsigned int           n_roots   = equations.system.fields[field].n_laplacians();
+    const auto                   largest   = [&](const Array &values) {
+      return ranks.max(values.size() > 0 ? values.maxCoeff() : 0);
+    };
 
-    auto [bare, full, mobility, leading] = rates.symbol(field, sign, state);
-    const double largest_mobility        = ranks.max(mobility.size() > 0 ? mobility.maxCoeff() : 0);
-    if (largest_mobility == 0)
-      return [&space, shift](Vector &x, double) {
+    auto [bare, full]          = rates.symbol(field, sign, state);
+    const double least_leading = least_relative_coefficient * largest(bare.col(n_roots));
+    if (n_roots == 0 || least_leading == 0)
+      return [&space, inverse = (shift + sign * full.col(0)).inverse().eval()](Vector &x, double) {
         space.inverse_mass.vmult(x, x);
-        x /= shift;
+        space.layout.by_cell(x).leftCols(inverse.size()) *= inverse.matrix().asDiagonal();
       };
-
-    mobility = mobility.max(least_relative_mobility * largest_mobility);
+    const Array leading = bare.col(n_roots).max(least_leading);
     for (Eigen::ArrayXXd *a : {&bare, &full})
       {
         a->col(0) += std::abs(shift);
-        a->col(n_roots) = a->col(n_roots).max(mobility * leading);
+        a->col(n_roots) = a->col(n_roots).max(leading);
         raise_to_hull(*a);
       }
     if (is_cautious)
       full = full.min(cautious_reach * bare);
-    if (is_cautious && is_constant(*unknown.mobility))
+    const auto varies = [](const Response &response) {
+      return !is_constant(*response.coefficients[0]);
+    };
+    if (is_cautious && std::none_of(principal.begin(), principal.end() - 1, varies))
       {
         // An interface moves on, so the mean over the cells serves as well, and lets steps share
         // a factor.
@@ -128,33 +133,36 @@ namespace lbrfd
         full = bare.rowwise() * excess.transpose();
       }
 
-    // The first factor takes in the mobility of a conserved field, or the
-    // stiffness at second order.
-    const bool  is_conserved = unknown.dynamics == Dynamics::conserved;
-    const Array inner        = is_conserved ? mobility :
-                               n_roots == 1 ? leading :
-                                              Array::Ones(leading.size());
-    Array       outer        = sign * full.col(n_roots) / inner;
+    // The first factor takes in the coefficient within its Laplacian.
+    std::vector<const Response *> laplacians;
+    for (const Response &response : principal)
+      if (response.power == 2)
+        laplacians.push_back(&response);
+    const FieldPointer &c     = laplacians[0]->within_laplacian;
+    Array               inner = space.cell_means(*c, state).abs();
+    inner                     = inner.isFinite().select(inner, 0);
+    inner                     = inner.max(least_relative_coefficient * largest(inner));
+    Array outer               = sign * full.col(n_roots) / inner;
 
     std::vector<Factor> factors;
     for (unsigned int r = 0; r < n_roots; ++r)
       {
-        const Array shifts = full.col(r) / full.col(r + 1);
-        const Role  role   = r == 0 && is_conserved ? Role::transport : Role::mixed;
-        // A mean mobility would let the short waves of an error feed the long ones.
-        const auto scale = r > 0 ? 1. :
-                           is_conserved && !is_constant(*unknown.mobility) ?
-                                   std::optional<double>() :
-                                   representative(inner, ranks);
+        const Array    shifts   = full.col(r) / full.col(r + 1);
+        const Closures closures = forms.closures(laplacians[r]->of, laplacians[r]->is_open);
+
+        // Between two Laplacians a mean would let the short waves of an error feed the long ones.
+        const auto scale = r > 0                           ? 1. :
+                           n_roots > 1 && !is_constant(*c) ? std::optional<double>() :
+                                                             representative(inner, ranks);
         if (!scale)
           {
-            const FieldPointer &c = is_conserved ? unknown.mobility : unknown.stiffness;
-            factors.push_back(
-              factor(forms.laplacian(Coefficient::geometric_mean(c, c), role, &state, true),
-                     shifts * inner));
+            Operands operands(space, state);
+            factors.push_back(factor(
+              forms.laplacian(Coefficient::geometric_mean(c, c), closures, &operands, field, true),
+              shifts * inner));
             continue;
           }
-        const auto L = equations.unit_laplacians(forms, role, true);
+        const auto L = forms.unit_laplacian(closures, true);
         outer *= *scale;
         if (const auto common = representative(shifts, ranks))
           {
@@ -167,21 +175,21 @@ namespace lbrfd
           factors.push_back(factor(*L, shifts));
       }
 
-    // Where the equation has its coefficient: before the last Laplacian, or outside them all.
-    const unsigned int place = is_conserved                                   ? n_roots - 1 :
-                               n_roots == 2 && is_constant(*unknown.mobility) ? 1 :
-                                                                                0;
+    // Where the equation has its coefficient: outside all Laplacians, within them all, or before the last.
+    const bool         is_outside = std::any_of(&principal.front(), laplacians[0], varies);
+    const unsigned int place = is_outside ? 0 : principal.back().power == 0 ? n_roots : n_roots - 1;
     if (const auto common = representative(outer.abs(), ranks); common && n_roots > 1)
       outer.setConstant(sign * *common);
     return [&space, factors, place, inverse = outer.inverse().eval()](Vector      &x,
                                                                       const double reduction) {
-      for (unsigned int r = 0; r < factors.size(); ++r)
+      for (unsigned int r = 0; r <= factors.size(); ++r)
         {
-          if (r > 0)
+          if (r > 0 && r < factors.size())
             space.mass->vmult(x, x);
           if (r == place)
             space.layout.by_cell(x).leftCols(inverse.size()) *= inverse.matrix().asDiagonal();
-          factors[r](x, reduction, r + 1 == factors.size(), factors.size() == 1);
+          if (r < factors.size())
+            factors[r](x, reduction, r + 1 == factors.size(), factors.size() == 1);
         }
     };
   }

@@ -13,8 +13,8 @@ namespace lbrfd
     /// it is regular where a mode grows.
     constexpr double reach_of_local_terms = 4;
 
-    /// Up to this spread of the cells' mobilities, their mean preconditions well enough.
-    constexpr double mild_mobility_spread = 8;
+    /// Up to this spread of the cells' leading coefficients, their mean preconditions well enough.
+    constexpr double mild_spread_of_leading = 8;
 
     /// Fields whose polynomials differ by less than this share use one inverse,
     /// which stays in the cache.
@@ -25,20 +25,21 @@ namespace lbrfd
 
     /// Nothing unless each side has one type of boundary.
     std::optional<Ends>
-    ends_of(const ModelOnMesh &setting, const unsigned int field)
+    ends_of(const SystemOnMesh &setting, const unsigned int field)
     {
       const FunctionSpace &space = *setting.discretization->space;
       Ends                 ends(space.dimension);
       for (unsigned int side = 0; side < 2 * space.dimension; ++side)
         {
-          std::set<BoundaryType> types;
+          std::set<End> kinds;
           for (const unsigned int id : space.lattice.value().boundary_ids[side])
-            types.insert(setting.condition(field, id).type);
-          if (types.size() > 1 || types.count(BoundaryType::clamped) > 0)
-            return {};
-          ends[side / 2][side % 2] = types.empty()                           ? End::periodic :
-                                     *types.begin() == BoundaryType::no_flux ? End::free :
-                                                                               End::held;
+            {
+              const BoundaryCondition &condition = *setting.parts[setting.part(id)][field];
+              if (kinds.insert(condition.holds_value() ? End::held : End::free);
+                  kinds.size() > 1 || condition.is_clamped())
+                return {};
+            }
+          ends[side / 2][side % 2] = kinds.empty() ? End::periodic : *kinds.begin();
         }
       return ends;
     }
@@ -54,20 +55,22 @@ namespace lbrfd
   } // namespace
 
   bool
-  Transforms::may_suit(const Model &model, const Penalties &penalties)
+  Transforms::may_suit(const System &system, const Penalties &penalties)
   {
-    return !model.is_plate() && !penalties.interior &&
-           (!penalties.interior_jump || penalties.interior_jump->is_zero()) &&
-           std::all_of(model.fields.begin(), model.fields.end(), [](const Unknown &field) {
-             return is_constant(*field.stiffness) && is_constant(*field.curvature_stiffness);
-           });
+    for (const System::Equation &equation : system.equations)
+      for (const DiffusionTerm &term : equation.diffusions)
+        if (term.of < system.fields.size() && (!is_constant(*term.coefficient.function) ||
+                                               (term.weight && !is_constant(*term.weight))))
+          return false;
+    return !system.bending && !penalties.interior &&
+           (!penalties.interior_jump || penalties.interior_jump->is_zero());
   }
 
   bool
-  Transforms::suit(const ModelOnMesh &setting, const Penalties &penalties)
+  Transforms::suit(const SystemOnMesh &setting, const Penalties &penalties)
   {
     const std::optional<Lattice> &lattice = setting.discretization->space->lattice;
-    if (!lattice || !may_suit(setting.model, penalties) ||
+    if (!lattice || !may_suit(setting.system, penalties) ||
         *std::max_element(lattice->n_cells.begin(), lattice->n_cells.end()) > most_cells_across)
       return false;
     for (unsigned int field = 0; field < setting.model.fields.size(); ++field)
@@ -76,12 +79,12 @@ namespace lbrfd
     return true;
   }
 
-  Transforms::Transforms(const MixedEquations &equations, SolverCounts &counts)
+  Transforms::Transforms(const Equations &equations, SolverCounts &counts)
     : equations(equations)
     , rates(*equations.setting)
     , counts(counts)
   {
-    Assert(suit(*equations.setting, equations.forms[0].penalties),
+    Assert(suit(*equations.setting, equations.forms.penalties),
            dealii::ExcMessage("Transforms do not split this problem."));
   }
 
@@ -100,9 +103,8 @@ namespace lbrfd
   {
     Assert(equations.traits.is_symmetric_linear,
            dealii::ExcMessage("The inverse would not be exact."));
-    const Unknown &u                                   = equations.model.fields[0];
-    const double   rigidity                            = u.stiffness->value() * u.mobility->value();
-    const auto     waves                               = waves_of(0);
+    const double rigidity = equations.system.equations[0].leading->value();
+    const auto   waves    = waves_of(0);
     const std::shared_ptr<const Factorization> inverse = make_spectral_inverse(
       waves,
       [&](const Array &s) -> Array { return shift + rigidity * s.square(); },
@@ -141,8 +143,10 @@ namespace lbrfd
         const unsigned int field = entry.first;
         const double       shift = entry.second, sign = shift < 0 ? -1 : 1;
         Assert(shift != 0, dealii::ExcMessage("The shift keeps the polynomial from vanishing."));
+        if (equations.system.fields[field].n_laplacians() == 0)
+          continue;
         const LocalRates::Mean means = rates.mean_symbol(field, sign, state);
-        if (means.mobility_spread > mild_mobility_spread)
+        if (means.spread > mild_spread_of_leading)
           continue;
 
         const bool is_capped = is_cautious && !equations.traits.fields[field].is_algebraic;

@@ -85,15 +85,19 @@ namespace lbrfd
   } // namespace
 
   template <int dim>
-  DGSpace<dim>::DGSpace(Mesh<dim> given_mesh, const unsigned int given_degree, const Ranks &ranks)
+  DGSpace<dim>::DGSpace(Mesh<dim>          given_mesh,
+                        const unsigned int given_degree,
+                        const Ranks       &ranks,
+                        const unsigned int given_power)
     : mesh(std::move(given_mesh))
     , cell_mapping(mesh.curved_mapping)
     , dofs(*mesh.triangulation)
   {
     if (mesh.triangulation->get_reference_cells().size() != 1)
       throw InputError("the mesh must have cells of one type");
-    simplex = !mesh.triangulation->all_reference_cells_are_hyper_cube();
-    affine  = !is_curved() && (simplex || !ranks.any(!has_only_parallelepipeds(mesh)));
+    radial_power = given_power;
+    simplex      = !mesh.triangulation->all_reference_cells_are_hyper_cube();
+    affine       = !is_curved() && (simplex || !ranks.any(!has_only_parallelepipeds(mesh)));
 
     if (!is_curved() && simplex)
       cell_mapping = std::make_shared<MappingFE<dim>>(FE_SimplexP<dim>(1));
@@ -115,8 +119,9 @@ namespace lbrfd
     , cell_mapping(other.cell_mapping)
     , dofs(*mesh.triangulation)
   {
-    simplex = other.simplex;
-    affine  = other.affine;
+    simplex      = other.simplex;
+    affine       = other.affine;
+    radial_power = other.radial_power;
     distribute(other.dofs.get_fe(), other.layout.ranks);
   }
 

@@ -24,8 +24,13 @@ namespace lbrfd
     if (TensorBasis::suits(*space))
       tensor_basis.emplace(*space);
 
+    Array   measures(layout.n_owned_cells());
     Workers workers;
     workers.cell = [&](const CellValues &cell, Results &) {
+      measures[cell.cell] =
+        (cell.weights / cell.coordinates.col(0).array().unaryExpr(
+                          [&](const double x) { return space->radial_weight(x); }))
+          .sum();
       const std::size_t first = std::size_t(cell.cell) * points_per_cell;
       if (!space->lattice)
         weights.segment(first, points_per_cell) = cell.weights;
@@ -69,13 +74,15 @@ namespace lbrfd
     one             = project(*constant_field(1), 0);
     basis_integrals = one;
     mass->vmult(basis_integrals, one);
-    volume = one * basis_integrals;
+    volume      = one * basis_integrals;
+    width       = std::pow(layout.ranks.sum(measures.sum()), 1. / dim);
+    cell_widths = measures.pow(1. / dim);
   }
 
   BlockDiagonal
   Discretization::make_mass() const
   {
-    if (!space->affine)
+    if (!space->has_even_weights())
       return weighted_mass(Array::Ones(weights.size()));
 
     // The basis is orthonormal on the unit cell.
@@ -200,6 +207,16 @@ namespace lbrfd
       .colwise()
       .sum()
       .transpose();
+  }
+
+  Vector
+  Discretization::slope(const Vector &u, const unsigned int d) const
+  {
+    Vector result = layout.make_vector();
+    for_each_batch(
+      0, [&](const Batch &batch) { batch.add_integrals(result, batch.gradient(u, d, d + 1)[0]); });
+    inverse_mass.vmult(result, result);
+    return result;
   }
 
   double

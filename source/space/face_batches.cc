@@ -85,12 +85,19 @@ namespace lbrfd
   }
 
   Matrix
+  FaceBatch::Side::test(const Array &a) const
+  {
+    return basis->values.transpose() *
+           Eigen::Map<const Matrix>(a.data(), basis->values.rows(), cells.size());
+  }
+
+  Matrix
   FaceBatch::Side::test(const Array &a, const Array &b) const
   {
     const auto by_face = [&](const Array &values) {
       return Eigen::Map<const Matrix>(values.data(), basis->values.rows(), cells.size());
     };
-    Matrix sums = basis->values.transpose() * by_face(a);
+    Matrix sums = test(a);
     for (const auto &[e, component] : unit_normal)
       sums.noalias() += basis->gradients[e].transpose() * by_face(component * b);
     return sums;

@@ -442,13 +442,13 @@ namespace lbrfd
         samples.set(variable, interpolate(dim, to_fine_points, values_on(cell, variable)));
     Array       values    = sample(field, samples.arguments, n_points);
     const Array jacobians = cell.weights / unit_weights;
-    if (!space.affine)
+    if (!space.has_even_weights())
       values *= interpolate(dim, to_fine_points, jacobians);
     values = apply_in_each_direction(
       dim,
       [&](const unsigned int d) -> const Matrix & { return stretches[d]->integration; },
       std::move(values));
-    if (!space.affine)
+    if (!space.has_even_weights())
       values /= jacobians;
     return values;
   }

@@ -15,10 +15,10 @@ namespace lbrfd
     constexpr std::size_t first_cells     = 8;
     constexpr double      promising_share = 0.8;
 
-    /// Those show how far the estimates fall short. It goes on, up to so many cells, while twice
-    /// that shortfall would let a cell gain more than this factor.
-    constexpr std::size_t max_cells  = 256;
-    constexpr double      least_gain = 1.001;
+    /// Those show how far the estimates fall short, though a peak between the points of another cell may do
+    /// so by the share below. It goes on, up to so many cells, while twice that shortfall would let a cell gain more than this factor.
+    constexpr std::size_t max_cells       = 256;
+    constexpr double      least_shortfall = 0.08, least_gain = 1.001;
 
     /// Each round shrinks the box around the best point to 2 of its 8 parts. The grid is within 10%
     /// of the maximum, and that error falls with the square of the box.
@@ -96,7 +96,7 @@ namespace lbrfd
         return estimates[a] > estimates[b];
       });
 
-    double largest = 0, shortfall = 0;
+    double largest = 0, shortfall = least_shortfall;
     for (std::size_t i = 0; i < std::min(max_cells, cells.size()); ++i)
       {
         const double estimate = estimates[cells[i]];

@@ -60,7 +60,7 @@ namespace lbrfd
   std::optional<Lattice>
   find_lattice(const DGSpace<dim> &space)
   {
-    if (dim == 1 || space.simplex || !space.affine)
+    if (dim == 1 || space.simplex || !space.has_even_weights())
       return {};
     const Ranks &ranks = space.layout.ranks;
 

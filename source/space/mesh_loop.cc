@@ -11,6 +11,9 @@ namespace lbrfd
 
   namespace
   {
+    /// A face within this share of its cell from x = 0 lies on the axis.
+    constexpr double width_of_axis = 1e-8;
+
     /**
      * The scratch data of the loop. A face is given to FEValues as points of the unit cell, found
      * from where its vertices lie. So the two sides always agree, whatever their orientation: also
@@ -46,11 +49,67 @@ namespace lbrfd
           for (unsigned int i = 0; i < dim * dim; ++i)
             cell_values.inverse_jacobians(q, i) =
               rule.geometry->inverse_jacobian(q)[i / dim][i % dim];
-        return cell_values;
+        return with_radial_weights(cell_values);
+      }
+
+      /// Null on the axis.
+      const FaceValues *
+      on_boundary(const Cell &cell, const unsigned int face)
+      {
+        reinit_face(cell, face);
+        const bool is_on_axis =
+          space.radial_power > 0 &&
+          face_values.vertices.col(0).cwiseAbs().maxCoeff() < width_of_axis * face_values.thickness;
+        return is_on_axis ? nullptr : &with_radial_weights(face_values);
       }
 
       const FaceValues &
-      on_boundary(const Cell &cell, const unsigned int face)
+      on_face(const Cell        &cell,
+              const unsigned int face,
+              const Cell        &neighbor,
+              const unsigned int neighbor_face)
+      {
+        // The first side does not depend on the rank, so neither do the quadrature points.
+        if (cell->level() == neighbor->level() && space.key(neighbor) < space.key(cell))
+          return on_face(neighbor, neighbor_face, cell, face);
+
+        reinit_face(cell, face);
+        const Rule &rule =
+          reinit(neighbor, seen_from_neighbor(cell, face, neighbor, neighbor_face));
+        add_side(neighbor, rule);
+        for (unsigned int d = 0; d < dim && cell->at_boundary(face); ++d)
+          face_values.period[d] =
+            rule.geometry->quadrature_point(0)[d] - face_values.coordinates(0, d);
+        const double beyond = measure(neighbor) / face_values.weights.sum();
+        face_values.depths[1] =
+          neighbor->level() < cell->level() ? beyond / (1U << (dim - 1)) : beyond;
+        face_values.thickness = std::min(face_values.thickness, beyond);
+        face_values.thicknesses.setConstant(face_values.thickness);
+        if (dim == 1)
+          face_values.h = (face_values.h + neighbor->diameter()) / 2;
+        return with_radial_weights(face_values);
+      }
+
+    private:
+      struct Rule
+      {
+        std::unique_ptr<FEValues<dim>>    geometry;
+        std::shared_ptr<const BasisTable> basis;
+        std::uint64_t                     key = 0;
+      };
+
+      template <typename Values>
+      const Values &
+      with_radial_weights(Values &points) const
+      {
+        for (Eigen::Index q = 0; q < points.weights.size() && space.radial_power > 0; ++q)
+          points.weights[q] *= space.radial_weight(points.coordinates(q, 0));
+        return points;
+      }
+
+      /// All but the second side, with the weights of a plane.
+      void
+      reinit_face(const Cell &cell, const unsigned int face)
       {
         const auto [vertices, unit_vertices] = face_vertices(cell, face);
         const Rule &rule                     = reinit(cell, unit_vertices);
@@ -89,43 +148,7 @@ namespace lbrfd
         face_values.thicknesses.setConstant(face_values.weights.size(), face_values.thickness);
         face_values.sides.clear();
         add_side(cell, rule);
-        return face_values;
       }
-
-      const FaceValues &
-      on_face(const Cell        &cell,
-              const unsigned int face,
-              const Cell        &neighbor,
-              const unsigned int neighbor_face)
-      {
-        // The first side does not depend on the rank, so neither do the quadrature points.
-        if (cell->level() == neighbor->level() && space.key(neighbor) < space.key(cell))
-          return on_face(neighbor, neighbor_face, cell, face);
-
-        on_boundary(cell, face);
-        const Rule &rule =
-          reinit(neighbor, seen_from_neighbor(cell, face, neighbor, neighbor_face));
-        add_side(neighbor, rule);
-        for (unsigned int d = 0; d < dim && cell->at_boundary(face); ++d)
-          face_values.period[d] =
-            rule.geometry->quadrature_point(0)[d] - face_values.coordinates(0, d);
-        const double beyond = measure(neighbor) / face_values.weights.sum();
-        face_values.depths[1] =
-          neighbor->level() < cell->level() ? beyond / (1U << (dim - 1)) : beyond;
-        face_values.thickness = std::min(face_values.thickness, beyond);
-        face_values.thicknesses.setConstant(face_values.thickness);
-        if (dim == 1)
-          face_values.h = (face_values.h + neighbor->diameter()) / 2;
-        return face_values;
-      }
-
-    private:
-      struct Rule
-      {
-        std::unique_ptr<FEValues<dim>>    geometry;
-        std::shared_ptr<const BasisTable> basis;
-        std::uint64_t                     key = 0;
-      };
 
       /// cell->measure() cancels in the vertices' coordinates, so equal cells
       /// would differ by 1e-11.
@@ -298,8 +321,9 @@ namespace lbrfd
 
     const auto boundary_worker =
       [&](const Cell &cell, const unsigned int face, Evaluator<dim> &evaluator, Results &results) {
-        if (workers.boundary)
-          workers.boundary(evaluator.on_boundary(cell, face), results);
+        if (const FaceValues *values =
+              workers.boundary ? evaluator.on_boundary(cell, face) : nullptr)
+          workers.boundary(*values, results);
       };
 
     const auto face_worker = [&](const Cell        &cell,

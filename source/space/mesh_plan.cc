@@ -41,7 +41,7 @@ namespace lbrfd
     , order(discretization.space->degree + 1)
   {
     AssertDimension(squares.size(), discretization.layout.n_owned_cells());
-    const Array sizes = discretization.cell_volumes().pow(1. / tree.dim);
+    const Array sizes = discretization.cell_widths;
     for (const CellKey key : discretization.space->cell_keys())
       {
         // The square on one cell falls as h^(2 order + dim).

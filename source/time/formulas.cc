@@ -130,7 +130,7 @@ namespace lbrfd
     if (values || objection || system.is_linear || !must_keep_step)
       return values;
 
-    // The base misses the boundary's later data, which a varying mobility magnifies.
+    // The base misses the boundary's later data, which a varying coefficient magnifies.
     // Euler's values meet them.
     Stages guess;
     for (unsigned int m = 0; m < n; ++m)

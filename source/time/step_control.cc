@@ -109,8 +109,9 @@ namespace lbrfd
     const double latest = state.latest_errors.empty() ?
                             presumed_estimate :
                             std::clamp(state.latest_errors.back(), least_estimate, 1.);
-    return (system.is_linear ? linear_solve_share : nonlinear_solve_share * latest) *
-           allowed_error();
+    return std::min((system.is_linear ? linear_solve_share : nonlinear_solve_share * latest) *
+                      allowed_error(),
+                    settings.largest_solve_error * state.scale);
   }
 
   double

@@ -152,14 +152,14 @@ namespace lbrfd
   Integrator::Stepper::take_equal_steps()
   {
     // A startup that has failed goes on in single Radau steps.
-    const bool starting = state.step_number == 0;
+    const bool starting = history.n_steps == 0;
     warn_of_long_steps(starting ? n : 1);
     std::optional<Stages> values;
-    if (starting || state.step_number >= n)
+    if (starting || history.n_steps >= n)
       values = starting ? start(0) : formulas.march(history, 0);
 
     const bool may_subdivide =
-      !system.is_linear || formulas.met_objection() || (!starting && state.step_number < n);
+      !system.is_linear || formulas.met_objection() || (!starting && history.n_steps < n);
     if (!values && may_subdivide && (values = formulas.radau(history, 1, 0, max_halvings)))
       ++state.n_subdivided_steps;
     if (!values)

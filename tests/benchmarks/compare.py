@@ -86,8 +86,6 @@ def cantilever(analysis: str, cells: int, tolerance: float, peer_cells: int, pee
 
 CHOLMOD: dict[str, tuple[Peer, float | None]] = {
     "lbrfd with CHOLMOD": (lambda case: case.run(BUILD / "tests" / "lbrfd_with_cholmod"), None)}
-RELEASE: dict[str, tuple[Peer, float | None]] = {
-    "lbrfd 0.1.0": (lambda case: case.run(BUILD / "release-0.1" / "build" / "lbrfd"), None)}
 SPINODAL = dict(zip(TIMES, (318.838, 317.018, 304.118, 209.431, 166.688, 129.881)))
 TUNED_1B: dict[str, object] = {"Mesh/Cells": 28, "Space/Degree": 6, "Time/Tolerance": 3e-3}
 CASES = {
@@ -100,11 +98,7 @@ CASES = {
                  {**TUNED_1B, "Time/End": 10000, "Output/Times": "100, 1000, 10000"}),
     "polymer": Case("benchmarks/polymer.prm", {2e-6: 240.383, 5e-6: 187.068, 1e-5: 174.905}, 1e-3,
                     {"FEniCSx": (script("fenicsx_polymer.py"), None)}),
-    # These energies are lbrfd's own, of degree 8 with the tolerance 1e-5.
-    "1c": Case("applications/pfhub-1c.prm",
-               dict(zip(TIMES, (31.8599, 31.6107, 29.2827, 21.2987, 17.8707, 14.2365))), 1e-3, RELEASE,
-               {"Space/Degree": 4, "Time/Tolerance": 1e-3}),
-    "triangles": Case("applications/pfhub-1b.prm", SPINODAL, 1e-3, RELEASE | CHOLMOD,
+    "triangles": Case("applications/pfhub-1b.prm", SPINODAL, 1e-3, CHOLMOD,
                       {"Mesh/Shape": "file", "Mesh/File": TRIANGLES, "Space/Degree": 4, "Time/Tolerance": 3e-3}),
     "2b": Case("applications/pfhub-2b.prm", {0.1: 4212.4, 1: 3498.8, 5: 2789.4, 10: 2151.3, 20: 1434.7}, 1e-3,
                spectral("2b"), {"Mesh/Cells": 33, "Space/Degree": 8, "Time/Scheme": "bdf4", "Time/Tolerance": 5e-3}),

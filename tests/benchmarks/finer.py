@@ -61,6 +61,8 @@ def lines_across(text: str) -> str:
     lines = []
     for i in range(count):
         shares = [(i + 0.5) / count, (0.5 + i * 0.618) % 1]
+        if "ball" in entry(text, "Shape"):
+            shares = [0.5 + (share - 0.5) / 2**0.5 for share in shares]
         rest = "".join(f", {a} + {share:.3f}*({b} - ({a}))" for a, b, share in zip(lower[1:], upper[1:], shares))
         lines.append(f"{lower[0]}{rest}: {upper[0]}{rest}")
     return "; ".join(lines)

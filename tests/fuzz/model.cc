@@ -1,5 +1,5 @@
 #include <lbrfd/exceptions.h>
-#include <lbrfd/model/model_from_text.h>
+#include <lbrfd/model/text/model_from_text.h>
 
 #include <array>
 #include <cstdint>

@@ -96,7 +96,7 @@ TEST(ParameterFile, ReadsAnUntidyFileLikeACleanOne)
   const std::string untidy =
     "\ufeff# caf\xe9 \\\r\n\tSET\tdimension=3 # it's \"3\"\r\n\r\n"
     "Subsection\u00a0 equation\rset initial_Value = 'sin(x) \\ # first\n # more\n   + π'\nEND\n"
-    "subsection BOUNDARY left ,\"Outer  Wall\"\nset\xa0type = “no flux”\nend";
+    "subsection BOUNDARY left ,\"Outer  Wall\"\nset\u00a0type = “no flux”\nend";
   EXPECT_EQ(example(untidy).entries(), example(clean).entries());
 }
 
@@ -104,11 +104,10 @@ TEST(ParameterFile, ReadsWideEncodings)
 {
   const std::u16string text = u"subsection Mesh\r\nset File = é→.msh\r\nend";
   for (const bool big_endian : {false, true})
-    for (const std::string &bytes : {widened(text, 2, big_endian),
-                                     widened(u'\ufeff' + text, 2, big_endian),
-                                     widened(u'\ufeff' + text, 4, big_endian)})
+    for (const std::string &bytes :
+         {widened(u'\ufeff' + text, 2, big_endian), widened(u'\ufeff' + text, 4, big_endian)})
       EXPECT_EQ(example(bytes).get("Mesh/File").text, "é→.msh");
-  expect_refused(widened(text, 2, false) + 'x', {"case.prm", "damaged"});
+  expect_refused(widened(text, 2, false), {"case.prm", "not a text file"});
 }
 
 TEST(ParameterFile, NamesTheLineAndTheCause)

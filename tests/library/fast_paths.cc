@@ -83,10 +83,17 @@ namespace
     return y;
   }
 
+  Closures
+  closures_of(const MixedEquations &equations)
+  {
+    const DiffusionTerm &term = equations.system.equations[0].diffusions[0];
+    return equations.forms.closures(term.of, term.is_open);
+  }
+
   Laplacian
   assembled_laplacian(const MixedEquations &equations)
   {
-    return equations.forms[0].laplacian(Coefficient(constant_field(1)), Role::mixed);
+    return equations.forms.laplacian(Coefficient(constant_field(1)), closures_of(equations));
   }
 
   /// Moves the inner vertices, so that hypercubes are no longer affine.
@@ -112,7 +119,7 @@ namespace
         ASSERT_TRUE(equations->discretization.space->lattice) << seed;
         const Vector x = random_fields(*equations, seed).block(0);
         EXPECT_LT(
-          relative_distance(product(*equations->forms[0].unit_laplacian(Role::mixed, false), x),
+          relative_distance(product(*equations->forms.unit_laplacian(closures_of(*equations)), x),
                             product(assembled_laplacian(*equations), x)),
           1e-12)
           << seed;
@@ -213,18 +220,15 @@ namespace
         const auto equations = box.equations_on(
           seed / 2 % 3 == 0 ? box.mesh() : shaken(box.mesh(seed / 2 % 3 == 1), box));
 
-        const Forms      &forms = equations->forms[0];
-        const BlockVector y     = random_fields(*equations, seed);
-        const State       state{0.3, y};
-        const Vector      mu    = random_fields(*equations, seed + 1).block(0);
-        Vector            found = equations->discretization.layout.make_vector();
-        Transport(forms).add(found, state, mu);
-        EXPECT_LT(
-          relative_distance(
-            found,
-            product(forms.laplacian(Coefficient(forms.unknown.mobility), Role::transport, &state),
-                    mu)),
-          1e-12)
+        const BlockVector y         = random_fields(*equations, seed);
+        const Vector      mu        = random_fields(*equations, seed + 1).block(0);
+        const Diffusion  &diffusion = equations->terms.equation(0).diffusions[0];
+        Operands          operands(equations->discretization, {0.3, y});
+        operands.provide(value_of_field(diffusion.term.of), mu);
+
+        Vector found = equations->discretization.layout.make_vector();
+        diffusion.add_to(found, operands);
+        EXPECT_LT(relative_distance(found *= -1, product(*diffusion.matrix(operands), mu)), 1e-12)
           << seed;
       }
   }

@@ -130,7 +130,7 @@ namespace
           }
 
         // Without flux the mean is known exactly, and it is what plain LU gets least right.
-        if (equations->traits.fields[0].conserves_mass)
+        if (equations->traits.fields[0].conserves_mass())
           expected.add(space.one * rhs.block(0) / shift / space.volume - space.mean(expected),
                        space.one);
         EXPECT_LT(space.mass->norm(x.block(0) -= expected), 1e-5 * space.mass->norm(expected))

@@ -32,7 +32,7 @@ namespace lbrfd
       for (const std::string side : {"left", "right", "bottom", "top"})
         model.boundaries.push_back(
           {{side}, side, is_free ? BoundaryType::free : types.at(generator() % 4)});
-      return std::make_unique<PlateEquations>(std::make_shared<ModelOnMesh>(
+      return std::make_unique<PlateEquations>(std::make_shared<SystemOnMesh>(
         std::make_shared<Discretization>(space), make_model(model, {}, 2)));
     }
   } // namespace

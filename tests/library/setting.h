@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lbrfd/equations/mixed/mixed_equations.h>
-#include <lbrfd/model/model_from_text.h>
+#include <lbrfd/model/text/model_from_text.h>
 #include <lbrfd/space/dg_space.h>
 
 #include <random>
@@ -21,8 +21,8 @@ namespace lbrfd
     else
       space = std::make_shared<DGSpace<3>>(make_mesh<3>(mesh, periodic, Ranks()), degree, Ranks());
     return std::make_unique<MixedEquations>(
-      std::make_shared<ModelOnMesh>(std::make_shared<Discretization>(space),
-                                    make_model(model, {}, dim)),
+      std::make_shared<SystemOnMesh>(std::make_shared<Discretization>(space),
+                                     make_model(model, {}, dim)),
       Penalties());
   }
 

@@ -150,8 +150,8 @@ namespace
   {
     for (const auto &[key, variable] : {std::pair("Equation/Stiffness", Variable::t),
                                         std::pair("Equation/Potential", Variable::nx),
-                                        std::pair("Equation/Mobility", Variable::u_x),
-                                        std::pair("Boundary all/Value", Variable::u)})
+                                        std::pair("Equation/Mobility", Variable::nx),
+                                        std::pair("Boundary all/Value", Variable::h)})
       {
         Simulation<1> simulation;
         simulation.fields[key] = make_field([](const PointValues &) { return 1.; }, {variable});

@@ -1,4 +1,4 @@
-#include <lbrfd/driver/system_limits.h>
+#include <lbrfd/driver/machine/system_limits.h>
 
 #include <gtest/gtest.h>
 #include <unistd.h>

@@ -34,11 +34,19 @@ namespace
             field.mobility.text =
               is_gradient_flow ? "2" : pick({"2", "1 + x*t", "2 + sin(" + product(false) + ")"});
           if (!is_gradient_flow)
-            field.source.text = "x*t + " + product(true);
+            field.source.text = "x*t + " + product(true) +
+                                pick({"",
+                                      " + sin(mu_a/1e4)*mu_" +
+                                        std::string(field.name == "b" ? "c" : "b") + "_x/1e4"});
+          if (!is_gradient_flow && generator() % 2 == 0)
+            field.current.text = "x*" + field.name + " + sin(" +
+                                 (field.name == "a" ? "b*c_x" : "a_y") + "), -y*" + field.name;
           for (const char *side : {"left", "top", "all"})
             field.boundaries.push_back(
               boundary(side, is_conserved && !bends && is_gradient_flow, is_conserved || bends));
         }
+      if (!is_gradient_flow)
+        couple(text.fields[0], text.fields[1]);
     }
 
     ModelText text;
@@ -48,6 +56,20 @@ namespace
     pick(const std::vector<std::string> &choices)
     {
       return choices[generator() % choices.size()];
+    }
+
+    void
+    couple(FieldText &a, FieldText &b)
+    {
+      if (a.dynamics == b.dynamics && a.dynamics != Dynamics::equilibrium)
+        a.cross_mobility.text = "b: sin(c + a_x)/4";
+      if (a.dynamics != Dynamics::equilibrium)
+        b.source.text += pick({" + a_t/2", " + c*a_t"});
+      for (BoundaryText &boundary : b.boundaries)
+        if (boundary.type == BoundaryType::no_flux && b.dynamics == Dynamics::conserved)
+          boundary.data[Datum::flux] = {"a*sin(mu_b/1e4)", "Flux"};
+        else if (boundary.type != BoundaryType::no_flux)
+          boundary.data[Datum::value].text += " + sin(c)";
     }
 
     std::string
@@ -122,8 +144,9 @@ namespace
             Vector q = random_fields(*equations, seed + 100).block(field), direction = q;
             if (model.fields[field].dynamics == Dynamics::conserved)
               {
-                equations->unit_laplacians(equations->forms[field], Role::transport)
-                  ->vmult_add(direction = 0, q);
+                Operands operands(space, {0, y});
+                equations->terms.equation(field).diffusions[0].matrix(operands)->vmult_add(
+                  direction = 0, q);
                 space.inverse_mass.vmult(direction, direction);
               }
             else if (equations->traits.fields[field].floats)

@@ -1,4 +1,4 @@
-#include <lbrfd/model/model_from_text.h>
+#include <lbrfd/model/text/model_from_text.h>
 
 #include <cmath>
 
@@ -126,7 +126,7 @@ TEST(ModelFromText, RefusesWhatAnEntryCannotUse)
     expect_input_error([&] { make_model(text, {}, 2); }, {message});
   };
   expect_refused(&FieldText::stiffness, "1 + t", "Stiffness: 't' is not available");
-  expect_refused(&FieldText::mobility, "u_x", "Mobility: 'u_x' is not available");
+  expect_refused(&FieldText::mobility, "mu", "Mobility: 'mu' is not available");
   expect_refused(&FieldText::source, "u_z", "Source: 'u_z' is not available");
   expect_refused(&FieldText::source, "2*auto", "Source: 'auto' must be a term");
   expect_refused(&FieldText::exact_solution, "u", "Exact solution: 'u' is not available");

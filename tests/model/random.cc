@@ -1,4 +1,4 @@
-#include <lbrfd/model/model_from_text.h>
+#include <lbrfd/model/text/model_from_text.h>
 
 #include "expect_input_error.h"
 #include "fields.h"
@@ -22,7 +22,7 @@ namespace
         field.initial_value = entry;
       }
     std::vector<FieldPointer> functions;
-    for (const Unknown &field : make_model(text, {}, 2).fields)
+    for (const ModelField &field : make_model(text, {}, 2).fields)
       functions.push_back(field.initial_value);
     return functions;
   }

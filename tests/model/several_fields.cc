@@ -1,5 +1,5 @@
 #include <lbrfd/model/expression/formula.h>
-#include <lbrfd/model/model_from_text.h>
+#include <lbrfd/model/text/model_from_text.h>
 
 #include <random>
 

@@ -1,10 +1,11 @@
 """The estimate of the error in space, and the warning about a coarse mesh."""
 import math
+import random
 import re
 import subprocess
 
 import pytest
-from conftest import MESHES, ROOT
+from conftest import MESHES, ROOT, partly_full
 
 EXACT, TYPE, CELLS = "Equation/Exact solution", "Boundary all/Type", "Mesh/Cells"
 STUDY = {"Space/Degree": "{1|2|3|4|5|6}", "Time/End": 0.1, "Time/Steps": 40, "Time/Scheme": "bdf5",
@@ -46,10 +47,31 @@ def effectivity(summary):
     return summary["estimates"]["space"] * summary["final"]["l2_norm"] / summary["errors"]["final_l2"]
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_the_estimate_is_within_a_factor_of_3(lbrfd, name):
+@pytest.mark.parametrize("name", partly_full(CASES, set(CASES) - {"one cell", "no time to relax", "a kink", "hexahedra"}))
+def test_on_the_cases_that_gave_its_weights_it_is_within_a_factor_of_3(lbrfd, name):
     ratios = [effectivity(run) for run in lbrfd({**STUDY, **CASES[name]}).summary["runs"]]
     assert 1 / 3 < min(ratios) and max(ratios) < 3, ratios
+
+
+def drawn_case(draw):
+    """Other solutions, coefficients, boxes and mixed boundaries than those that gave the weights."""
+    def number(least, greatest):
+        return f"{draw.uniform(least, greatest):.3g}"
+    is_plane, is_fourth = draw.random() < 0.7, draw.random() < 0.6
+    s = f"({number(0.5, 2)}*x + {number(-2, 2)}*y*(1 + x/4))" if is_plane else f"({number(2, 4)}*x)"
+    shape = draw.choice([f"tanh(2*{s} - 1)", f"exp(-({s} - 0.7)^2)", f"1/(1 + ({s} - 0.4)^2)", f"cos({s}^2 + {s})"])
+    kinds = ["clamped", "simply supported", "no flux"] if is_fourth else ["fixed", "no flux"]
+    return {**STUDY, **({} if is_fourth else HEAT), **(SIMPLEX if is_plane and draw.random() < 0.5 else {}),
+            "Dimension": 1 + is_plane, EXACT: f"(1 + sin(3*t))*{shape}", "Space/Degree": draw.randint(1, 5),
+            CELLS: draw.randint(7, 12), "Mesh/Upper corner": number(0.7, 1.5), TYPE: draw.choice(kinds),
+            "Boundary left/Type": draw.choice(kinds), "Equation/Stiffness": f"{number(0.02, 3)}*(1 + x/2)",
+            "Equation/Mobility": draw.choice(["1", "0.3 + x^2", "1 + u^2/4"]),
+            "Equation/Potential": draw.choice(["0", "u^4", "cosh(u)"])}
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_on_drawn_cases_it_is_within_a_factor_of_3(lbrfd, seed):
+    assert 1 / 3 < effectivity(lbrfd(drawn_case(random.Random(seed))).summary) < 3
 
 
 def sector(lbrfd, degrees, shape, first, second):

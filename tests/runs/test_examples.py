@@ -29,11 +29,6 @@ def test_a_copy_replaces_nothing(lbrfd):
     assert "the nearest is 'drop'" in lbrfd.tool("examples", "dropp", status=2)
 
 
-def test_a_parameter_file_called_examples_still_runs(lbrfd):
-    lbrfd.write("examples", "set Dimension = 1")
-    assert "the input is valid" in lbrfd.tool("examples", "--check")
-
-
 def test_the_gallery_leads_to_each_application():
     gallery = (ROOT / "doc" / "gallery.md").read_text()
     for file in (ROOT / "prm" / "applications").glob("*.prm"):

@@ -34,6 +34,18 @@ def test_parameter_files(lbrfd, text):
     assert summary["status"] == "finished" and summary["warnings"] == []
 
 
+@pytest.mark.parametrize("page", [*PAGES, "README.md", "CHANGELOG.md"])
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```", "", (ROOT / page).read_text(), flags=re.DOTALL)
+    for link in re.findall(r"\]\((?!http)([^)]+)\)", prose):
+        name, _, anchor = link.partition("#")
+        target = (ROOT / page).parent / name if name else ROOT / page
+        assert target.exists(), link
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles], link
+
+
 @pytest.mark.full
 def test_commands(shell, tmp_path):
     """Leaves out quickstart, which would build the checkout that is under test."""

@@ -120,6 +120,13 @@ def test_folders_include_only_those_before_them():
             assert set(re.findall(r"#include <lbrfd/(\w+)/", file.read_text())) <= allowed, file
 
 
+def test_only_the_model_and_its_readers_know_the_users_words():
+    for folder in ["algebra", "time", "mesh", "space", "equations", "solvers", "output", "driver"]:
+        for file in [*(ROOT / "source" / folder).rglob("*.cc"), *(ROOT / "include" / "lbrfd" / folder).rglob("*.h")]:
+            code = re.sub(r'"[^"\n]*"', "", file.read_text())
+            assert file.parent.name == "reading" or not re.search(r"mobilit|Dynamics|BoundaryType", code), file
+
+
 @pytest.mark.full
 def test_the_debian_package(tmp_path):
     run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path, cwd=tmp_path)

@@ -1,6 +1,5 @@
 """The errors in the paper's tables, through the files in prm/paper."""
 import csv
-import math
 import re
 
 import pytest
@@ -34,10 +33,15 @@ def key_of_row(row):
     return tuple(row[name] for name in names)
 
 
-def tolerance(row):
-    if row["quantity"] == "marching_linf":
-        return 0.15
-    return 1e-3 if float(row["independent"]) > 1e-9 else 0.1
+def is_sampled_elsewhere(row):
+    """On triangles the two programs look for the largest error at different points."""
+    return (row["dimension"], row["quantity"]) == ("2", "marching_linf")
+
+
+def agrees_with_independent(row, value):
+    """Both programs have round-off, which grows with the number of cells."""
+    return value == pytest.approx(float(row["independent"]), rel=4e-3 if row["quantity"] == "marching_linf" else 1e-3,
+                                  abs=2e-12 if row["cells"] == "1000" else 2e-13)
 
 
 def is_misprinted(row):
@@ -74,7 +78,7 @@ def compare(lbrfd, table, settings):
     misses = []
     for row in rows:
         value = errors[key_of_row(row)][row["quantity"]]
-        if not math.isclose(value / float(row["independent"]), 1, abs_tol=tolerance(row)):
+        if not is_sampled_elsewhere(row) and not agrees_with_independent(row, value):
             misses.append((key_of_row(row), row["quantity"], value, "independent", row["independent"]))
         if not is_misprinted(row) and not agrees_with_published(row, value):
             misses.append((key_of_row(row), row["quantity"], value, "published", row["published"]))
@@ -95,6 +99,15 @@ def test_some_rows_of_each_table(lbrfd, table):
 @pytest.mark.parametrize("table", SOME_RUNS)
 def test_all_rows(lbrfd, table):
     assert compare(lbrfd, table, {}) == sum(int(row["table"]) == table for row in ROWS)
+
+
+def test_no_sample_of_the_error_lies_above_its_true_maximum(lbrfd):
+    """The independent program has only the errors at the points of a rule."""
+    runs = lbrfd({"Mesh/Cells": 16, "Output/Maximum norm": "true maximum"},
+                 file=ROOT / "prm" / "paper" / "table-09.prm").summary["runs"]
+    samples = [float(row["independent"]) for row in ROWS if is_sampled_elsewhere(row) and row["cells"] == "16"]
+    assert len(samples) == len(runs) == 3
+    assert all(sample <= run["errors"]["marching_linf"] for sample, run in zip(samples, runs))
 
 
 def test_round_off_does_not_spoil_the_coupled_startup(lbrfd):

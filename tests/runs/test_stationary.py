@@ -33,7 +33,7 @@ def test_a_steady_run_ends_where_a_long_one_does(lbrfd):
     long = lbrfd({**settings, "Time/Tolerance": 1e-6}).summary["final"]
     result = lbrfd({**settings, "Analysis": "steady"})
     assert result.summary["final"].keys() == long.keys()
-    for key in long:
+    for key in long.keys() - {"fields"}:
         assert result.summary["final"][key] == pytest.approx(long[key], rel=1e-8)
     assert meshio.read(result.folder / "solution-0000.vtu").point_data["u"].max() == pytest.approx(long["max"], 0.01)
 

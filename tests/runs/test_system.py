@@ -17,6 +17,7 @@ FACTORISATIONS = {"cholesky": SHORT, "lu": {**SHORT, "Mesh/Cells": 10, "Equation
 # Each run takes a few seconds, unless it hangs.
 PATIENCE = 60
 
+ONE_BLAS_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 MB = 1 << 20
 limited = pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer needs all the address space")
 
@@ -48,12 +49,12 @@ def attempt(lbrfd, settings, *options, env, megabytes=None, kind=resource.RLIMIT
 
 
 def least_megabytes(lbrfd, env, kind=resource.RLIMIT_AS):
-    """The limit at which the program starts, by its own message under one that only lets it load."""
-    for megabytes in range(100, 4000, 300):
-        result = attempt(lbrfd, SHORT, "--check", env=env, megabytes=megabytes, kind=kind)
-        if "error while loading shared libraries" not in result.err:
-            assert result.status == 2 and "ulimit" in result.err, result.err
-            return megabytes + int(re.search(r"Raise it by (\d+) kB", result.err)[1]) // 1024 + 1
+    """The limit at which the program starts, by its own message under one that is too low."""
+    for megabytes in range(1800 if kind == resource.RLIMIT_AS else 700, 0, -100):
+        result = attempt(lbrfd, SHORT, "--check", "--threads", "1", env=env, megabytes=megabytes, kind=kind)
+        if missing := re.search(r"raise it by (\d+) kB", result.err):
+            assert result.status == 2
+            return megabytes + int(missing[1]) // 1024 + 1
 
 
 def threads_of(result):
@@ -79,6 +80,7 @@ def test_threads_take_turns_in_the_serial_build(lbrfd, openblas):
 @limited
 @pytest.mark.parametrize("kind", [resource.RLIMIT_AS, resource.RLIMIT_DATA], ids=["-v", "-d"])
 def test_under_ulimit_a_run_works_or_says_why_not(lbrfd, openblas, kind):
+    openblas |= ONE_BLAS_THREAD
     least, right = least_megabytes(lbrfd, openblas, kind), lbrfd(SHORT, file=SQUARE).error
     for more in (0, 100, 1200):
         result = attempt(lbrfd, SHORT, "--threads", "3", env=openblas, megabytes=least + more, kind=kind)
@@ -91,7 +93,8 @@ def test_under_ulimit_a_run_works_or_says_why_not(lbrfd, openblas, kind):
 
 @limited
 def test_threads_must_fit_under_ulimit(lbrfd):
-    tight = {"env": environment(), "megabytes": least_megabytes(lbrfd, environment()) + 100}
+    tight = {"env": environment(**ONE_BLAS_THREAD), "megabytes": least_megabytes(lbrfd, environment(**ONE_BLAS_THREAD))}
+    tight["megabytes"] += 100
     assert threads_of(attempt(lbrfd, {**SHORT, "Mesh/Cells": 2}, "--check", **tight)) == 1
     assert "fewer --threads" in attempt(lbrfd, SHORT, "--threads", "64", **tight).err
 

@@ -11,6 +11,7 @@
 
 #include <iomanip>
 #include <iostream>
+#include <utility>
 
 namespace Springs
 {
@@ -39,7 +40,7 @@ namespace Springs
     explicit Plate(double spring_stiffness);
 
     void
-    run();
+    run(bool writes_files);
 
   private:
     void
@@ -111,7 +112,7 @@ namespace Springs
     return term;
   }
 
-  // After each step lbrfd shows the solution with its DoFHandler, so all of deal.II applies to it.
+  // After each advance lbrfd shows the solution with its DoFHandler, so all of deal.II applies to it.
   // We integrate the springs' force s {u} along the ring, half from each side. The load is pi.
   void
   Plate::watch(const lbrfd::Step<2> &step)
@@ -134,9 +135,9 @@ namespace Springs
   }
 
   // A Simulation takes the keys of a parameter file, and from C++ whatever those cannot express.
-  // The boundary is clamped by default. The step adapts, and the files go to this folder.
+  // The boundary is clamped by default. The step adapts.
   void
-  Plate::run()
+  Plate::run(const bool writes_files)
   {
     make_grid();
 
@@ -150,15 +151,22 @@ namespace Springs
     simulation.set("Space/Degree", "3");
     simulation.set("Time/End", "0.2");
     simulation.set("Time/Tolerance", "1e-4");
-    simulation.set("Output/Probes", "0, 0");
+
     simulation.quiet = true;
 
-    const auto result =
-      simulation.run("output/springs-" + std::to_string(std::lround(spring_stiffness)));
+    // We step the plate in memory until its centre has come to rest.
+    for (double before = -1, now = 0; std::abs(now - before) > 1e-5 * now;)
+      {
+        simulation.advance(simulation.time() + 0.025);
+        before = std::exchange(now, simulation.at("u", {Point<2>()})[0]);
+      }
+    std::cout << std::setw(9) << spring_stiffness << std::setw(8) << simulation.time()
+              << std::setw(14) << simulation.at("u", {Point<2>()})[0] << std::setw(12)
+              << carried_share << std::endl;
 
-    std::cout << std::setw(9) << spring_stiffness << std::setw(8) << result.at("steps")
-              << std::setw(14) << result.at("final/probes/0") << std::setw(12) << carried_share
-              << std::endl;
+    // run() goes through the whole time, and writes the files of the program lbrfd.
+    if (writes_files)
+      simulation.run("output/springs");
   }
 } // namespace Springs
 
@@ -168,9 +176,9 @@ main()
 {
   try
     {
-      std::cout << "  springs   steps    deflection     carried\n";
+      std::cout << "  springs    time    deflection     carried\n";
       for (const double spring_stiffness : {0., 100., 1e4})
-        Springs::Plate(spring_stiffness).run();
+        Springs::Plate(spring_stiffness).run(spring_stiffness == 1e4);
     }
   catch (const std::exception &error)
     {

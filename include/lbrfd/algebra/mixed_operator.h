@@ -48,11 +48,11 @@ namespace lbrfd
     /// W = M^-1 M_kappa M^-1, with M_kappa the mass matrix weighted by the stiffness.
     std::shared_ptr<const BlockDiagonal> stiffness;
 
-    /// B_M and m. For a constant mobility these are B and the mobility.
+    /// B_M and m. For a constant coefficient these are B and that.
     std::shared_ptr<const Laplacian> transport;
     double                           transport_factor = 1;
 
-    /// C: the penalty J, and the derivatives of the source and the mobility.
+    /// C: the penalty J, and the derivatives of the source and of the coefficient of B_M.
     std::shared_ptr<const CellBlockMatrix> lower_order;
 
     /// P = M^-1 M_F'', or null.

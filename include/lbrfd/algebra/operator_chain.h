@@ -34,32 +34,13 @@ namespace lbrfd
       std::vector<Link> links = {};
     };
 
-    /// A row, and a factor for all that is added to it.
-    struct Target
-    {
-      unsigned int row;
-      double       factor = 1;
-    };
-
     OperatorChain(const CellLayout                    &layout,
                   std::shared_ptr<const BlockDiagonal> mass,
                   unsigned int                         n_fields);
 
     /// Returns its number. A stage may link to fields and to earlier stages.
     unsigned int
-    add_stage(unsigned int field, bool is_component = false);
-
-    void
-    add(const Target &target, Link link);
-
-    /// Adds the links of factor times `local` times B, or times its transpose.
-    void
-    add(const Target                               &target,
-        unsigned int                                node,
-        double                                      factor,
-        const std::shared_ptr<const Laplacian>     &B,
-        bool                                        transposed = false,
-        const std::shared_ptr<const BlockDiagonal> &local      = nullptr);
+    add_stage(Node stage);
 
     /// dst = A src
     void

@@ -14,7 +14,7 @@ namespace lbrfd
   {
   public:
     /// All must outlive this. `saved` is null, or has been given to save().
-    Adaptation(const Case &input, Evolution &evolution, Recorder &recorder, const Json &saved);
+    Adaptation(const RunInput &input, Evolution &evolution, Recorder &recorder, const Json &saved);
 
     /// Adapts the first mesh to the fields in equilibrium too, which have no initial value.
     void
@@ -22,6 +22,10 @@ namespace lbrfd
 
     void
     advance();
+
+    /// Makes a change, on a mesh that shows its result.
+    void
+    apply(const Change &change);
 
     void
     save(Json &saved) const;
@@ -46,9 +50,9 @@ namespace lbrfd
     double
     tolerance_at(double time) const;
 
-    const Case &input;
-    Evolution  &evolution;
-    Recorder   &recorder;
+    const RunInput &input;
+    Evolution      &evolution;
+    Recorder       &recorder;
 
     /// What decides later changes, and what is told at the end.
     struct Memory

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lbrfd/driver/case.h>
-#include <lbrfd/driver/system_limits.h>
+#include <lbrfd/driver/machine/system_limits.h>
+#include <lbrfd/driver/reading/run_input.h>
 
 namespace lbrfd
 {
@@ -31,15 +31,15 @@ namespace lbrfd
 
   /// Throws InputError for a bad mesh, or one too large for the memory.
   Domain
-  make_domain(const Case &input, const Ranks &ranks);
+  make_domain(const RunInput &input, const Ranks &ranks);
 
   /// The space on the given mesh of a domain with these cells refined. It takes little memory.
   std::shared_ptr<const FunctionSpace>
-  refined_space(const Case &input, const Domain &domain, const RefinedCells &refined);
+  refined_space(const RunInput &input, const Domain &domain, const RefinedCells &refined);
 
   /// The same cells with the degree and the integrals of another case.
   Domain
-  with_degree(const Case &input, const Domain &domain);
+  with_degree(const RunInput &input, const Domain &domain);
 
   /// The cells of all ranks that have been refined to make a space.
   RefinedCells

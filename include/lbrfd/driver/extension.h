@@ -48,17 +48,19 @@ namespace lbrfd
      */
     std::map<std::string, FieldPointer> fields;
 
-    /// They join the equation of the first field, unless they come from term_of_field().
     std::vector<Term<dim>> terms;
 
     std::function<void(const Step<dim> &)> on_step;
   };
 
-  /// The same term, for the equation of the field with this name. Its workers
-  /// must stay as they are.
+  /// The same term, for the equation of the field with this name.
   template <int dim>
   Term<dim>
-  term_of_field(const std::string &name, Term<dim> term);
+  term_of_field(const std::string &name, Term<dim> term)
+  {
+    term.field = name;
+    return term;
+  }
 
   /// A field of x and t from a scalar deal.II function, whose time it sets.
   template <int dim>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/driver/problem.h>
+#include <lbrfd/driver/operators.h>
 #include <lbrfd/equations/checks/admissibility.h>
 #include <lbrfd/equations/checks/data_in_time.h>
 #include <lbrfd/equations/checks/ellipticity.h>
@@ -33,10 +33,10 @@ namespace lbrfd
     const Operators &operators;
     Warn             warn;
     Admissibility    admissibility;
-    Ellipticity      ellipticity;
-    Balance          balance;
-    LocalRates       rates;
-    GrowthBound      growth_bound;
+
+    Balance     balance;
+    LocalRates  rates;
+    GrowthBound growth_bound;
 
     /// Bounds on the formulas take the place of samples, but for functions that are written in C++.
     std::optional<DataInTime>  data_in_time;

@@ -11,7 +11,8 @@ namespace lbrfd
     std::shared_ptr<void> owner;
 
     /// The space of a degree on the user's own mesh.
-    std::function<std::shared_ptr<const FunctionSpace>(unsigned int degree, const Ranks &)>
+    std::function<std::shared_ptr<const FunctionSpace>(
+      unsigned int degree, const Ranks &, unsigned int radial_power)>
       make_space;
 
     /// Of that mesh.

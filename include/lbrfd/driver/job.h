@@ -59,8 +59,8 @@ namespace lbrfd
     prepare(std::size_t index);
 
     /// That of `checked`, made when it is first needed.
-    std::shared_ptr<const Problem>
-    current_problem();
+    std::shared_ptr<const InitialState>
+    current_start();
 
     /// Runs `checked`, and the further attempts that its search calls for.
     nlohmann::ordered_json
@@ -73,7 +73,7 @@ namespace lbrfd
     run_study();
 
     ParameterFile         parameters;
-    std::vector<Case>     cases;
+    std::vector<RunInput> cases;
     std::vector<Settings> varied;
     RunOptions            options;
     Ranks                 ranks;
@@ -83,9 +83,9 @@ namespace lbrfd
     /// For each run that is settled, its search or null.
     std::map<std::size_t, std::unique_ptr<Search>> searches;
 
-    std::shared_ptr<const CheckedCase> checked;
-    std::shared_ptr<const Operators>   operators;
-    std::shared_ptr<const Problem>     problem;
-    Stopwatch                          clock;
+    std::shared_ptr<const FirstSetup>   checked;
+    std::shared_ptr<const Operators>    operators;
+    std::shared_ptr<const InitialState> problem;
+    Stopwatch                           clock;
   };
 } // namespace lbrfd

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/driver/checked_case.h>
+#include <lbrfd/driver/setup.h>
 #include <lbrfd/output/checkpoint.h>
 #include <lbrfd/time/integrator_state.h>
 
@@ -23,24 +23,24 @@ namespace lbrfd
   /// `more` has the other parts of the header.
   void
   save_checkpoint(OutputDirectory              &directory,
-                  const CaseOnMesh             &on_mesh,
+                  const Setup                  &on_mesh,
                   const Integrator             &integrator,
                   const nlohmann::ordered_json &more,
                   const Stored                 &check);
 
   /// The checkpoint to go on from, if any. Throws InputError if the input has changed.
   std::optional<Checkpoint>
-  find_checkpoint(const std::filesystem::path &folder, const Case &input, const Ranks &ranks);
+  find_checkpoint(const std::filesystem::path &folder, const RunInput &input, const Ranks &ranks);
 
   /// The rules by which the mesh of the stored vectors was made.
   MeshRules
   mesh_rules_of(const Checkpoint &checkpoint);
 
   /// The case on the mesh of the stored vectors, which is the first one unless either has adapted.
-  std::shared_ptr<const CaseOnMesh>
-  restore_mesh(const Checkpoint &checkpoint, const std::shared_ptr<const CaseOnMesh> &first);
+  std::shared_ptr<const Setup>
+  restore_mesh(const Checkpoint &checkpoint, const std::shared_ptr<const Setup> &first);
 
   /// With what the check of the accuracy has stored.
   std::pair<IntegratorState, Stored>
-  restore_integrator(const Checkpoint &checkpoint, const CaseOnMesh &on_mesh);
+  restore_integrator(const Checkpoint &checkpoint, const Setup &on_mesh);
 } // namespace lbrfd

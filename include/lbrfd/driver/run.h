@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/driver/problem.h>
+#include <lbrfd/driver/operators.h>
 #include <lbrfd/output/log.h>
 
 #include <nlohmann/json.hpp>
@@ -24,7 +24,7 @@ namespace lbrfd
     double  seconds_of_search = 0;
   };
 
-  using MakeProblem = std::function<std::shared_ptr<const Problem>()>;
+  using MakeStart = std::function<std::shared_ptr<const InitialState>()>;
 
   /**
    * Makes the problem of a case, integrates it and writes its results. Returns the content of
@@ -32,10 +32,10 @@ namespace lbrfd
    * has timed the set-up. An attempt that the search gives up returns null. If the mesh changes, the run lets go of the case and the problem.
    */
   nlohmann::ordered_json
-  run(std::shared_ptr<const CheckedCase> checked,
-      const MakeProblem                 &make_problem,
-      const RunOptions                  &options,
-      const Stopwatch                   &clock);
+  run(std::shared_ptr<const FirstSetup> checked,
+      const MakeStart                  &make_start,
+      const RunOptions                 &options,
+      const Stopwatch                  &clock);
 
   /// The message of the exception that is being handled, in words for a user.
   std::string

@@ -10,7 +10,7 @@ namespace lbrfd
   {
   public:
     /// The options and the clock must outlive this.
-    RunFiles(const CheckedCase &checked, const RunOptions &options, const Stopwatch &clock);
+    RunFiles(const FirstSetup &checked, const RunOptions &options, const Stopwatch &clock);
 
     /// Removes the files of an earlier run, or of an earlier attempt but for its log.
     void
@@ -18,11 +18,11 @@ namespace lbrfd
 
     /// Whether the search gives this attempt up, with these findings.
     bool
-    gives_up(const Findings &findings, const CaseOnMesh &on_mesh);
+    gives_up(const Findings &findings, const Setup &on_mesh);
 
     /// Adds what the search says of its last attempt, which fails if it has missed the accuracy.
     void
-    add_accuracy(const Findings &findings, const CaseOnMesh &on_mesh);
+    add_accuracy(const Findings &findings, const Setup &on_mesh);
 
     /// Code in C++ sees only the run whose results stay.
     bool
@@ -30,7 +30,7 @@ namespace lbrfd
 
     /// Starts the log, once the folder is cleared.
     void
-    begin(const CheckedCase &checked);
+    begin(const FirstSetup &checked);
 
     /// Adds the time that `work` takes to a phase of the run.
     void
@@ -45,7 +45,7 @@ namespace lbrfd
 
     /// Adds what is known of the last mesh.
     void
-    describe(const CaseOnMesh &last);
+    describe(const Setup &last);
 
     void
     add_work(const SolverCounts &counts, unsigned long n_rejected_steps);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/driver/problem.h>
+#include <lbrfd/driver/operators.h>
 #include <lbrfd/output/observer.h>
 
 namespace lbrfd

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/equations/model_on_mesh.h>
+#include <lbrfd/equations/system_on_mesh.h>
 
 namespace lbrfd
 {
@@ -8,6 +8,15 @@ namespace lbrfd
   /// is round-off.
   constexpr double corner_angle = 0.2;
   constexpr double least_angle  = 1e-4;
+
+  /// What a face's condition gives of a field.
+  enum class Given
+  {
+    neither,
+    value,
+    slope,
+    both
+  };
 
   /// Two faces of the boundary that share a vertex.
   struct Joint
@@ -17,18 +26,18 @@ namespace lbrfd
     /// The angle between their normals. It is negative at a re-entrant corner.
     double turn;
 
-    std::array<BoundaryType, 2> types;
-    std::array<bool, 2>         is_curved;
+    std::array<Given, 2> given;
+    std::array<bool, 2>  is_curved;
   };
 
   /// Those of all ranks, with the conditions of this field.
   std::vector<Joint>
-  boundary_joints(const ModelOnMesh &setting, unsigned int field);
+  boundary_joints(const SystemOnMesh &setting, unsigned int field);
 
   /**
    * This rank's cells that touch a place where the field is singular, however smooth its data: a
    * re-entrant corner, or a change of the condition where the boundary is nearly straight.
    */
   std::vector<unsigned int>
-  cells_at_singularities(const ModelOnMesh &setting, unsigned int field);
+  cells_at_singularities(const SystemOnMesh &setting, unsigned int field);
 } // namespace lbrfd

@@ -1,17 +1,27 @@
 #pragma once
 
-#include <lbrfd/equations/model_on_mesh.h>
+#include <lbrfd/equations/terms/terms.h>
 
 namespace lbrfd
 {
-  /// What a field's equation is like. Each trait is false until the equations declare it.
+  /// What a field's equation is like. The first and the last come from the System. Any other is false until the equations declare it.
   struct FieldTraits
   {
     /// Whether the equation has no time derivative.
     bool is_algebraic = false;
 
-    /// Whether only the data change the integral of the field.
-    bool conserves_mass = false;
+    /// The weights of the fields in a sum whose integral this equation lets only the data change, if there is one.
+    std::map<unsigned int, double> conserved = {};
+
+    /// Whether that sum is the field itself.
+    bool
+    conserves_mass() const
+    {
+      return conserved.size() == 1;
+    }
+
+    /// Whether the equation has a term that the System lacks.
+    bool has_extra_term = false;
 
     /// Whether the equation fixes the field only up to a constant, so that its mean is set to 0.
     bool floats = false;
@@ -44,13 +54,6 @@ namespace lbrfd
     double mean = 0, size = 0;
   };
 
-  /// The matrices of the bilinear forms a(w, q) that a user adds to the left-hand sides, by field.
-  using ExtraTerms = std::map<unsigned int, CellBlockMatrix>;
-
-  /// Gershgorin's bound for the rates that they can give.
-  double
-  largest_rate(const ExtraTerms &terms, const Discretization &discretization);
-
   /// Functions that a run shows beside the fields, by name.
   using NamedFunctions = std::map<std::string, Vector>;
 
@@ -71,12 +74,20 @@ namespace lbrfd
     virtual void
     residual(BlockVector &dst, const State &state) const = 0;
 
+    /// -dR/dy, but for the means of floating fields.
+    virtual OperatorChain
+    jacobian(const State &state) const = 0;
+
+    /// dst = -dR/dy src, for a result of jacobian().
+    void
+    apply_jacobian(BlockVector &dst, const OperatorChain &jacobian, const BlockVector &src) const;
+
     /// dst = -dR/dy src
     using Linearization = std::function<void(BlockVector &dst, const BlockVector &src)>;
 
     /// It must not outlive the equations.
     virtual Linearization
-    linearization(const State &state) const = 0;
+    linearization(const State &state) const;
 
     /// The discrete free energy.
     virtual double
@@ -84,11 +95,24 @@ namespace lbrfd
 
     /// The part of the scheme's G-energy that the form gives, if its theory covers these equations.
     virtual std::optional<double>
-    dissipation(const State &state) const = 0;
+    dissipation(const State & /*state*/) const
+    {
+      return {};
+    }
 
-    /// The discrete -Laplace w, of a field whose equation is of fourth order or more.
+    /// A stage of the System. By default only -Laplace w is known, from the derivatives within the cells.
     virtual Vector
-    minus_laplacian(unsigned int field, const State &state) const = 0;
+    stage(unsigned int unknown, const State &state) const;
+
+    Vector
+    minus_laplacian(const unsigned int field, const State &state) const
+    {
+      return stage(system.fields[field].laplacian, state);
+    }
+
+    /// The fields and the stages that a function reads, by their numbers. The other blocks may be empty.
+    BlockVector
+    with_stages(const Field &function, const State &state) const;
 
     /// The bending moments of a plate.
     virtual NamedFunctions
@@ -111,12 +135,23 @@ namespace lbrfd
       return {};
     }
 
-    const std::shared_ptr<const ModelOnMesh> setting;
-    const Discretization                    &discretization;
-    const Model                             &model;
-    Traits                                   traits;
+    const std::shared_ptr<const SystemOnMesh> setting;
+    const Discretization                     &discretization;
+    const Model                              &model;
+    const System                             &system;
+    const Forms                               forms;
+    Traits                                    traits;
 
   protected:
-    explicit Equations(std::shared_ptr<const ModelOnMesh> setting);
+    explicit Equations(std::shared_ptr<const SystemOnMesh> setting,
+                       const Penalties                    &penalties = {});
+
+    /// Declares the traits of the System, with these terms added to it.
+    void
+    declare_traits(const ExtraTerms &extra_terms);
+
+    /// In the rows of each floating field, replaces the mean by `factor` longest_wave times that of y.
+    void
+    fix_means(BlockVector &rows, const BlockVector &y, double factor) const;
   };
 } // namespace lbrfd

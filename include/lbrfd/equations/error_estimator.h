@@ -52,8 +52,4 @@ namespace lbrfd
     std::vector<std::vector<unsigned int>> singular_cells;
   };
 
-  /// Whether the error of a field at t = 0 is its distance from the initial value, which is then
-  /// smooth enough to mean it.
-  bool
-  starts_from_its_data(const Unknown &field);
 } // namespace lbrfd

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/equations/model_on_mesh.h>
+#include <lbrfd/equations/system_on_mesh.h>
 
 namespace lbrfd
 {
@@ -48,8 +48,7 @@ namespace lbrfd
   Array
   finite_values(const FaceValues &face, const Field &field, double t);
 
-  /// Adds (f, q) and the point loads. Returns the part of f that depends on the solution, which it
-  /// leaves out, or null.
-  FieldPointer
-  add_source(Load &load, const ModelOnMesh &setting, unsigned int field);
+  /// Adds (f, q) for the forcing of an equation, and the point loads if they belong to it.
+  void
+  add_forcing(Load &load, const SystemOnMesh &setting, unsigned int equation);
 } // namespace lbrfd

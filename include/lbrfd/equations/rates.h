@@ -1,13 +1,13 @@
 #pragma once
 
-#include <lbrfd/equations/model_on_mesh.h>
+#include <lbrfd/equations/system_on_mesh.h>
 
 /// The scales of a problem, in its own units.
 namespace lbrfd
 {
-  /// The mean of M lambda or M |kappa|, whichever leads a field's equation.
+  /// The mean size of the coefficient that leads a field's equation.
   double
-  leading_coefficient(const ModelOnMesh &setting, unsigned int field, const State &state);
+  leading_coefficient(const SystemOnMesh &setting, unsigned int field, const State &state);
 
   /// That of the box around the mesh.
   double
@@ -18,7 +18,7 @@ namespace lbrfd
    * nothing evolves. The longest wave of a plain domain decays 10 to 10,000 times as fast.
    */
   double
-  natural_rate(const ModelOnMesh &setting, const State &state);
+  natural_rate(const SystemOnMesh &setting, const State &state);
 
   /// The share of that rate at which round-off in a Laplacian may make a constant decay.
   double

@@ -20,10 +20,11 @@ namespace lbrfd
     std::set<unsigned int> periodic_ids;
 
     /**
-     * The index of the condition on each id that is not periodic. Throws InputError for a part that
-     * the mesh lacks, that is periodic, or that two conditions name. One condition must name "all".
+     * The index of the condition on each of the ids that have faces, which those on an axis have not. Throws InputError for a part that
+ * the mesh lacks, that is periodic, or that two conditions name. One condition must name "all".
      */
     std::map<unsigned int, std::size_t>
-    assign(const std::vector<BoundaryCondition> &conditions) const;
+    assign(const std::vector<BoundaryCondition> &conditions,
+           const std::set<unsigned int>         &ids_with_faces) const;
   };
 } // namespace lbrfd

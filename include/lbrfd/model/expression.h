@@ -66,6 +66,10 @@ namespace lbrfd
   FieldPointer
   constant_field(double value);
 
+  /// Whether the text is empty, or the word `none` in any case.
+  bool
+  is_left_out(const Text &text);
+
   /// Whether the text is the word `auto` alone, in any case.
   bool
   is_auto(const Text &text);

@@ -17,10 +17,6 @@ namespace lbrfd
   std::vector<FieldPointer>
   parts_in_space(const Field &field);
 
-  /// 1 over a formula.
-  FieldPointer
-  inverse_of(const Field &field);
-
   /// Whether it has a step or a choice that depends on the solution.
   bool
   may_jump_with_solution(const Field &field);

@@ -4,6 +4,7 @@
 #include <lbrfd/model/variables.h>
 
 #include <algorithm>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -16,7 +17,8 @@ namespace lbrfd
     no_flux,
     fixed,   ///< for a field of second order
     sliding, ///< this and the next for a plate
-    free
+    free,
+    outflow
   };
 
   /// The data that a boundary of a field w may have.
@@ -25,7 +27,7 @@ namespace lbrfd
     value,              ///< g0 = w
     normal_derivative,  ///< g1 = dw/dn
     laplacian,          ///< g2 = Laplace w
-    flux,               ///< g3 = M dmu/dn
+    flux,               ///< g3 = sum M dmu/dn - J . n
     traction,           ///< g4 = n . (dF/d(grad w) - grad(lambda Laplace w))
     chemical_potential, ///< g5 = mu
     moment, ///< -n . S n, for a plate with S = kappa ((1 - nu) Hessian w + nu Laplace w I)
@@ -87,6 +89,17 @@ namespace lbrfd
       return uses(Datum::value);
     }
 
+    /// The data, and the wall energy if there is one.
+    std::vector<FieldPointer>
+    functions() const;
+
+    /// Whether it holds the slope together with the value.
+    bool
+    is_clamped() const
+    {
+      return holds_value() && uses(Datum::normal_derivative);
+    }
+
     /// Whether its data do no work, so that they cannot raise the energy.
     bool
     does_no_work() const;
@@ -94,13 +107,13 @@ namespace lbrfd
 
   enum class Dynamics
   {
-    conserved,    ///< w_t = div(M grad mu) + f
-    nonconserved, ///< w_t = -M mu + f
-    equilibrium   ///< 0 = -mu + f
+    conserved,    ///< w_t = div(sum M grad mu - J) + f
+    nonconserved, ///< w_t = -sum M mu - div J + f
+    equilibrium   ///< 0 = -mu - div J + f
   };
 
   /// A field w that is solved for, with the data of its equation.
-  struct Unknown
+  struct ModelField
   {
     std::string name;
 
@@ -110,10 +123,19 @@ namespace lbrfd
     Dynamics     dynamics = Dynamics::conserved;
     FieldPointer stiffness;           ///< kappa(x)
     FieldPointer curvature_stiffness; ///< lambda(x)
-    FieldPointer mobility;            ///< M(x, t, fields)
-    FieldPointer source;              ///< f(x, t, fields, their gradients)
-    FieldPointer initial_value;       ///< w(x, 0), or in equilibrium a first guess
-    FieldPointer exact_solution;      ///< w(x, t), or null
+    FieldPointer mobility;            ///< M(x, t, fields, their gradients)
+    FieldPointer source;         ///< f without the rates. It may read the chemical potentials too.
+    FieldPointer initial_value;  ///< w(x, 0), or in equilibrium a first guess
+    FieldPointer exact_solution; ///< w(x, t), or null
+
+    /// By the other field: the factor of its mu, and that of its rate in the source.
+    std::map<unsigned int, FieldPointer> cross_mobilities, rates;
+
+    /// J, or nothing.
+    std::vector<FieldPointer> current;
+
+    /// The order of its equation in space, which decides what its boundaries take.
+    unsigned int order = 0;
 
     std::vector<BoundaryCondition> boundary_conditions;
 
@@ -123,13 +145,11 @@ namespace lbrfd
       return !curvature_stiffness->is_zero();
     }
 
-    /// The order of its equation in space: 2, 4 or 6.
-    unsigned int
-    order() const;
-
-    /// Whether it is conserved and of fourth order, as in the paper.
     bool
-    is_of_the_paper() const;
+    has_stiffness() const
+    {
+      return has_curvature() || !stiffness->is_zero();
+    }
 
     /// Whether mu has the term -kappa Laplace w, which suits a beam, in place
     /// of -div(kappa grad w).
@@ -156,7 +176,12 @@ namespace lbrfd
    */
   struct Model
   {
-    std::vector<Unknown> fields;
+    unsigned int dimension = 0;
+
+    /// Each integral has the weight 1, 2 pi x or 4 pi x^2, with this power of x.
+    unsigned int radial_power = 0;
+
+    std::vector<ModelField> fields;
 
     /// F(x, t, fields, their gradients)
     FieldPointer potential;
@@ -190,24 +215,8 @@ namespace lbrfd
     std::vector<std::string>
     names() const;
 
-    bool
-    has_equilibrium() const;
-
     /// Whether an initial value is random.
     bool
     has_noise() const;
-
-    /// Whether it reads u_t = div(M grad mu) + f with mu = -kappa Laplace u + dF/du,
-    /// as a plate does too.
-    bool
-    is_of_the_paper() const;
-
-    /// Whether the derivative of the equations by the fields is the same for all their values.
-    bool
-    is_affine() const;
-
-    /// Whether it reads u_t + A u = f, with a constant symmetric A.
-    bool
-    is_symmetric_linear() const;
   };
 } // namespace lbrfd

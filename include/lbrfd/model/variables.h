@@ -8,11 +8,22 @@
 /// What a Field depends on.
 namespace lbrfd
 {
-  /// The most fields in a model. Each has a value and three slopes.
-  constexpr unsigned int max_fields      = 64;
-  constexpr unsigned int n_all_variables = static_cast<unsigned int>(value_of_field(max_fields));
+  /// The most fields in a model. Each has a value and three slopes. In a model with n of them, the chemical
+  /// potentials and then the rates are numbered as if they were the next 2n fields.
+  constexpr unsigned int max_fields = 64;
+  constexpr unsigned int n_all_variables =
+    static_cast<unsigned int>(value_of_field(3 * max_fields));
 
   using Variables = std::vector<Variable>;
+
+  /// The moments of a plate, which has one field, come after all the stages that a field can have.
+  constexpr std::array<const char *, 3> moment_names = {"moment_xx", "moment_yy", "moment_xy"};
+
+  constexpr Variable
+  moment_variable(const unsigned int number)
+  {
+    return value_of_field(5 + number);
+  }
 
   /// A Field that knows its variables. Any other is asked only for those of a model with one field.
   class ListingField : public Field

@@ -9,7 +9,11 @@ namespace lbrfd
   {
   public:
     /// The rows must outlive this, and their estimates see each step before it.
-    HistoryFile(const RunContext &context, const Json &saved, Warn warn, HistoryRows &rows);
+    HistoryFile(const RunContext  &context,
+                const Json        &saved,
+                Warn               warn,
+                HistoryRows       &rows,
+                std::vector<Json> &table);
 
     void
     observe(const Progress &progress) override;
@@ -43,9 +47,13 @@ namespace lbrfd
     void
     watch_energy(double time, double new_energy);
 
-    const RunContext      context;
-    const Warn            warn;
-    HistoryRows          &rows;
+    const RunContext context;
+    const Warn       warn;
+    HistoryRows     &rows;
+
+    /// It takes the rows of a run that writes no files.
+    std::vector<Json> &table;
+
     std::unique_ptr<File> file;
     std::size_t           size         = 0;
     bool                  step_has_row = true;

@@ -7,7 +7,10 @@ namespace lbrfd
 {
   /// The columns that the rows of such a run will have, but for the user's integrals.
   std::vector<std::string>
-  history_columns(const Model &model, unsigned int dim, const Scheme &scheme, std::size_t n_probes);
+  history_columns(const Model  &model,
+                  const System &system,
+                  const Scheme &scheme,
+                  std::size_t   n_probes);
 
   /// Measures a state for the history.
   class HistoryRows

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lbrfd/equations/equations.h>
-#include <lbrfd/model/measures_from_text.h>
+#include <lbrfd/model/text/measures_from_text.h>
 #include <lbrfd/output/log.h>
 #include <lbrfd/output/report/run_report.h>
 #include <lbrfd/space/norms.h>
@@ -73,9 +73,12 @@ namespace lbrfd
     double                space_tolerance;
     const TimeSettings   &time;
     const OutputSettings &output;
-    OutputDirectory      &directory;
-    Log                  &log;
-    Referee              *referee = nullptr;
+
+    /// Null for a run that writes no files.
+    OutputDirectory *directory;
+    Log             *log;
+
+    Referee *referee = nullptr;
 
     const Equations &
     equations() const
@@ -112,14 +115,6 @@ namespace lbrfd
   /// 0, `end`, and equal intervals between them. Nothing for no interval.
   std::vector<double>
   evenly_spaced(double end, unsigned int n_intervals);
-
-  /// Whether the summary has its figures for each field too. Scripts for the paper's equation take
-  /// "final" and "errors" for flat lists, so those stay flat.
-  inline bool
-  lists_fields(const Model &model)
-  {
-    return model.has_named_fields || !model.is_of_the_paper();
-  }
 
   /// One thing that is recorded of a run. All ranks call each function together.
   class Observer

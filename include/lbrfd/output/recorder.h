@@ -22,6 +22,10 @@ namespace lbrfd
     void
     resume(Integrator &integrator);
 
+    /// The run goes on from an earlier time than that which was observed last.
+    void
+    go_back_to(double time);
+
     /// These call the observers' functions of the same names.
     void
     leave_mesh();
@@ -41,6 +45,9 @@ namespace lbrfd
 
     /// Those that arose during the run.
     std::vector<std::string> warnings;
+
+    /// The rows of the history, if they go to no file.
+    std::vector<Json> table;
 
   private:
     const std::optional<Condition>        &stop_condition;

@@ -53,12 +53,12 @@ namespace lbrfd
   /// It comes before the mesh, so that a problem too large can be refused at once.
   SolverChoice
   choose_solver(SolverType         wish,
-                const Model       &model,
+                const System      &system,
                 bool               has_extra_terms,
                 const ProblemSize &size,
                 double             available_bytes);
 
-  /// The equations must outlive the solver. For `only_algebraic` see solve_equilibrium().
+  /// Any equations get one. Those that are ours may get one that knows their form. They must outlive it. For `only_algebraic` see solve_equilibrium().
   std::unique_ptr<Solver>
   make_solver(const SolverChoice &choice, const Equations &equations, bool only_algebraic = false);
 } // namespace lbrfd

@@ -22,9 +22,9 @@ namespace lbrfd
      * The equations must outlive this. With `only_algebraic` the other fields stand still, and the
      * shift is that of the algebraic ones, in units of their longest waves.
      */
-    CoupledSolver(const MixedEquations &equations,
-                  const SolverChoice   &choice,
-                  bool                  only_algebraic = false);
+    CoupledSolver(const Equations    &equations,
+                  const SolverChoice &choice,
+                  bool                only_algebraic = false);
 
     void
     setup(double shift, const State &state, bool exact) override;
@@ -71,7 +71,7 @@ namespace lbrfd
     void
     gmres(BlockVector &x, unsigned int max_iterations) const;
 
-    const MixedEquations     &equations;
+    const Equations          &equations;
     const SolverChoice        choice;
     const bool                only_algebraic;
     std::vector<unsigned int> fields;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/equations/mixed/mixed_equations.h>
 #include <lbrfd/solvers/choice.h>
 #include <lbrfd/solvers/transforms.h>
 
@@ -33,8 +34,12 @@ namespace lbrfd
 
     const MixedEquations &equations;
     const Forms          &forms;
-    const Unknown        &unknown;
-    const bool            is_clamped;
+
+    /// div(m grad mu), and the weight kappa of v in mu.
+    const DiffusionTerm &outer;
+    const FieldPointer   m, kappa;
+    const Closures       closures;
+    const bool           is_clamped;
 
     /// Present on their paths.
     std::optional<Transforms>  transforms;

@@ -49,16 +49,16 @@ namespace lbrfd
   };
 
   /**
-   * Where kappa / M varies much, no square is near shift M + A. But H_2 W H_1 is, with
-   * H_1 = L_1 + sqrt(shift / (kappa M)) mass and H_2 = L_M + sqrt(shift M / kappa) mass.
+   * Where kappa / m varies much, no square is near shift M + A. But H_2 W H_1 is, with
+   * H_1 = L_1 + sqrt(shift / (kappa m)) mass and H_2 = L_m + sqrt(shift m / kappa) mass.
    */
   struct Contrast
   {
-    /// L_1 and L_M, with the coefficients 1 and M. The second is null if M is constant.
-    std::shared_ptr<const Laplacian> plain, with_mobility;
+    /// L_1 and L_m, with the coefficients 1 and m. The second is null if m is constant.
+    std::shared_ptr<const Laplacian> plain, with_m;
 
-    /// The positive means of kappa and M on each cell.
-    Array stiffness, mobility;
+    /// The positive means of kappa and m on each cell.
+    Array kappa, m;
   };
 
   ShiftedSolver
@@ -71,7 +71,7 @@ namespace lbrfd
 
   /**
    * A Krylov method, preconditioned by H M^-1 H with H = sqrt(shift) M + L, for the symmetric
-   * Laplacian L with the coefficient sqrt(kappa M). Throws SingularMatrix if it does not converge.
+   * Laplacian L with the coefficient sqrt(kappa m). Throws SingularMatrix if it does not converge.
    */
   ShiftedSolver
   make_iterative_solver(const MixedOperator &A,

@@ -37,13 +37,12 @@ namespace lbrfd
     {
     }
 
-    /// Tested with 1 a conserving equation reads shift (x, 1) = (b, 1), which even a
-    /// rough solve must keep.
+    /// Tested with 1, the equation of a field that conserves a sum or floats reads shift (sum of x, 1) = (sum of b, 1), which even a
+    /// rough solve must keep. The shifts are by field, and 0 for those that the solve leaves alone.
     static void
-    restore_mean(Vector &x, const Vector &b, const double shift, const Discretization &space)
-    {
-      owned(x) += (dot(space.one, b) / shift - dot(space.basis_integrals, x)) / space.volume *
-                  owned(space.one);
-    }
+    restore_means(BlockVector               &x,
+                  const BlockVector         &b,
+                  const std::vector<double> &shifts,
+                  const Equations           &equations);
   };
 } // namespace lbrfd

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lbrfd/equations/checks/local_rates.h>
-#include <lbrfd/equations/mixed/mixed_equations.h>
+#include <lbrfd/equations/equations.h>
 #include <lbrfd/solvers/shifted_solvers.h>
 
 namespace lbrfd
@@ -17,7 +17,7 @@ namespace lbrfd
     using Inverse = std::function<void(Vector &x, double reduction)>;
 
     /// The equations and the counts must outlive this.
-    SplitPreconditioners(const MixedEquations &equations, bool iterative, SolverCounts &counts);
+    SplitPreconditioners(const Equations &equations, bool iterative, SolverCounts &counts);
 
     /**
      * For shift M - dR/dw. If `is_cautious`, it is at most `cautious_reach` times what it would be
@@ -42,7 +42,7 @@ namespace lbrfd
     Factor
     shared_factor(const std::shared_ptr<const Laplacian> &L, double shift);
 
-    const MixedEquations      &equations;
+    const Equations           &equations;
     const LocalRates           rates;
     const bool                 iterative;
     std::optional<VertexSpace> vertices;

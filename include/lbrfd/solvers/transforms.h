@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lbrfd/equations/checks/local_rates.h>
-#include <lbrfd/equations/mixed/mixed_equations.h>
+#include <lbrfd/equations/equations.h>
 #include <lbrfd/solvers/shifted_solvers.h>
 #include <lbrfd/solvers/transform/lattice_waves.h>
 
@@ -11,25 +11,25 @@ namespace lbrfd
   class Transforms
   {
   public:
-    /// What is known before the mesh: each field must have constant stiffnesses, and the penalties
+    /// What is known before the mesh: each Laplacian of a field must have a constant coefficient, and the penalties
     /// between cells must be the automatic ones.
     static bool
-    may_suit(const Model &model, const Penalties &penalties);
+    may_suit(const System &system, const Penalties &penalties);
 
-    /// The mesh must also be a lattice, whose sides each have one type of
+    /// The mesh must also be a lattice, whose sides each have one kind of
     /// boundary, and none clamped.
     static bool
-    suit(const ModelOnMesh &setting, const Penalties &penalties);
+    suit(const SystemOnMesh &setting, const Penalties &penalties);
 
     /// The equations and the counts must outlive this.
-    Transforms(const MixedEquations &equations, SolverCounts &counts);
+    Transforms(const Equations &equations, SolverCounts &counts);
 
     /// For a symmetric linear problem, where the inverse is exact.
     ShiftedSolver
     solver(const MixedOperator &A, double shift);
 
     /**
-     * For some fields about the inverse of shift M - dR/dw, by their shifts. A field whose mobility
+     * For some fields about the inverse of shift M - dR/dw, by their shifts. A field whose leading coefficient
      * varies too much is left out. For `is_cautious` see SplitPreconditioners::make().
      */
     std::map<unsigned int, std::shared_ptr<const Factorization>>
@@ -41,9 +41,9 @@ namespace lbrfd
     std::shared_ptr<const LatticeWaves>
     waves_of(unsigned int field);
 
-    const MixedEquations &equations;
-    const LocalRates      rates;
-    SolverCounts         &counts;
+    const Equations &equations;
+    const LocalRates rates;
+    SolverCounts    &counts;
 
     std::map<Ends, std::shared_ptr<const LatticeWaves>> known_waves;
   };

@@ -32,7 +32,7 @@ namespace lbrfd
     std::array<Array, 2>
     doubled_weights(const FacePoints &face, const Arguments &arguments) const;
 
-    /// The values of the model's fields that it depends on.
+    /// What it reads of the solution.
     Variables solution_variables;
 
     bool varies_in_space;

@@ -15,7 +15,7 @@ namespace lbrfd
   public:
     using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
 
-    DGSpace(Mesh<dim> mesh, unsigned int degree, const Ranks &ranks);
+    DGSpace(Mesh<dim> mesh, unsigned int degree, const Ranks &ranks, unsigned int radial_power = 0);
 
     /// With the element of another space, as deal.II takes long to make one.
     DGSpace(Mesh<dim> mesh, const DGSpace &other);

@@ -156,6 +156,10 @@ namespace lbrfd
     Array
     cell_volumes() const;
 
+    /// The projection of du/dx_d within the cells.
+    Vector
+    slope(const Vector &u, unsigned int d) const;
+
     /// The mean of u over the domain.
     double
     mean(const Vector &u) const;
@@ -203,6 +207,10 @@ namespace lbrfd
     Vector basis_integrals;
 
     double volume = 0;
+
+    /// The edge of a cube as large as the mesh, and the same for each of this rank's cells. They have no radial weight.
+    double width = 0;
+    Array  cell_widths;
 
   private:
     friend class Batch;

@@ -26,7 +26,11 @@ namespace lbrfd
       Array
       normal_derivatives(const Matrix &unknowns) const;
 
-      /// The sums over each face of a phi_i + b dphi_i/dn.
+      /// The sums over each face of a phi_i.
+      Matrix
+      test(const Array &a) const;
+
+      /// Those of a phi_i + b dphi_i/dn.
       Matrix
       test(const Array &a, const Array &b) const;
     };

@@ -56,6 +56,22 @@ namespace lbrfd
     /// Whether all cells are straight simplices or parallelepipeds.
     bool affine = true;
 
+    /// Each integral has the weight 1, 2 pi x or 4 pi x^2, with this power of x. The axis is no part of the boundary.
+    unsigned int radial_power = 0;
+
+    double
+    radial_weight(const double x) const
+    {
+      return radial_power == 0 ? 1 : radial_power == 1 ? 2 * M_PI * x : 4 * M_PI * x * x;
+    }
+
+    /// Whether the weights of all points of a cell are those of the unit cell times one number.
+    bool
+    has_even_weights() const
+    {
+      return affine && radial_power == 0;
+    }
+
     /// Whether all edges are straight.
     bool is_straight = true;
 

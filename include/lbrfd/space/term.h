@@ -5,6 +5,7 @@
 #include <deal.II/lac/full_matrix.h>
 
 #include <functional>
+#include <string>
 
 namespace lbrfd
 {
@@ -27,5 +28,8 @@ namespace lbrfd
 
     dealii::UpdateFlags update_flags = dealii::update_values | dealii::update_gradients |
                                        dealii::update_quadrature_points | dealii::update_JxW_values;
+
+    /// The name of the field whose equation it joins. Without one it joins that of the first.
+    std::string field = {};
   };
 } // namespace lbrfd

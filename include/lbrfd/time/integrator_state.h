@@ -94,6 +94,17 @@ namespace lbrfd
       return state;
     }
 
+    /// Starts afresh from another value, at a time within the latest step.
+    void
+    restart(const double t, const BlockVector &value)
+    {
+      history  = {{value}, history.step_size, t, 0};
+      n_ahead  = 0;
+      jacobian = JacobianState();
+      growth   = {};
+      control  = {control.scale, {}};
+    }
+
     /**
      * Carries the history over to a system that agrees with the old one up to this relative error,
      * such as the same equations on another mesh. The scheme goes on with its step and its order.

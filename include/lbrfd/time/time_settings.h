@@ -29,6 +29,9 @@ namespace lbrfd
     /// The longest adaptive step; 0 stands for end / 50.
     double maximum_step = 0;
 
+    /// The relative error that a solve may leave at most, however loose the tolerance is.
+    double largest_solve_error = 1;
+
     /// Whether adaptive steps choose among the formulas (p, p), up to the order of `scheme`.
     bool varies_order = false;
 

@@ -50,9 +50,21 @@ namespace lbrfd
       const double mean = ranks.sum(squares.sum()) / n;
       return mean > 0 ? std::pow(ranks.sum((squares / mean).pow(a).sum()) / n, d / (2 * p * a)) : 1;
     }
+
+    double
+    integral_of_size(const Field &integrand, const Equations &equations, const State &state)
+    {
+      const BlockVector y = equations.with_stages(integrand, state);
+      const Matrix      parts =
+        equations.discretization.collect(state.t, 1, [&](Batch &batch, double *part) {
+          const Array values = batch.evaluate(integrand, y).abs();
+          *part              = (values.isFinite().select(values, 0) * batch.weights()).sum();
+        });
+      return equations.discretization.layout.ranks.sum(parts.sum());
+    }
   } // namespace
 
-  Check::Check(const RunContext &context, const Case &input, std::set<std::string> withheld)
+  Check::Check(const RunContext &context, const RunInput &input, std::set<std::string> withheld)
     : context(context)
     , input(input)
     , withheld(std::move(withheld))
@@ -183,7 +195,7 @@ namespace lbrfd
         if (!input.output.probes.empty())
           {
             const Array in_cells =
-              ((has_jumping_data(input.model) ? share_of_top_at_jumps : share_of_top_at_probe) *
+              ((has_jumping_data(*input.system) ? share_of_top_at_jumps : share_of_top_at_probe) *
                squares.sqrt())
                 .max(peak_over_mean * beyond_at_worst.sqrt()) *
               (discretization.volume / discretization.cell_volumes()).sqrt();
@@ -222,11 +234,11 @@ namespace lbrfd
         case Figure::Kind::energy:
           for (unsigned int w = 0; w < second.y.n_blocks(); ++w)
             {
-              const Unknown &field  = input.model.fields[w];
-              const double   length = std::pow(discretization.volume, 1. / input.dimension),
-                           order    = input.model.is_plate() || field.has_curvature() ? 4 : 2;
-              const Field &coefficient =
-                field.has_curvature() ? *field.curvature_stiffness : *field.stiffness;
+              const System           &system = equations.system;
+              const System::Equation &mu =
+                system.equations[system.bending ? 0 : system.energy.derivatives[w]];
+              const double length = discretization.width, order = mu.order;
+              const Field &coefficient = system.bending ? *system.bending->rigidity : *mu.leading;
               const double least =
                 is_constant(coefficient) ?
                   std::abs(coefficient.value()) :
@@ -236,17 +248,8 @@ namespace lbrfd
             }
           return size;
         case Figure::Kind::integral:
-          return discretization.layout.ranks.sum(
-            discretization
-              .collect(
-                second.t,
-                1,
-                [&](Batch &batch, double *part) {
-                  const Array values =
-                    batch.evaluate(*input.output.integrands[figure.index].function, second.y).abs();
-                  *part = (values.isFinite().select(values, 0) * batch.weights()).sum();
-                })
-              .sum());
+          return integral_of_size(
+            *input.output.integrands[figure.index].function, equations, second);
         case Figure::Kind::moment:
           for (const auto &[name, moment] : equations.moments(second))
             {

@@ -41,15 +41,15 @@ namespace lbrfd
     constexpr double reached_share = 1e-9;
 
     unsigned int
-    second_degree(const Case &input)
+    second_degree(const RunInput &input)
     {
       return !input.accuracy.of_space                     ? input.degree :
              input.degree >= least_degree + gap_in_degree ? input.degree - gap_in_degree :
                                                             input.degree + gap_in_degree;
     }
 
-    Case
-    second_case(Case input, const double least_error_over_difference)
+    RunInput
+    second_case(RunInput input, const double least_error_over_difference)
     {
       const double widening =
         std::max(margin_on_tolerance / least_error_over_difference, least_widening);
@@ -67,9 +67,9 @@ namespace lbrfd
     }
 
     double
-    least_error_over_difference_of(const CaseOnMesh &first)
+    least_error_over_difference_of(const Setup &first)
     {
-      const Case &input = first.input;
+      const RunInput &input = first.input;
       if (!input.accuracy.of_space)
         return multiple_for_steps;
       if (second_degree(input) > input.degree)
@@ -80,7 +80,7 @@ namespace lbrfd
         (first.space().lattice || input.dimension == 1 || input.mesh.shape == Shape::ball ||
          (input.mesh.shape == Shape::box && first.space().simplex)) &&
         !first.domain.is_adapted && input.adaptation.tolerance == 0 && !input.model.is_plate() &&
-        input.model.point_loads.points.empty() && !has_jumping_data(input.model);
+        input.model.point_loads.points.empty() && !has_jumping_data(*input.system);
 
       // This is the decay that leads from 1 to the accuracy, if it is the same for all degrees.
       const double decay = std::pow(input.accuracy.asked, gap_in_degree / (input.degree + 1.));
@@ -113,23 +113,25 @@ namespace lbrfd
   } // namespace
 
   bool
-  has_jumping_data(const Model &model)
+  has_jumping_data(const System &system)
   {
-    for (const Unknown &field : model.fields)
-      for (const FieldPointer &function : {field.source, field.stiffness, field.mobility})
-        if (depends_on_space(*function) && may_jump(*function))
-          return true;
-    return false;
+    const auto jumps = [](const FieldPointer &function) {
+      return depends_on_space(*function) && may_jump(*function);
+    };
+    return std::any_of(system.coefficients.begin(), system.coefficients.end(), jumps) ||
+           std::any_of(system.terms.begin(), system.terms.end(), [&](const System::Stated &term) {
+             return jumps(term.function);
+           });
   }
 
-  Companion::Companion(const CaseOnMesh &first)
+  Companion::Companion(const Setup &first)
     : least_error_over_difference(least_error_over_difference_of(first))
   {
     try
       {
-        const Case input   = second_case(first.input, least_error_over_difference);
-        const auto checked = std::make_shared<CheckedCase>(input, with_degree(input, first.domain));
-        const Problem problem(*checked, std::make_shared<Operators>(*checked));
+        const RunInput input = second_case(first.input, least_error_over_difference);
+        const auto checked = std::make_shared<FirstSetup>(input, with_degree(input, first.domain));
+        const InitialState problem(*checked, std::make_shared<Operators>(*checked));
         evolution.emplace(checked, problem);
         initial_value = problem.initial_value;
       }
@@ -165,7 +167,7 @@ namespace lbrfd
   }
 
   void
-  Companion::match_cells(const CaseOnMesh &first)
+  Companion::match_cells(const Setup &first)
   {
     first_discretization = first.domain.discretization;
     std::unordered_map<CellKey, unsigned int> numbers;
@@ -177,15 +179,15 @@ namespace lbrfd
   }
 
   void
-  Companion::follow_mesh(const CaseOnMesh &first)
+  Companion::follow_mesh(const Setup &first)
   {
     if (first.domain.discretization == first_discretization)
       return;
-    const CaseOnMesh &own = *evolution->on_mesh;
-    Domain            domain =
+    const Setup &own = *evolution->on_mesh;
+    Domain       domain =
       own.input.degree == first.input.degree ?
-                   first.domain :
-                   with_space(own.domain,
+              first.domain :
+              with_space(own.domain,
                    refined_space(own.input, own.domain, refined_cells_of(first.space())));
     const IntegratorState &state = evolution->integrator->state();
 
@@ -204,9 +206,9 @@ namespace lbrfd
                         const std::function<void(double)> &after_step)
   {
     // Adaptive steps that the user has chosen must be the same, or their errors would count.
-    Integrator &integrator = evolution->integrator.value();
-    const Case &input      = evolution->on_mesh->input;
-    const auto  is_behind  = [&] {
+    Integrator     &integrator = evolution->integrator.value();
+    const RunInput &input      = evolution->on_mesh->input;
+    const auto      is_behind  = [&] {
       return !input.accuracy.of_time && input.time.tolerance > 0 &&
              integrator.step_number() < first.step_number();
     };

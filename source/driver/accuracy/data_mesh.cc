@@ -1,7 +1,8 @@
 #include <lbrfd/driver/accuracy/data_mesh.h>
-#include <lbrfd/driver/outline.h>
-#include <lbrfd/driver/resources.h>
+#include <lbrfd/driver/machine/resources.h>
+#include <lbrfd/driver/reading/outline.h>
 #include <lbrfd/model/features.h>
+#include <lbrfd/model/field_algebra.h>
 
 namespace lbrfd
 {
@@ -26,43 +27,27 @@ namespace lbrfd
     /// If the marked cells grow by this factor with each level, they follow a curve.
     constexpr double growth_along_curve = 1.5;
 
-    std::vector<FieldPointer>
-    coefficients_of(const Model &model)
-    {
-      std::vector<FieldPointer> all;
-      for (const Unknown &field : model.fields)
-        all.insert(all.end(), {field.stiffness, field.curvature_stiffness, field.mobility});
-      return all;
-    }
-
-    /// The potential and the reactions. They integrate their data from files, but sample their formulas.
+    /// The potential, the reactions and the currents. They integrate their data from files, but sample their formulas.
     std::vector<FieldPointer>
     nonlinear_terms_of(const Model &model)
     {
       std::vector<FieldPointer> all{model.potential};
-      for (const Unknown &field : model.fields)
+      for (const ModelField &field : model.fields)
+        all.insert(all.end(), field.current.begin(), field.current.end());
+      for (const ModelField &field : model.fields)
         if (depends_on_solution(*field.source) && depends_on_space(*field.source))
           if (const FieldPointer rest = field.source->separate().rest)
             all.push_back(rest);
       return all;
     }
 
-    std::vector<FieldPointer>
-    functions_of(const BoundaryCondition &boundary)
-    {
-      std::vector<FieldPointer> all(boundary.data.begin(), boundary.data.end());
-      if (boundary.wall_energy)
-        all.push_back(boundary.wall_energy);
-      return all;
-    }
-
     std::vector<double>
-    planes_of(const Case &input, const Extent &extent, const unsigned int d)
+    planes_of(const RunInput &input, const Extent &extent, const unsigned int d)
     {
       const Model              &model = input.model;
       const std::size_t         most  = most_planes[input.dimension - 1];
       std::vector<double>       planes;
-      std::vector<FieldPointer> functions = coefficients_of(model);
+      std::vector<FieldPointer> functions = input.system->coefficients;
       for (const FieldPointer &function : functions)
         for (const DataPointer &data : data_in(*function))
           if (const std::vector<double> centres = data->breaks(extent, d);
@@ -72,12 +57,12 @@ namespace lbrfd
       // Other integrals are exact without a face. One costs speed beyond 1D, and digits beyond second order.
       for (const FieldPointer &term : nonlinear_terms_of(model))
         functions.push_back(term);
-      for (const Unknown &field : model.fields)
-        if (input.dimension == 1 && field.order() == 2)
+      for (const ModelField &field : model.fields)
+        if (input.dimension == 1 && field.order <= 2)
           functions.insert(functions.end(), {field.source, field.initial_value});
         else
           for (const BoundaryCondition &boundary : field.boundary_conditions)
-            for (const FieldPointer &datum : functions_of(boundary))
+            for (const FieldPointer &datum : boundary.functions())
               functions.push_back(datum);
 
       Box box{{0, 0}, {0, 0}, {0, 0}, {0, input.time.end}};
@@ -94,7 +79,7 @@ namespace lbrfd
     }
 
     std::vector<double>
-    instants_for(const Field &part, const Case &input)
+    instants_for(const Field &part, const RunInput &input)
     {
       return part.depends_on(Variable::t) && input.analysis == Analysis::transient ?
                evenly_spaced(input.time.end, n_instants) :
@@ -165,21 +150,21 @@ namespace lbrfd
 
     /// For each of this rank's cells, the share of a term that its samples miss.
     Array
-    missed_shares(const Case &input, const Domain &domain, const unsigned int level)
+    missed_shares(const RunInput &input, const Domain &domain, const unsigned int level)
     {
       const Discretization &discretization = *domain.discretization;
-      const ModelOnMesh     setting(domain.discretization, input.model);
+      const SystemOnMesh    setting(domain.discretization, input.model);
       Array                 shares = Array::Zero(discretization.layout.n_owned_cells());
 
       // A thin soft layer matters by the inverse of its coefficient.
       std::vector<FieldPointer> parts;
-      for (const FieldPointer &coefficient : coefficients_of(input.model))
+      for (const FieldPointer &coefficient : input.system->coefficients)
         {
           for (const FieldPointer &part : parts_in_space(*coefficient))
             parts.push_back(part);
           if (is_formula(*coefficient) && depends_on_space(*coefficient) &&
               !evolves(*coefficient) && enclose(*coefficient, discretization.bounds()).lower > 0)
-            parts.push_back(inverse_of(*coefficient));
+            parts.push_back(inverse_of(coefficient));
         }
       for (const FieldPointer &term : nonlinear_terms_of(input.model))
         for (const FieldPointer &part : parts_in_space(*term))
@@ -199,7 +184,7 @@ namespace lbrfd
             for (const FaceValues &face : discretization.boundary_faces)
               if (&setting.condition(field, face) == boundary)
                 faces.push_back(&face);
-            for (const FieldPointer &datum : functions_of(*boundary))
+            for (const FieldPointer &datum : boundary->functions())
               for (const FieldPointer &part : parts_in_space(*datum))
                 for (const double t : instants_for(*part, input))
                   look_on_faces(shares, *part, t, faces, discretization.layout.ranks);
@@ -209,7 +194,7 @@ namespace lbrfd
   } // namespace
 
   std::optional<std::vector<std::vector<double>>>
-  axes_for_data(const Case &input, const std::vector<unsigned int> &n_cells)
+  axes_for_data(const RunInput &input, const std::vector<unsigned int> &n_cells)
   {
     if (input.data_tolerance == 0)
       return {};
@@ -239,14 +224,14 @@ namespace lbrfd
   }
 
   bool
-  suits_data(const Case &input, const Domain &domain)
+  suits_data(const RunInput &input, const Domain &domain)
   {
     return domain.discretization->layout.ranks.sum(missed_shares(input, domain, 0).sum()) <=
            input.data_tolerance;
   }
 
   Domain
-  fitted_to_data(const Case &input, Domain domain)
+  fitted_to_data(const RunInput &input, Domain domain)
   {
     const Ranks  ranks           = domain.discretization->layout.ranks;
     const double tolerance       = input.data_tolerance;

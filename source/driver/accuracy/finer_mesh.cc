@@ -55,9 +55,9 @@ namespace lbrfd
     }
 
     double
-    price_of_graded_cells(const CaseOnMesh &on_mesh)
+    price_of_graded_cells(const Setup &on_mesh)
     {
-      return on_mesh.plan.transforms && !on_mesh.input.model.is_affine() ?
+      return on_mesh.plan.transforms && !on_mesh.input.system->is_affine ?
                price_against_transforms :
              on_mesh.space().simplex ? price_against_simplices :
                                        price_of_grading;
@@ -65,7 +65,7 @@ namespace lbrfd
 
     Numerics
     with_graded_mesh(Numerics           numerics,
-                     const Case        &input,
+                     const RunInput    &input,
                      const double       tolerance,
                      const unsigned int coarsening)
     {
@@ -100,7 +100,7 @@ namespace lbrfd
                             const double       order,
                             const double       gain_of_degree,
                             const unsigned int last_degree,
-                            const CaseOnMesh  &on_mesh)
+                            const Setup       &on_mesh)
     {
       const Shape shape = on_mesh.input.mesh.shape;
       Numerics    best;
@@ -141,7 +141,7 @@ namespace lbrfd
   }
 
   double
-  factor_on_unknowns(const Numerics &from, const Numerics &to, const CaseOnMesh &on_mesh)
+  factor_on_unknowns(const Numerics &from, const Numerics &to, const Setup &on_mesh)
   {
     const auto per_cell = [&](const unsigned int degree) {
       ProblemSize size = on_mesh.domain.size;
@@ -153,7 +153,7 @@ namespace lbrfd
   }
 
   bool
-  should_start_graded(const Findings &at_start, const Case &input, const CaseOnMesh &on_mesh)
+  should_start_graded(const Findings &at_start, const RunInput &input, const Setup &on_mesh)
   {
     return on_mesh.n_unknowns() > unknowns_worth_grading &&
            at_start.local_error > std::pow(input.accuracy.asked, 2) &&
@@ -161,7 +161,7 @@ namespace lbrfd
   }
 
   Numerics
-  with_graded_start(const Numerics &uniform, const Case &input)
+  with_graded_start(const Numerics &uniform, const RunInput &input)
   {
     return with_graded_mesh(
       uniform, input, share_for_grading * input.accuracy.asked, coarsening_at_start);
@@ -170,8 +170,8 @@ namespace lbrfd
   Numerics
   with_finer_mesh(const std::vector<Attempt> &attempts,
                   const double                gain,
-                  const Case                 &input,
-                  const CaseOnMesh           &on_mesh)
+                  const RunInput             &input,
+                  const Setup                &on_mesh)
   {
     Assert(!attempts.empty() && gain > 1, dealii::ExcMessage("It needs an attempt to better."));
     const Attempt  &latest  = attempts.back();

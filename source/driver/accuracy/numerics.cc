@@ -1,5 +1,5 @@
 #include <lbrfd/driver/accuracy/numerics.h>
-#include <lbrfd/driver/outline.h>
+#include <lbrfd/driver/reading/outline.h>
 #include <lbrfd/model/waves.h>
 
 #include <boost/algorithm/string/join.hpp>
@@ -43,7 +43,7 @@ namespace lbrfd
 
     /// Cells of about this size in each direction.
     std::vector<unsigned int>
-    cells_of_size(const Case &input, const Extent &extent, const double size)
+    cells_of_size(const RunInput &input, const Extent &extent, const double size)
     {
       std::vector<unsigned int> n_cells;
       for (unsigned int d = 0; d < input.dimension; ++d)
@@ -57,7 +57,7 @@ namespace lbrfd
   } // namespace
 
   Settings
-  Numerics::entries(const Case &input) const
+  Numerics::entries(const RunInput &input) const
   {
     Settings all{{"Accuracy", "auto"}};
     if (input.accuracy.of_space)
@@ -88,7 +88,7 @@ namespace lbrfd
   }
 
   std::vector<unsigned int>
-  least_cells(const Case &input)
+  least_cells(const RunInput &input)
   {
     if (input.accuracy.has_cells || input.mesh.shape == Shape::file)
       return input.mesh.n_cells;
@@ -105,7 +105,7 @@ namespace lbrfd
   }
 
   Numerics
-  first_numerics(const Case &input)
+  first_numerics(const RunInput &input)
   {
     const double asked = input.accuracy.asked, dim = input.dimension;
     Numerics     numerics{input.mesh.n_cells,
@@ -124,7 +124,7 @@ namespace lbrfd
       volume *= extent.length(d);
     const double wave          = input.analysis == Analysis::modes ?
                                    HUGE_VAL :
-                                   shortest_growing_wave(input.model, extent),
+                                   shortest_growing_wave(input.model, *input.system, extent),
                  width         = std::pow(volume, 1 / dim);
     const bool is_box          = input.mesh.shape == Shape::box && !input.mesh.simplex,
                is_curved_solid = dim == 3 && !is_box;

@@ -1,6 +1,6 @@
 #include <lbrfd/driver/accuracy/finer_mesh.h>
 #include <lbrfd/driver/accuracy/search.h>
-#include <lbrfd/driver/resources.h>
+#include <lbrfd/driver/machine/resources.h>
 #include <lbrfd/exceptions.h>
 
 #include <boost/format.hpp>
@@ -57,13 +57,11 @@ namespace lbrfd
     constexpr double unknowns_for_trend = 2e5;
 
     bool
-    fits_in_memory(const CaseOnMesh  &on_mesh,
-                   const unsigned int degree,
-                   const double       factor_on_cells)
+    fits_in_memory(const Setup &on_mesh, const unsigned int degree, const double factor_on_cells)
     {
-      Case   input  = on_mesh.input;
-      Domain domain = on_mesh.domain;
-      input.degree  = degree;
+      RunInput input  = on_mesh.input;
+      Domain   domain = on_mesh.domain;
+      input.degree    = degree;
       domain.size.n_cells *= factor_on_cells;
       domain.memory.value /= 1 + memory_of_companion;
       try
@@ -78,7 +76,7 @@ namespace lbrfd
     }
 
     std::string
-    describe_worst(const Findings &found, const Case &input)
+    describe_worst(const Findings &found, const RunInput &input)
     {
       return (boost::format("%s has an error of about %.1e") % found.worst % found.error).str() +
              (input.analysis == Analysis::transient ?
@@ -113,7 +111,7 @@ namespace lbrfd
 
     /// What the mesh misses of the data is missed by both solutions.
     Findings
-    with_data_error(Findings findings, const CaseOnMesh &on_mesh)
+    with_data_error(Findings findings, const Setup &on_mesh)
     {
       if (const double error = std::min(on_mesh.domain.data_error, 1.);
           on_mesh.input.accuracy.of_space &&
@@ -124,7 +122,7 @@ namespace lbrfd
     }
   } // namespace
 
-  Search::Search(const Case &input, const Json &saved)
+  Search::Search(const RunInput &input, const Json &saved)
     : input(input)
   {
     if (saved.is_null())
@@ -134,7 +132,7 @@ namespace lbrfd
   }
 
   Findings
-  Search::corrected(Findings findings, const CaseOnMesh &on_mesh) const
+  Search::corrected(Findings findings, const Setup &on_mesh) const
   {
     const auto coarser =
       std::find_if(state.attempts.rbegin(), state.attempts.rend(), [&](const Attempt &attempt) {
@@ -153,7 +151,7 @@ namespace lbrfd
   }
 
   bool
-  Search::is_wasteful(const Findings &at_start, const CaseOnMesh &on_mesh) const
+  Search::is_wasteful(const Findings &at_start, const Setup &on_mesh) const
   {
     return input.accuracy.of_space && !state.is_last && state.attempts.empty() &&
            should_start_graded(at_start, input, on_mesh);
@@ -234,7 +232,7 @@ namespace lbrfd
   }
 
   std::optional<Numerics>
-  Search::next_numerics(const CaseOnMesh &on_mesh)
+  Search::next_numerics(const Setup &on_mesh)
   {
     const Attempt  &latest  = state.attempts.back();
     const Findings &found   = latest.findings;
@@ -246,7 +244,7 @@ namespace lbrfd
     };
 
     // Only its data can make a linear problem fail.
-    if (found.has_failed && found.worst.empty() && input.model.is_affine())
+    if (found.has_failed && found.worst.empty() && input.system->is_affine)
       return give_up("the data allow no solution");
     const auto has_failed = [](const Attempt &attempt) { return attempt.findings.has_failed; };
     if (found.has_failed &&
@@ -287,7 +285,7 @@ namespace lbrfd
                       state.numerics;
     if (input.accuracy.of_time && !steps_are_fine)
       next.time_tolerance =
-        std::clamp(input.model.is_affine() ? finest_tolerance : finest_nonlinear_tolerance,
+        std::clamp(input.system->is_affine ? finest_tolerance : finest_nonlinear_tolerance,
                    next.time_tolerance / gain,
                    next.time_tolerance);
     if (next.entries(input) == state.numerics.entries(input))
@@ -334,7 +332,7 @@ namespace lbrfd
   }
 
   std::optional<std::string>
-  Search::reason_to_repeat(const Findings &given, const CaseOnMesh &on_mesh)
+  Search::reason_to_repeat(const Findings &given, const Setup &on_mesh)
   {
     if (state.is_last)
       return {};
@@ -388,7 +386,7 @@ namespace lbrfd
   }
 
   std::optional<std::string>
-  Search::conclude(Findings found, const CaseOnMesh &on_mesh, Json &summary, const Warn &warn) const
+  Search::conclude(Findings found, const Setup &on_mesh, Json &summary, const Warn &warn) const
   {
     found                    = corrected(found, on_mesh);
     const double asked       = input.accuracy.asked;

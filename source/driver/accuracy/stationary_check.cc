@@ -17,7 +17,7 @@ namespace lbrfd
   } // namespace
 
   void
-  StationaryCheck::with_companion(const CaseOnMesh &first, const std::function<void()> &compare)
+  StationaryCheck::with_companion(const Setup &first, const std::function<void()> &compare)
   {
     try
       {
@@ -33,7 +33,7 @@ namespace lbrfd
   }
 
   void
-  StationaryCheck::compare_state(const CaseOnMesh  &first,
+  StationaryCheck::compare_state(const Setup       &first,
                                  const BlockVector &y,
                                  const double       size_at_start,
                                  const double       space_estimate)
@@ -65,7 +65,7 @@ namespace lbrfd
   }
 
   void
-  StationaryCheck::compare_modes(const CaseOnMesh        &first,
+  StationaryCheck::compare_modes(const Setup             &first,
                                  const std::vector<Mode> &modes,
                                  const double             space_estimate)
   {

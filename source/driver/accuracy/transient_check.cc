@@ -37,7 +37,7 @@ namespace lbrfd
   } // namespace
 
   TransientCheck::TransientCheck(const RunContext     &context,
-                                 const Case           &input,
+                                 const RunInput       &input,
                                  std::set<std::string> withheld,
                                  const Evolution      &first,
                                  const Stored         &stored)
@@ -63,6 +63,19 @@ namespace lbrfd
     stored.numbers["tally"]  = nlohmann::json(tally);
     stored.numbers["course"] = nlohmann::json(course);
     return stored;
+  }
+
+  void
+  TransientCheck::apply(const Change &change)
+  {
+    breaks.insert(std::upper_bound(breaks.begin(), breaks.end(), change.time), change.time);
+    values.clear();
+    if (!companion)
+      return;
+    const Warn ignore = [](const std::string &, const std::string &) {};
+    companion->evolution->apply({change.time, change.model}, ignore);
+    companion->follow_mesh(*first.on_mesh);
+    companion->evolution->apply({change.time, {}, change.field, change.value}, ignore);
   }
 
   bool
@@ -258,11 +271,11 @@ namespace lbrfd
     const double      asked = input.accuracy.asked, error = found.field_error;
 
     // Only a step shows whether a field in equilibrium is mere round-off.
-    if (integrator.step_number() == 0 && input.model.has_equilibrium())
+    if (integrator.step_number() == 0 && input.system->has_algebraic_field())
       return false;
 
     // The companion is ahead, and may have met bad data that will end this run too.
-    if (tally.has_failed && input.model.is_affine())
+    if (tally.has_failed && input.system->is_affine)
       return false;
     if (tally.has_failed || integrator.step_number() == 0)
       return (found.worst == "energy" ? found.error : error) > hopeless_at_start * asked;

@@ -6,8 +6,11 @@ namespace lbrfd
 {
   namespace
   {
-    /// A cell whose mean mobility is below minus this share of the largest runs backwards in time.
-    constexpr double ill_posed_mobility = 1e-2;
+    /// A cell whose mean conductance is below minus this share of the largest runs backwards in time.
+    constexpr double ill_posed_conductance = 1e-2;
+
+    /// Checkpoints store this name.
+    constexpr const char *topic_of_conductance = "mobility";
 
     /// The steps shrink as they near an obstacle, which then lies within so many of the last.
     constexpr double steps_ahead = 100;
@@ -28,21 +31,25 @@ namespace lbrfd
       return false;
     }
 
-    /// Whether a conserved field starts positive, and its mobility vanishes with it.
+    /// Whether a conserved field starts positive, and its conductance vanishes with it.
     bool
-    describes_a_film(const ModelOnMesh &setting, const unsigned int field)
+    describes_a_film(const SystemOnMesh &setting,
+                     const unsigned int  field,
+                     const Field        &conductance)
     {
-      const Unknown &unknown        = setting.model.fields[field];
-      const auto     counterexample = [&](const Batch &batch) -> std::optional<Finding> {
+      const ModelField &unknown        = setting.model.fields[field];
+      const auto        counterexample = [&](const Batch &batch) -> std::optional<Finding> {
         Samples dry = setting.initial_samples(batch.arguments, batch.weights().size());
         dry.arguments[value_of_field(field)] = {};
         if (batch.evaluate(*unknown.initial_value).minCoeff() > 0 &&
-            (sample(*unknown.mobility, dry.arguments, batch.weights().size()) == 0).all())
+            (sample(conductance, dry.arguments, batch.weights().size()) == 0).all())
           return {};
         return Finding();
       };
-      return unknown.dynamics == Dynamics::conserved &&
-             unknown.mobility->depends_on(value_of_field(field)) &&
+      const System::Equation &balance =
+        setting.system.equations[setting.system.fields[field].balance];
+      return balance.order >= 4 && !balance.diffusions.empty() &&
+             conductance.depends_on(value_of_field(field)) &&
              !search(*setting.discretization, 0, counterexample);
     }
 
@@ -69,24 +76,24 @@ namespace lbrfd
     }
   } // namespace
 
-  Admissibility::Admissibility(const ModelOnMesh &setting)
+  Admissibility::Admissibility(const SystemOnMesh &setting)
     : setting(setting)
     , discretization(*setting.discretization)
     , model(setting.model)
   {
-    for (unsigned int field = 0; field < model.fields.size(); ++field)
-      {
-        terms.emplace_back("source", PoleFinder(model.fields[field].source));
-        terms.emplace_back("mobility", PoleFinder(model.fields[field].mobility));
-        for (const BoundaryCondition *boundary : setting.conditions_in_force(field))
-          for (const FieldPointer &datum : boundary->data)
-            if (const PoleFinder finder(datum); finder.may_have_poles())
-              boundary_data.push_back({field, boundary, finder});
-        if (describes_a_film(setting, field))
-          films.push_back(field);
-      }
-    for (const Variable variable : solution_variables_of(*model.potential))
-      terms.emplace_back("potential", PoleFinder(model.potential->derivative(variable)));
+    const System &system = setting.system;
+    for (const auto &[noun, function] : system.terms)
+      if (!system.reads_stages(*function))
+        terms.emplace_back(noun, PoleFinder(function));
+    for (unsigned int part = 0; part < system.n_parts; ++part)
+      for (const BoundaryCondition *boundary : setting.parts[part])
+        for (const FieldPointer &datum : boundary->data)
+          if (const PoleFinder finder(datum);
+              finder.may_have_poles() && !depends_on_solution(*datum))
+            boundary_data.emplace_back(part, finder);
+    for (const auto &[field, conductance] : system.conductances)
+      if (describes_a_film(setting, field, *conductance.function))
+        films.emplace_back(field, conductance);
     for (const LoadedPoint &point : model.point_loads.points)
       point_loads.emplace_back(point.force);
     if (has_limits(*model.potential))
@@ -117,7 +124,7 @@ namespace lbrfd
   {
     if (auto found = pole(from, to))
       return found;
-    return negative_mobility(to, ill_posed_mobility, true);
+    return negative_conductance(to, ill_posed_conductance, true);
   }
 
   std::optional<std::string>
@@ -131,9 +138,9 @@ namespace lbrfd
     if (!found)
       found = pole(last, ahead);
     if (!found)
-      found = negative_mobility(last, 0, false);
+      found = negative_conductance(last, 0, false);
     if (!found)
-      found = negative_mobility(ahead, 0, false);
+      found = negative_conductance(ahead, 0, false);
     if (!found)
       found = outside_domain(ahead);
     return found ? found : outside_potential(last);
@@ -146,9 +153,9 @@ namespace lbrfd
     if (const auto text = outside_potential(state))
       found["potential"] = *text + ". The mesh is too coarse for the interface; use more cells.";
     if (const auto text = rupture(state))
-      found["mobility"] = *text + ". What follows depends on the mesh.";
-    else if (const auto text = negative_mobility(state, negligible_mobility, false))
-      found["mobility"] = *text + ".";
+      found[topic_of_conductance] = *text + ". What follows depends on the mesh.";
+    else if (const auto text = negative_conductance(state, negligible_conductance, false))
+      found[topic_of_conductance] = *text + ".";
     return found;
   }
 
@@ -188,9 +195,9 @@ namespace lbrfd
         }
 
     std::optional<Finding> found;
-    for (const auto &[field, boundary, finder] : boundary_data)
+    for (const auto &[part, finder] : boundary_data)
       for (const FaceValues &face : discretization.boundary_faces)
-        if (!found && &setting.condition(field, face) == boundary)
+        if (!found && setting.part(face) == part)
           if (const auto at =
                 finder.between(face.arguments(from.t), face.arguments(to.t), face.weights.size()))
             {
@@ -203,18 +210,18 @@ namespace lbrfd
   }
 
   std::optional<std::string>
-  Admissibility::negative_mobility(const State &state,
-                                   const double share,
-                                   const bool   in_the_mean) const
+  Admissibility::negative_conductance(const State &state,
+                                      const double share,
+                                      const bool   in_the_mean) const
   {
-    for (const Unknown &field : model.fields)
+    for (const auto &entry : setting.system.conductances)
       {
-        const Field &mobility = *field.mobility;
-        if (!evolves(mobility))
+        const Field &conductance = *entry.second.function;
+        if (!evolves(conductance))
           continue;
         const Matrix extremes =
           discretization.collect(state.t, 2, [&](Batch &batch, double *extreme) {
-            const Array M = batch.evaluate(mobility, state.y);
+            const Array M = batch.evaluate(conductance, state.y);
             extreme[0]    = (in_the_mean ? batch.cell_means(M) : M).minCoeff();
             extreme[1]    = M.maxCoeff();
           });
@@ -226,12 +233,12 @@ namespace lbrfd
 
         return search(discretization, state.t, [&](Batch &batch) -> std::optional<Finding> {
           Eigen::Index q     = 0;
-          const double value = batch.evaluate(mobility, state.y).minCoeff(&q);
+          const double value = batch.evaluate(conductance, state.y).minCoeff(&q);
           if (!(value < 0))
             return {};
           return Finding{-value,
-                         mobility.origin() + ": the mobility turns negative at " +
-                           place(mobility, batch.arguments, q) +
+                         conductance.origin() + ": the " + entry.second.noun +
+                           " turns negative at " + place(conductance, batch.arguments, q) +
                            ", and the equation then has no stable solution. If it should only "
                            "vanish, write max(..., 0)"};
         });
@@ -290,16 +297,17 @@ namespace lbrfd
     if (films.empty())
       return {};
     return search(discretization, state.t, [&](Batch &batch) -> std::optional<Finding> {
-      for (const unsigned int film : films)
+      for (const auto &[film, conductance] : films)
         if (Eigen::Index q = 0; batch.values(state.y.block(film)).minCoeff(&q) < 0)
           {
-            const Unknown     &field = model.fields[film];
+            const ModelField  &field = model.fields[film];
             std::ostringstream text;
-            text << field.mobility->origin() << ": the film ruptures at "
+            text << conductance.function->origin() << ": the film ruptures at "
                  << describe_point(batch.arguments, q, discretization.space->dimension)
-                 << ", t = " << state.t << ": " << field.name << " reaches 0, where the mobility "
-                 << (batch.evaluate(*field.mobility, state.y)[q] < 0 ? "turns negative" :
-                                                                       "vanishes");
+                 << ", t = " << state.t << ": " << field.name << " reaches 0, where the "
+                 << conductance.noun << ' '
+                 << (batch.evaluate(*conductance.function, state.y)[q] < 0 ? "turns negative" :
+                                                                             "vanishes");
             return Finding{-batch.arguments[value_of_field(film)][q], text.str()};
           }
       return {};

@@ -51,7 +51,7 @@ namespace lbrfd
                      found.mean) > std::abs(found.mean))
           continue;
 
-        const Unknown     &unknown = equations.model.fields[field];
+        const ModelField  &unknown = equations.model.fields[field];
         std::ostringstream text;
         const std::string  size_of_mean = (boost::format("%.9g") % std::abs(found.mean)).str();
         text << unknown.origin << ": the equilibrium of " << unknown.name

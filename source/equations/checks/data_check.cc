@@ -7,81 +7,134 @@ namespace lbrfd
 {
   namespace
   {
-    /// Whether a function can be judged from the initial values. Those in
-    /// equilibrium are mere guesses.
+    /// A flow may cross a side by this share of its greatest speed, as the side may be a polygon in place of a streamline.
+    constexpr double harmless_crossing = 0.2;
+
+    /// Whether a function can be judged from the initial values. Those of algebraic fields are mere guesses.
     bool
-    is_known_at_start(const Field &function, const Model &model)
+    is_known_at_start(const Field &function, const System &system)
     {
       const Variables variables = solution_variables_of(function);
       return std::none_of(variables.begin(), variables.end(), [&](const Variable variable) {
         const auto [field, direction] = as_field_variable(variable).value();
-        return direction || model.fields[field].dynamics == Dynamics::equilibrium;
+        return direction || system.is_stage(variable) || system.fields[field].is_algebraic;
       });
     }
 
-    /// A field's coefficients at some points. `sign` is that which its stiffness must have.
-    void
-    check_points(const Forms      &forms,
-                 const Arguments  &places,
-                 const std::size_t n_points,
-                 const double      first_time,
-                 const double      sign)
+    /// Nothing if the function is not known at the start.
+    std::optional<Array>
+    finite_start(const Field        &function,
+                 const SystemOnMesh &setting,
+                 const Arguments    &arguments,
+                 const std::size_t   n_points)
     {
-      const Model       &model     = forms.setting.model;
-      const Unknown     &unknown   = forms.unknown;
-      const unsigned int dim       = forms.discretization.space->dimension;
-      Samples            samples   = forms.setting.initial_samples(places, n_points);
-      Arguments         &arguments = samples.arguments;
+      if (!is_known_at_start(function, setting.system))
+        return {};
+      Array values = sample(function, arguments, n_points);
+      require_finite(function, values, arguments, setting.discretization->space->dimension);
+      return values;
+    }
 
-      const auto finite = [&](const Field &field) {
-        Array values = sample(field, arguments, n_points);
-        require_finite(field, values, arguments, dim);
-        return values;
+    /// The coefficients at some points, each with the sign that its rule asks for.
+    void
+    check_points(const SystemOnMesh        &setting,
+                 const Arguments           &places,
+                 const std::size_t          n_points,
+                 const double               first_time,
+                 const std::vector<double> &signs)
+    {
+      const System &system    = setting.system;
+      Samples       samples   = setting.initial_samples(places, n_points);
+      Arguments    &arguments = samples.arguments;
+      const auto    finite    = [&](const FieldPointer &function) {
+        return function ? finite_start(*function, setting, arguments, n_points) : std::nullopt;
       };
-      const auto require_sign = [&](const Field       &field,
-                                    const double       wanted,
-                                    const bool         may_vanish,
-                                    const std::string &hint) {
-        Eigen::Index q = 0;
-        if (const double least = (wanted * finite(field)).minCoeff(&q);
-            least < 0 || (least == 0 && !may_vanish))
+
+      for (const ModelField &field : setting.model.fields)
+        for (const FieldPointer &function : {field.exact_solution, field.initial_value})
+          finite(function);
+      for (std::size_t r = 0; r < signs.size(); ++r)
+        if (const System::SignRule    &rule   = system.sign_rules[r];
+            const std::optional<Array> values = finite(rule.function))
           {
-            std::ostringstream message;
-            message << field.origin() << ": the value must be "
-                    << (wanted > 0 ? "positive" : "negative") << ", but is " << wanted * least
-                    << " at " << describe_point(arguments, q, dim) << hint;
-            throw InputError(message.str());
+            Eigen::Index q = 0;
+            if (const double least = (signs[r] * *values).minCoeff(&q);
+                least < 0 || (least == 0 && !rule.may_vanish))
+              {
+                std::ostringstream message;
+                message << rule.function->origin() << ": the value must be "
+                        << (signs[r] > 0 ? "positive" : "negative") << ", but is "
+                        << signs[r] * least << " at "
+                        << describe_point(arguments, q, setting.discretization->space->dimension)
+                        << rule.consequence;
+                throw InputError(message.str());
+              }
           }
-      };
+      std::for_each(system.coefficients.begin(), system.coefficients.end(), finite);
+      finite(system.energy.density);
 
-      if (unknown.exact_solution)
-        finite(*unknown.exact_solution);
-      finite(*unknown.initial_value);
-      finite(*unknown.stiffness);
-
-      const std::string ill_posed = ", so the equation of " + unknown.name + " is ill-posed";
-      if (unknown.has_curvature())
-        require_sign(*unknown.curvature_stiffness, 1, false, ill_posed);
-      else if (unknown.dynamics != Dynamics::equilibrium)
-        require_sign(
-          *unknown.stiffness,
-          1,
-          false,
-          ill_posed +
-            ". Only with a Curvature stiffness, or in equilibrium, may it be zero or negative");
-      else if (!unknown.stiffness->is_zero())
-        require_sign(*unknown.stiffness,
-                     sign,
-                     false,
-                     ill_posed + ". It may have either sign, but the same everywhere");
-
-      if (is_known_at_start(*unknown.mobility, model))
-        require_sign(*unknown.mobility, 1, evolves(*unknown.mobility), ill_posed);
-      if (forms.field + 1 == model.fields.size() && is_known_at_start(*model.potential, model))
-        finite(*model.potential);
       arguments[Variable::t].uniform = first_time;
-      if (is_known_at_start(*unknown.source, model))
-        finite(*unknown.source);
+      for (const ModelField &field : setting.model.fields)
+        {
+          finite(field.source);
+          std::for_each(field.current.begin(), field.current.end(), finite);
+        }
+    }
+
+    std::vector<double>
+    signs_of_rules(const SystemOnMesh &setting)
+    {
+      const Discretization &discretization = *setting.discretization;
+      std::vector<double>   signs;
+      for (const System::SignRule &rule : setting.system.sign_rules)
+        if (signs.emplace_back(rule.sign) == 0)
+          {
+            const Matrix sums = discretization.collect(0, 1, [&](const Batch &batch, double *sum) {
+              *sum = batch.evaluate(*rule.function).sum();
+            });
+            signs.back()      = discretization.layout.ranks.sum(sums.sum()) < 0 ? -1 : 1;
+          }
+      return signs;
+    }
+
+    /// A field that is only carried along needs a condition where it flows in, and a way out where it does not.
+    void
+    check_crossings(const SystemOnMesh &setting, const FluxTerm &flux, const DampingTerm &damping)
+    {
+      const Discretization &discretization = *setting.discretization;
+      const unsigned int    dim            = discretization.space->dimension;
+      const Matrix speeds = discretization.collect(0, 1, [&](const Batch &batch, double *speed) {
+        for (unsigned int d = 0; d < dim; ++d)
+          {
+            Samples samples = setting.initial_samples(batch.arguments, batch.weights().size());
+            samples.arguments[component(Variable::nx, d)].uniform = 1;
+            *speed                                                = std::max(
+              *speed,
+              sample(*damping.speed, samples.arguments, batch.weights().size()).abs().maxCoeff());
+          }
+      });
+      const double harmless =
+        harmless_crossing * discretization.layout.ranks.max(speeds.maxCoeff());
+
+      discretization.layout.ranks.together([&] {
+        for (const FaceValues &face : discretization.boundary_faces)
+          {
+            const BoundaryCondition &condition = setting.condition(damping.of, face);
+            const bool               is_open   = flux.is_open[setting.part(face)];
+            const Array              outwards  = face.evaluate(
+              *damping.speed,
+              setting.initial_samples(face.arguments(), face.weights.size()).arguments);
+            if (Eigen::Index q = 0;
+                !condition.holds_value() && ((is_open ? -1 : 1) * outwards).maxCoeff(&q) > harmless)
+              throw InputError(
+                condition.origin + ": " + setting.model.fields[damping.of].name +
+                " does not diffuse, and its Current " +
+                (is_open ? "enters" : "runs into this wall") + " at " +
+                describe_point(face.arguments(), q, dim) + ", so its equation is ill-posed. " +
+                (is_open ? "Choose the Type 'fixed' there, with the Value that flows in" :
+                           "Choose the Type 'outflow' there"));
+          }
+      });
     }
 
     void
@@ -103,33 +156,19 @@ namespace lbrfd
   {
     const Discretization &discretization = forms.discretization;
     const Penalties      &penalties      = forms.penalties;
+    const SystemOnMesh   &setting        = forms.setting;
     try
       {
-        const Matrix sums = discretization.collect(0, 1, [&](const Batch &batch, double *sum) {
-          *sum = batch.evaluate(*forms.unknown.stiffness).sum();
-        });
-        const double sign = discretization.layout.ranks.sum(sums.sum()) < 0 ? -1 : 1;
-
+        const std::vector<double> signs = signs_of_rules(setting);
         discretization.layout.ranks.together([&] {
           for (const FaceValues &face : discretization.boundary_faces)
             {
-              check_points(forms, face.arguments(), face.weights.size(), first_time, sign);
-              const BoundaryCondition &boundary = forms.condition(face);
-              for (const FieldPointer &datum : boundary.data)
-                require_finite(*datum,
-                               face.evaluate(*datum, face.arguments()),
-                               face.arguments(),
-                               discretization.space->dimension);
-              if (const FieldPointer &wall = boundary.wall_energy;
-                  wall && is_known_at_start(*wall, forms.setting.model))
-                {
-                  const Samples start =
-                    forms.setting.initial_samples(face.arguments(), face.weights.size());
-                  require_finite(*wall,
-                                 sample(*wall, start.arguments, face.weights.size()),
-                                 start.arguments,
-                                 discretization.space->dimension);
-                }
+              const std::size_t n = face.weights.size();
+              check_points(setting, face.arguments(), n, first_time, signs);
+              const Samples start = setting.initial_samples(face.arguments(), n);
+              for (const BoundaryCondition *boundary : setting.parts[setting.part(face)])
+                for (const FieldPointer &datum : boundary->functions())
+                  finite_start(*datum, setting, start.arguments, n);
               for (const FieldPointer &penalty :
                    {penalties.boundary_value, penalties.boundary_slope, penalties.interior})
                 check_penalty(forms, penalty, face.h);
@@ -139,8 +178,16 @@ namespace lbrfd
               check_penalty(forms, penalty, face.h);
         });
         discretization.for_each_batch(0, [&](const Batch &batch) {
-          check_points(forms, batch.arguments, batch.weights().size(), first_time, sign);
+          check_points(setting, batch.arguments, batch.weights().size(), first_time, signs);
         });
+
+        for (const System::Profile &field : forms.system.fields)
+          if (const System::Equation &balance = forms.system.equations[field.balance];
+              balance.order == 1)
+            for (const FluxTerm &flux : balance.fluxes)
+              for (const DampingTerm &damping : flux.dampings)
+                if (is_known_at_start(*damping.speed, forms.system))
+                  check_crossings(setting, flux, damping);
       }
     catch (const RunError &error)
       {

@@ -17,7 +17,7 @@ namespace lbrfd
     constexpr double share_of_start = 1e-20;
   } // namespace
 
-  DataInTime::DataInTime(const ModelOnMesh &setting, const double end)
+  DataInTime::DataInTime(const SystemOnMesh &setting, const double end)
     : functions(setting.model.functions_of_time())
     , domain(functions.empty() ? Box(time_axis + 1) : setting.discretization->bounds())
   {

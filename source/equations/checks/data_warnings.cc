@@ -30,7 +30,7 @@ namespace lbrfd
 
     /// The largest difference between the sampled and the integrated mean on a cell, as a share.
     double
-    sampling_error(const Field &field, const ModelOnMesh &setting)
+    sampling_error(const Field &field, const SystemOnMesh &setting)
     {
       const Matrix found = setting.discretization->collect(0, 2, [&](Batch &batch, double *result) {
         for (unsigned int w = 0; w < setting.model.fields.size(); ++w)
@@ -50,7 +50,7 @@ namespace lbrfd
   } // namespace
 
   std::vector<std::string>
-  warnings_of_data(const ModelOnMesh &setting)
+  warnings_of_data(const SystemOnMesh &setting)
   {
     std::vector<std::string> warnings;
     for (const auto &[name, origin, data] : setting.model.data)
@@ -63,21 +63,14 @@ namespace lbrfd
 
     std::map<std::string, FieldPointer> sampled;
     const auto                          add = [&](const FieldPointer &field) {
-      if (field && !data_in(*field).empty())
+      if (!data_in(*field).empty())
         sampled.emplace(field->origin(), field);
     };
-    for (unsigned int w = 0; w < setting.model.fields.size(); ++w)
-      {
-        const Unknown &field = setting.model.fields[w];
-        for (const FieldPointer &coefficient :
-             {field.stiffness, field.curvature_stiffness, field.mobility})
-          add(coefficient);
-        for (const BoundaryCondition *boundary : setting.conditions_in_force(w))
-          {
-            std::for_each(boundary->data.begin(), boundary->data.end(), add);
-            add(boundary->wall_energy);
-          }
-      }
+    std::for_each(setting.system.coefficients.begin(), setting.system.coefficients.end(), add);
+    for (const auto &conditions : setting.parts)
+      for (const BoundaryCondition *boundary : conditions)
+        for (const FieldPointer &datum : boundary->functions())
+          add(datum);
     for (const auto &[origin, field] : sampled)
       if (const double error = sampling_error(*field, setting); error > missed_mean)
         warnings.push_back(

@@ -16,8 +16,18 @@ namespace lbrfd
       std::vector<Coordinates>   joints_of_polygon;
     };
 
+    /// Whether an equation of fourth order or more has only its value held somewhere.
+    bool
+    is_supported(const SystemOnMesh &setting, const unsigned int field)
+    {
+      return setting.system.equations[field].order >= 4 &&
+             std::any_of(setting.parts.begin(), setting.parts.end(), [&](const auto &conditions) {
+               return conditions[field]->holds_value() && !conditions[field]->is_clamped();
+             });
+    }
+
     EdgeShape
-    shape_of_edges(const std::vector<Joint> &joints, const BoundaryType type)
+    shape_of_edges(const std::vector<Joint> &joints, const Given type)
     {
       EdgeShape shape;
       for (const auto &[vertex, turn, types, is_curved] : joints)
@@ -40,17 +50,18 @@ namespace lbrfd
   } // namespace
 
   std::vector<std::string>
-  warnings_of_supported_edges(const ModelOnMesh &setting, const unsigned int field)
+  warnings_of_supported_edges(const SystemOnMesh &setting, const unsigned int field)
   {
     std::vector<std::string> warnings;
-    for (const BoundaryType type : {BoundaryType::simply_supported, BoundaryType::sliding})
-      if (setting.has_boundary(field, type))
+    for (const auto &[type, name] :
+         {std::pair(Given::value, "simply supported"), std::pair(Given::slope, "sliding")})
+      if (type == Given::value ? is_supported(setting, field) : setting.model.is_plate())
         {
           const unsigned int dim   = setting.discretization->space->dimension;
           const EdgeShape    shape = shape_of_edges(boundary_joints(setting, field), type);
           if (setting.model.is_plate() && !shape.joints_of_polygon.empty())
             warnings.push_back(
-              std::string("the ") + name_of(type) + " edge near " +
+              std::string("the ") + name + " edge near " +
               describe_point(shape.joints_of_polygon[0], dim) +
               " is a polygon. If it stands for a curve, the result is that of another plate, "
               "however fine the mesh. Make curved cells with gmsh -order 2.");
@@ -64,13 +75,12 @@ namespace lbrfd
   }
 
   std::optional<std::string>
-  edge_unlike_a_plate(const ModelOnMesh &setting)
+  edge_unlike_a_plate(const SystemOnMesh &setting)
   {
-    if (!setting.has_boundary(0, BoundaryType::simply_supported))
+    if (!is_supported(setting, 0))
       return {};
-    const unsigned int dim = setting.discretization->space->dimension;
-    const EdgeShape    shape =
-      shape_of_edges(boundary_joints(setting, 0), BoundaryType::simply_supported);
+    const unsigned int dim   = setting.discretization->space->dimension;
+    const EdgeShape    shape = shape_of_edges(boundary_joints(setting, 0), Given::value);
     if (shape.reentrant_corner)
       return "the simply supported boundary has a re-entrant corner at " +
              describe_point(*shape.reentrant_corner, dim);

@@ -48,15 +48,14 @@ namespace lbrfd
     }
 
     void
-    warn_of_jumps_in_cells(const Forms &forms, std::vector<std::string> &warnings)
+    warn_of_jumps_in_cells(const SystemOnMesh &setting, std::vector<std::string> &warnings)
     {
-      const Discretization &discretization = forms.discretization;
-      for (const FieldPointer &field :
-           {forms.unknown.stiffness, forms.unknown.curvature_stiffness, forms.unknown.mobility})
+      const Discretization &discretization = *setting.discretization;
+      for (const FieldPointer &field : setting.system.coefficients)
         {
           const auto look = [&](const Batch &batch) {
             std::vector<Array> means;
-            for (const Unknown &unknown : forms.setting.model.fields)
+            for (const ModelField &unknown : setting.model.fields)
               means.push_back(batch.cell_means(batch.evaluate(*unknown.initial_value)));
             std::optional<Finding> found;
             for (unsigned int c = 0; c < batch.n_cells && !found; ++c)
@@ -89,25 +88,28 @@ namespace lbrfd
 
     /// Cells are cut along the jumps only for the parts a(t) b(x) of a source that read no data.
     std::vector<FieldPointer>
-    uncut_terms(const Forms &forms)
+    uncut_terms(const SystemOnMesh &setting)
     {
-      const SeparatedField      source = forms.unknown.source->separate();
-      std::vector<FieldPointer> terms{
-        forms.setting.model.potential->derivative(value_of_field(forms.field))};
-      if (source.rest)
-        terms.push_back(source.rest);
-      for (const SeparatedField::Product &product : source.products)
-        if (!data_in(*product.in_space).empty())
-          terms.push_back(product.in_space);
+      std::vector<FieldPointer> terms;
+      for (const System::Equation &equation : setting.system.equations)
+        {
+          for (const Law &source : equation.sources)
+            terms.push_back(source.function);
+          if (equation.forcing.rest)
+            terms.push_back(equation.forcing.rest);
+          for (const SeparatedField::Product &product : equation.forcing.products)
+            if (!data_in(*product.in_space).empty())
+              terms.push_back(product.in_space);
+        }
       return terms;
     }
 
     void
-    warn_of_jumps_in_terms(const Forms &forms, std::vector<std::string> &warnings)
+    warn_of_jumps_in_terms(const SystemOnMesh &setting, std::vector<std::string> &warnings)
     {
-      const Discretization &discretization = forms.discretization;
+      const Discretization &discretization = *setting.discretization;
       const unsigned int    dim            = discretization.space->dimension;
-      for (const FieldPointer &term : uncut_terms(forms))
+      for (const FieldPointer &term : uncut_terms(setting))
         {
           const Regions regions(*term);
           const auto    look = [&](const Batch &batch) {
@@ -121,34 +123,38 @@ namespace lbrfd
     }
 
     void
-    warn_of_jumps_in_faces(const Forms &forms, std::vector<std::string> &warnings)
+    warn_of_jumps_in_faces(const SystemOnMesh &setting, std::vector<std::string> &warnings)
     {
-      const Discretization &discretization = forms.discretization;
+      const Discretization &discretization = *setting.discretization;
       const unsigned int    dim            = discretization.space->dimension;
-      for (const BoundaryCondition *boundary : forms.setting.conditions_in_force(forms.field))
-        for (const FieldPointer &datum : boundary->data)
-          if (const Regions regions(*datum); regions.are_several())
-            {
-              std::optional<Finding> found;
-              for (const FaceValues &face : discretization.boundary_faces)
-                if (!found && &forms.setting.condition(forms.field, face) == boundary)
-                  {
-                    const std::size_t n = face.weights.size();
-                    found = find_jump(regions(face.arguments(), n), n, face.arguments(), dim);
-                  }
-              if (const auto place = heaviest(found, discretization.layout.ranks))
-                warnings.push_back(describe_jump(*datum, *place));
-            }
+      for (unsigned int part = 0; part < setting.parts.size(); ++part)
+        for (const BoundaryCondition *boundary : setting.parts[part])
+          for (const FieldPointer &datum : boundary->data)
+            if (const Regions regions(*datum); regions.are_several())
+              {
+                std::optional<Finding> found;
+                for (const FaceValues &face : discretization.boundary_faces)
+                  if (!found && setting.part(face) == part)
+                    {
+                      const std::size_t n = face.weights.size();
+                      found = find_jump(regions(face.arguments(), n), n, face.arguments(), dim);
+                    }
+                if (const auto place = heaviest(found, discretization.layout.ranks))
+                  warnings.push_back(describe_jump(*datum, *place));
+              }
     }
   } // namespace
 
   std::vector<std::string>
-  warnings_of_jumps(const Forms &forms)
+  warnings_of_jumps(const SystemOnMesh &setting)
   {
     std::vector<std::string> warnings;
-    warn_of_jumps_in_cells(forms, warnings);
-    warn_of_jumps_in_terms(forms, warnings);
-    warn_of_jumps_in_faces(forms, warnings);
+    // A mesh that is fitted to the data has dealt with them.
+    if (setting.discretization->scrutiny.kinds != 0)
+      return warnings;
+    warn_of_jumps_in_cells(setting, warnings);
+    warn_of_jumps_in_terms(setting, warnings);
+    warn_of_jumps_in_faces(setting, warnings);
     return warnings;
   }
 } // namespace lbrfd

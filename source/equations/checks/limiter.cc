@@ -27,21 +27,22 @@ namespace lbrfd
     };
 
     std::vector<Constraint>
-    constraints_of(const ModelOnMesh &setting, const BlockVector &y)
+    constraints_of(const SystemOnMesh &setting, const BlockVector &y)
     {
       const Discretization   &discretization = *setting.discretization;
       std::vector<Constraint> constraints;
       if (depends_on_solution(*setting.model.potential))
         constraints.push_back({setting.model.potential, -HUGE_VAL});
-      for (const Unknown &field : setting.model.fields)
-        if (depends_on_solution(*field.mobility))
+      for (const auto &entry : setting.system.conductances)
+        if (const FieldPointer &conductance = entry.second.function;
+            depends_on_solution(*conductance))
           {
             const Matrix largest = discretization.collect(0, 1, [&](Batch &batch, double *result) {
-              *result = batch.evaluate(*field.mobility, y).maxCoeff<Eigen::PropagateNumbers>();
+              *result = batch.evaluate(*conductance, y).maxCoeff<Eigen::PropagateNumbers>();
             });
             constraints.push_back(
-              {field.mobility,
-               -negligible_mobility *
+              {conductance,
+               -negligible_conductance *
                  discretization.layout.ranks.max(largest.maxCoeff<Eigen::PropagateNumbers>())});
           }
       return constraints;
@@ -70,7 +71,7 @@ namespace lbrfd
   } // namespace
 
   void
-  limit_overshoots(BlockVector &y, const ModelOnMesh &setting)
+  limit_overshoots(BlockVector &y, const SystemOnMesh &setting)
   {
     const std::vector<Constraint> constraints = constraints_of(setting, y);
     if (constraints.empty())

@@ -50,7 +50,7 @@ namespace lbrfd
     }
   } // namespace
 
-  PulseFinder::PulseFinder(const ModelOnMesh &setting, const double end, const bool steps_adapt)
+  PulseFinder::PulseFinder(const SystemOnMesh &setting, const double end, const bool steps_adapt)
     : discretization(*setting.discretization)
     , end(end)
     , steps_adapt(steps_adapt)
@@ -65,15 +65,14 @@ namespace lbrfd
       return found.needs_places;
     };
 
-    // The potential acts through its derivatives.
+    // An energy acts through its derivatives.
     std::vector<FieldPointer> terms;
-    for (const Variable variable : solution_variables_of(*setting.model.potential))
-      terms.push_back(setting.model.potential->derivative(variable));
+    for (const System::Stated &term : setting.system.terms)
+      terms.push_back(setting.system.at_rest(term.function));
     for (const FieldPointer &wall : setting.model.wall_energies())
       for (const Variable variable : solution_variables_of(*wall))
         terms.push_back(wall->derivative(variable));
-    for (const Unknown &unknown : setting.model.fields)
-      terms.insert(terms.end(), {unknown.source, unknown.mobility});
+
     for (const LoadedPoint &point : setting.model.point_loads.points)
       terms.push_back(point.force);
 

@@ -1,7 +1,5 @@
 #include <lbrfd/equations/mixed/forms.h>
 
-#include <optional>
-
 namespace lbrfd
 {
   namespace
@@ -16,33 +14,30 @@ namespace lbrfd
       return table * layout.by_cell(vector).col(cell);
     }
 
-    /// The arguments of a coefficient at some points, where `values_of(vector)`
-    /// gives those of a field.
     template <typename Values>
     Samples
     samples_for(const Coefficient      &coefficient,
                 const QuadraturePoints &points,
-                const State            *state,
+                const Operands         *operands,
                 const Values           &values_of)
     {
-      Assert(state != nullptr || coefficient.solution_variables.empty(),
+      Assert(operands != nullptr || coefficient.solution_variables.empty(),
              dealii::ExcMessage("The coefficient needs a state."));
-      Samples samples(points.arguments(state != nullptr ? state->t : 0));
-      for (const Variable variable : coefficient.solution_variables)
-        samples.set(variable, values_of(state->y.block(as_field_variable(variable).value().field)));
-      return samples;
+      return operands != nullptr ?
+               operands->samples(points, coefficient.solution_variables, values_of) :
+               Samples(points.arguments());
     }
 
     Array
     on_cell(const Coefficient &coefficient,
             const CellValues  &cell,
             const CellLayout  &layout,
-            const State       *state)
+            const Operands    *operands)
     {
       const auto values = [&](const Vector &w) {
         return apply(cell.basis->values, layout, w, cell.cell);
       };
-      return coefficient(cell, samples_for(coefficient, cell, state, values).arguments);
+      return coefficient(cell, samples_for(coefficient, cell, operands, values).arguments);
     }
 
     /// Each side's own value of `factor`, times twice its weight in the averages of `coefficient`.
@@ -51,47 +46,47 @@ namespace lbrfd
                    const Coefficient &coefficient,
                    const FaceValues  &face,
                    const CellLayout  &layout,
-                   const State       *state)
+                   const Operands    *operands)
     {
-      const auto trace = [&](const unsigned int s, const Vector &w) {
-        return apply(face.sides[s].basis->values, layout, w, face.sides[s].cell);
+      const auto mean = [&](const Vector &w) -> Array {
+        return (trace(face, 0, layout, w) + trace(face, 1, layout, w)) / 2;
       };
-      const auto mean = [&](const Vector &w) -> Array { return (trace(0, w) + trace(1, w)) / 2; };
       std::array<Array, 2> values =
-        coefficient.doubled_weights(face, samples_for(coefficient, face, state, mean).arguments);
+        coefficient.doubled_weights(face, samples_for(coefficient, face, operands, mean).arguments);
       for (unsigned int s = 0; s < 2; ++s)
-        values[s] *= factor.on_side(face, s, samples_for(factor, face, state, [&](const Vector &w) {
-                                               return trace(s, w);
-                                             }).arguments);
+        values[s] *=
+          factor.on_side(face, s, samples_for(factor, face, operands, [&](const Vector &w) {
+                                    return trace(face, s, layout, w);
+                                  }).arguments);
       return values;
     }
-
   } // namespace
 
-  Forms::Forms(const ModelOnMesh &setting, const unsigned int field, Penalties penalties)
+  Array
+  trace(const FaceValues &face, const unsigned int side, const CellLayout &layout, const Vector &u)
+  {
+    return apply(face.sides[side].basis->values, layout, u, face.sides[side].cell);
+  }
+
+  Forms::Forms(const SystemOnMesh &setting, Penalties penalties)
     : setting(setting)
+    , system(setting.system)
     , discretization(*setting.discretization)
-    , field(field)
-    , unknown(setting.model.fields.at(field))
     , penalties(std::move(penalties))
   {
   }
 
-  const BoundaryCondition &
-  Forms::condition(const FaceValues &face) const
+  Closures
+  Forms::closures(const unsigned int of, const std::vector<bool> &is_open) const
   {
-    return setting.condition(field, face);
-  }
-
-  BoundaryPart
-  Forms::boundary_part(const BoundaryType type, const Role role) const
-  {
-    if (type != BoundaryType::clamped)
-      return type == BoundaryType::no_flux ? BoundaryPart::none : BoundaryPart::nitsche;
-    // A clamped edge gives mu no condition at fourth order, and its flux at sixth.
-    return role == Role::gradient                             ? BoundaryPart::nitsche :
-           role == Role::transport && unknown.has_curvature() ? BoundaryPart::none :
-                                                                BoundaryPart::one_sided;
+    AssertDimension(is_open.size(), system.n_parts);
+    Closures all;
+    for (unsigned int part = 0; part < system.n_parts; ++part)
+      if (system.equations[of].values[part])
+        all.push_back(is_open[part] ? Closure::value : Closure::both);
+      else
+        all.push_back(is_open[part] ? Closure::neither : Closure::flux);
+    return all;
   }
 
   double
@@ -104,49 +99,20 @@ namespace lbrfd
   }
 
   Matrix
-  Forms::nitsche_test(const FaceValues &face) const
+  Forms::test_of_value(const FaceValues &face, const bool is_open) const
   {
-    return 2 * interior_penalty(face.h, face.thickness) * face.sides[0].basis->values -
+    return (is_open ? 2 * interior_penalty(face.h, face.thickness) : 0) *
+             face.sides[0].basis->values -
            face.sides[0].normal_derivatives;
   }
 
   Array
-  Forms::on_held_face(const Coefficient &coefficient,
-                      const FaceValues  &face,
-                      const double       t,
-                      const BlockVector *y) const
-  {
-    Samples samples(face.arguments(t));
-    for (const Variable variable : coefficient.solution_variables)
-      if (const unsigned int other = as_field_variable(variable).value().field; other == field)
-        samples.set(variable, face.evaluate(*condition(face)[Datum::value], samples.arguments));
-      else
-        samples.set(variable,
-                    apply(face.sides[0].basis->values,
-                          discretization.layout,
-                          y->block(other),
-                          face.sides[0].cell));
-    return coefficient.on_side(face, 0, samples.arguments);
-  }
-
-  Array
-  Forms::rigidity(const FaceValues &face) const
-  {
-    if (unknown.has_curvature())
-      return Coefficient(unknown.curvature_stiffness).on_side(face, 0, face.arguments());
-    Samples samples = setting.initial_samples(face.arguments(), face.weights.size());
-    samples.set(value_of_field(field),
-                face.evaluate(*condition(face)[Datum::value], face.arguments()));
-    return Coefficient(unknown.stiffness).on_side(face, 0, samples.arguments) *
-           Coefficient(unknown.mobility).on_side(face, 0, samples.arguments);
-  }
-
-  Array
-  Forms::value_penalty(const FaceValues &face) const
+  Forms::value_penalty(const System::Equation &equation, const FaceValues &face) const
   {
     if (penalties.boundary_value)
       return Array::Constant(face.weights.size(), evaluate(penalties.boundary_value, face.h));
-    return rigidity(face) * std::pow(discretization.space->degree, 6) / std::pow(face.thickness, 3);
+    return rigidity(equation, face) * std::pow(discretization.space->degree, 6) /
+           std::pow(face.thickness, 3);
   }
 
   double
@@ -172,8 +138,9 @@ namespace lbrfd
 
   Laplacian
   Forms::laplacian(const Coefficient &coefficient,
-                   const Role         role,
-                   const State       *state,
+                   const Closures    &closures,
+                   Operands          *operands,
+                   const unsigned int field,
                    const bool         for_preconditioning) const
   {
     const CellLayout &layout = discretization.layout;
@@ -182,7 +149,7 @@ namespace lbrfd
 
     // c grad w . grad q
     workers.cell = [&](const CellValues &cell, Results &results) {
-      const Array c     = on_cell(coefficient, cell, layout, state);
+      const Array c     = on_cell(coefficient, cell, layout, operands);
       Matrix      local = Matrix::Zero(layout.block_size, layout.block_size);
       for (unsigned int d = 0; d < cell.coordinates.cols(); ++d)
         {
@@ -194,9 +161,10 @@ namespace lbrfd
 
     // sigma_I {c} [w] [q] - {c dw/dn} [q] - [w] {c dq/dn}, with weighted averages
     workers.face = [&](const FaceValues &face, Results &results) {
-      const std::array<Array, 2> c = weighted_sides(coefficient, coefficient, face, layout, state);
-      const Matrix               jumps = face.jumps();
-      const Matrix               half  = face.integrate(
+      const std::array<Array, 2> c =
+        weighted_sides(coefficient, coefficient, face, layout, operands);
+      const Matrix jumps = face.jumps();
+      const Matrix half  = face.integrate(
         jumps,
         Array::Ones(c[0].size()),
         (interior_penalty(face, for_preconditioning) * (c[0] + c[1]) / 4).matrix().asDiagonal() *
@@ -205,52 +173,61 @@ namespace lbrfd
       results.add(B.interior, {face.sides[0].cell, face.sides[1].cell}, half + half.transpose());
     };
 
-    std::optional<GhostAccess<BlockVector>> ghosts;
-    if (state != nullptr)
-      ghosts.emplace(state->y);
+    const auto ghosts = operands != nullptr ?
+                          operands->with_ghosts(coefficient.solution_variables) :
+                          std::deque<GhostAccess<Vector>>();
     discretization.space->loop(workers);
-    add_boundary_part(B, coefficient, role, state, for_preconditioning);
+    add_boundary_part(B, coefficient, closures, operands, field, for_preconditioning);
     return B;
   }
 
   void
   Forms::add_boundary_part(Laplacian         &B,
                            const Coefficient &coefficient,
-                           const Role         role,
-                           const State       *state,
+                           const Closures    &closures,
+                           const Operands    *operands,
+                           const unsigned int field,
                            const bool         for_preconditioning) const
   {
     for (const FaceValues &face : discretization.boundary_faces)
       {
-        const BoundaryPart part = boundary_part(condition(face).type, role);
-        if (part == BoundaryPart::none)
+        const Closure closure = closures[setting.part(face)];
+        if (closure == Closure::flux)
           continue;
         const auto &[cell, basis, normal_derivatives] = face.sides[0];
-        const Array c = state != nullptr ? on_held_face(coefficient, face, state->t, &state->y) :
-                                           on_held_face(coefficient, face, 0, nullptr);
+        const Array c                                 = coefficient.on_side(face,
+                                            0,
+                                            on_boundary(face,
+                                                        coefficient.solution_variables,
+                                                        field,
+                                                        operands != nullptr ? operands->state.t : 0,
+                                                        operands)
+                                              .arguments);
         Matrix      local = -face.integrate(basis->values, c, normal_derivatives);
 
         // Squared, the preconditioner's penalty on a clamped edge should not dwarf sigma_0.
         const double sigma_D =
-          (part == BoundaryPart::one_sided ? 1 : 2) * interior_penalty(face, for_preconditioning);
-        if (part == BoundaryPart::nitsche || for_preconditioning)
+          (closure == Closure::value ? 2 : 1) * interior_penalty(face, for_preconditioning);
+        if (closure == Closure::value || for_preconditioning)
           local +=
             Matrix(local.transpose()) + face.integrate(basis->values, sigma_D * c, basis->values);
+        else if (closure == Closure::both)
+          local.transposeInPlace();
         B.transposed_boundary.block(cell, cell) += local.transpose();
         B.boundary.block(cell, cell) += local;
       }
   }
 
   CellBlockMatrix
-  Forms::penalty() const
+  Forms::penalty(const System::Equation &equation) const
   {
     // sigma_0 u q + sigma_1 du/dn dq/dn
     CellBlockMatrix J = jump_penalty();
     for (const FaceValues &face : discretization.boundary_faces)
       if (const auto &[cell, basis, normal_derivatives] = face.sides[0];
-          condition(face).type == BoundaryType::clamped)
+          equation.clamps.value()[setting.part(face)])
         J.block(cell, cell) +=
-          face.integrate(basis->values, value_penalty(face), basis->values) +
+          face.integrate(basis->values, value_penalty(equation, face), basis->values) +
           face.integrate(normal_derivatives,
                          Array::Constant(face.weights.size(), slope_penalty(face)),
                          normal_derivatives);
@@ -277,86 +254,85 @@ namespace lbrfd
   }
 
   CellBlockMatrix
-  Forms::mobility_jacobian(const unsigned int                              by_field,
-                           const State                                    &state,
-                           const Vector                                   &mu,
-                           const std::function<Array(const FaceValues &)> &held_potential) const
+  Forms::laplacian_derivative(const DiffusionTerm &term,
+                              const unsigned int   field,
+                              const Variable       by,
+                              const FieldPointer  &given_slope,
+                              Operands            &operands) const
   {
     const CellLayout  &layout = discretization.layout;
     const unsigned int n      = layout.block_size;
-    const Coefficient  mobility(unknown.mobility),
-      slope(unknown.mobility->derivative(value_of_field(by_field)));
-    CellBlockMatrix jacobian(layout);
-    Workers         workers;
+    const Coefficient  coefficient(term.coefficient.function), slope(given_slope);
+    const Vector      &u = operands[value_of_field(term.of)];
+    CellBlockMatrix    jacobian(layout);
+    Workers            workers;
 
-    // M' w grad mu . grad q
+    // c' w grad u . grad q
     workers.cell = [&](const CellValues &cell, Results &results) {
-      const Array c     = on_cell(slope, cell, layout, &state);
+      const Array c     = on_cell(slope, cell, layout, &operands);
       Matrix      local = Matrix::Zero(n, n);
       for (unsigned int d = 0; d < cell.coordinates.cols(); ++d)
         {
           const Matrix derivatives = cell.derivatives(d);
           local += cell.integrate(
-            derivatives, c * apply(derivatives, layout, mu, cell.cell), cell.basis->values);
+            derivatives, c * apply(derivatives, layout, u, cell.cell), cell.basis->values);
         }
       results.add(jacobian, {cell.cell}, std::move(local));
     };
 
-    // For each side: M' w / 2 (sigma_I [mu] [q] - dmu/dn [q] - [mu] dq/dn)
+    // For each side: c' w / 2 (sigma_I [u] [q] - du/dn [q] - [u] dq/dn)
     workers.face = [&](const FaceValues &face, Results &results) {
-      const auto &sides = face.sides;
-      const Array jump  = apply(sides[0].basis->values, layout, mu, sides[0].cell) -
-                         apply(sides[1].basis->values, layout, mu, sides[1].cell);
-      const std::array<Array, 2> slopes = weighted_sides(slope, mobility, face, layout, &state);
-      Matrix                     local(2 * n, 2 * n);
+      const Array                jump = trace(face, 0, layout, u) - trace(face, 1, layout, u);
+      const std::array<Array, 2> slopes =
+        weighted_sides(slope, coefficient, face, layout, &operands);
+      Matrix local(2 * n, 2 * n);
       for (unsigned int s = 0; s < 2; ++s)
         {
-          const auto &[cell, basis, normal_derivatives] = sides[s];
+          const auto &[cell, basis, normal_derivatives] = face.sides[s];
           const Array c                                 = slopes[s] / 2;
           local.middleCols(s * n, n) =
             face.integrate(face.jumps(),
                            c * (interior_penalty(face.h, face.thickness) * jump -
-                                apply(normal_derivatives, layout, mu, cell)),
+                                apply(normal_derivatives, layout, u, cell)),
                            basis->values);
           local.block(s * n, s * n, n, n) -=
             face.integrate(normal_derivatives, c * jump, basis->values);
         }
-      results.add(jacobian, {sides[0].cell, sides[1].cell}, std::move(local));
+      results.add(jacobian, {face.sides[0].cell, face.sides[1].cell}, std::move(local));
     };
 
-    // M' w ((mu - held mu) (sigma_D q - dq/dn) - dmu/dn q). The field's own value is a datum there.
+    // c' w ((u - its held value) test_of_value - du/dn q), where the slope may be a datum
     workers.boundary = [&](const FaceValues &face, Results &results) {
-      const BoundaryPart part = boundary_part(condition(face).type, Role::transport);
-      if (part == BoundaryPart::none || by_field == field)
+      const unsigned int                 part  = setting.part(face);
+      const std::optional<BoundaryData> &value = system.equations[term.of].values[part];
+      if (fixed_value(by, field, part) != nullptr ||
+          (!value && !term.is_open[part] && term.slopes[part].empty()))
         return;
       const auto &[cell, basis, normal_derivatives] = face.sides[0];
-      const Array c                                 = on_held_face(slope, face, state.t, &state.y);
-      Matrix      local                             = -face.integrate(
-        basis->values, c * apply(normal_derivatives, layout, mu, cell), basis->values);
-      if (part == BoundaryPart::nitsche)
-        local += face.integrate(nitsche_test(face),
-                                c * (apply(basis->values, layout, mu, cell) - held_potential(face)),
-                                basis->values);
+      const Array c                                 = slope.on_side(
+        face,
+        0,
+        on_boundary(face, slope.solution_variables, field, operands.state.t, &operands).arguments);
+      Matrix local =
+        -face.integrate(basis->values,
+                        c * (term.is_open[part] ? apply(normal_derivatives, layout, u, cell) :
+                                                  on_boundary(face, term.slopes[part], operands)),
+                        basis->values);
+      if (value)
+        local +=
+          face.integrate(test_of_value(face, term.is_open[part]),
+                         c * (trace(face, 0, layout, u) - on_boundary(face, *value, operands)),
+                         basis->values);
       results.add(jacobian, {cell}, std::move(local));
     };
 
-    const GhostAccess ghosts_of_y(state.y);
-    const GhostAccess ghosts_of_mu(mu);
+    Variables variables = coefficient.solution_variables;
+    variables.push_back(value_of_field(term.of));
+    operands.make_all(variables_in(system.equations[term.of].values));
+    for (const BoundaryData &data : term.slopes)
+      operands.make_all(variables_in(data));
+    const auto ghosts = operands.with_ghosts(variables);
     discretization.space->loop(workers);
     return jacobian;
-  }
-
-  void
-  Forms::add_boundary_integrals(Vector                                         &dst,
-                                const BoundaryCondition                        &boundary,
-                                const std::function<Array(const FaceValues &)> &datum,
-                                const TestFunction                             &test) const
-  {
-    discretization.layout.ranks.together([&] {
-      for (const FaceValues &face : discretization.boundary_faces)
-        if (&condition(face) == &boundary)
-          discretization.layout.by_cell(dst).col(face.sides[0].cell) +=
-            test(face).transpose() * (datum(face) * face.weights).matrix();
-    });
   }
 } // namespace lbrfd

@@ -30,13 +30,13 @@ namespace lbrfd
 
     /// Each cell holds its moments, the slope at its left node, and a condition at its right.
     Vector
-    nodal_projection(const Forms &forms, const Vector &l2_projection)
+    nodal_projection(const Forms &forms, const FieldPointer &u0, const Vector &l2_projection)
     {
       const CellLayout  &layout = forms.discretization.layout;
       const unsigned int k = forms.discretization.space->degree, n = k + 1;
       if (k == 1)
         throw InputError("in 1D the global projection is singular for degree 1; use l2");
-      const FieldPointer u0 = forms.unknown.initial_value, slope = u0->derivative(Variable::x);
+      const FieldPointer slope = u0->derivative(Variable::x);
 
       CellBlockMatrix matrix(layout);
       Vector          rhs = l2_projection;
@@ -81,12 +81,11 @@ namespace lbrfd
     }
 
     Vector
-    elliptic_projection(const Forms &forms, const Vector &l2_projection)
+    elliptic_projection(const Forms &forms, const FieldPointer &u0, const Vector &l2_projection)
     {
       const Discretization &discretization = forms.discretization;
       const CellLayout     &layout         = discretization.layout;
-      const auto            gradient =
-        gradient_of(*forms.unknown.initial_value, discretization.space->dimension);
+      const auto            gradient       = gradient_of(*u0, discretization.space->dimension);
 
       // B(u0, q) = (grad u0, grad q) - sum over interior faces of du0/dn [q]
       Vector     rhs = layout.make_vector();
@@ -114,7 +113,9 @@ namespace lbrfd
 
       // The constants are in the kernel: pin one unknown, and then restore the mean value.
       CellBlockMatrix matrix =
-        forms.laplacian(Coefficient(constant_field(1)), Role::mixed).interior;
+        forms
+          .laplacian(Coefficient(constant_field(1)), Closures(forms.system.n_parts, Closure::flux))
+          .interior;
       if (layout.n_owned_cells() > 0 && layout.global_cell(0) == 0)
         matrix.block(0, 0)(0, 0) += matrix.block(0, 0).norm();
       Vector u = solve(matrix, rhs, discretization, l2_projection);
@@ -126,10 +127,11 @@ namespace lbrfd
   } // namespace
 
   Vector
-  global_projection(const Forms &forms)
+  global_projection(const Forms &forms, const FieldPointer &u0)
   {
-    const Vector l2_projection = forms.discretization.project(*forms.unknown.initial_value, 0);
-    return forms.discretization.space->dimension == 1 ? nodal_projection(forms, l2_projection) :
-                                                        elliptic_projection(forms, l2_projection);
+    const Vector l2_projection = forms.discretization.project(*u0, 0);
+    return forms.discretization.space->dimension == 1 ?
+             nodal_projection(forms, u0, l2_projection) :
+             elliptic_projection(forms, u0, l2_projection);
   }
 } // namespace lbrfd

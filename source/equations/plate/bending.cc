@@ -15,16 +15,17 @@ namespace lbrfd
     constexpr double support_penalty = 1e3;
   } // namespace
 
-  Bending::Bending(const ModelOnMesh &setting)
+  Bending::Bending(const SystemOnMesh &setting)
     : setting(setting)
     , layout(setting.discretization->layout)
     , hessian(setting)
-    , stiffness(setting.discretization->weighted_mass(*setting.model.fields[0].stiffness))
+    , stiffness(setting.discretization->weighted_mass(*setting.system.bending.value().rigidity))
     , elasticity(Matrix::Ones(hessian.n_components, hessian.n_components))
     , penalties(hessian.groups.size())
   {
     const Discretization &discretization = *setting.discretization;
-    const double k = discretization.space->degree, nu = setting.model.poisson_ratio.value();
+    const double          k              = discretization.space->degree,
+                 nu                      = setting.system.bending.value().poisson_ratio;
     if (hessian.n_components == 3)
       elasticity << 1, nu, 0, nu, 1, 0, 0, 0, 2 * (1 - nu);
 
@@ -203,7 +204,7 @@ namespace lbrfd
   }
 
   std::vector<Vector>
-  Bending::moments(const Vector &u, const double t) const
+  Bending::moments(const Vector &u, const std::optional<double> t) const
   {
     // The weight of xy counts yx too.
     std::vector<Vector> components = components_of(weigh(hessian(u, t).whole));

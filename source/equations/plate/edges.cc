@@ -23,7 +23,7 @@ namespace lbrfd
     }
   } // namespace
 
-  Edges::Edges(const ModelOnMesh &setting)
+  Edges::Edges(const SystemOnMesh &setting)
   {
     const FunctionSpace &space = *setting.discretization->space;
     if (space.dimension == 1)

@@ -48,11 +48,11 @@ namespace lbrfd
     /// For each local cell, whether it is this rank's, and like all others with their faces. The
     /// first is not, as its faces go into the Hessian that serves for all.
     std::vector<bool>
-    find_ordinary_cells(const ModelOnMesh &setting)
+    find_ordinary_cells(const SystemOnMesh &setting)
     {
       const Discretization &discretization = *setting.discretization;
       std::vector<bool>     is_ordinary(discretization.layout.n_local_cells());
-      if (!discretization.space->lattice || !is_constant(*setting.model.fields[0].stiffness))
+      if (!discretization.space->lattice || !is_constant(*setting.system.bending.value().rigidity))
         return is_ordinary;
       for (unsigned int cell = 1; cell < discretization.layout.n_owned_cells(); ++cell)
         is_ordinary[cell] = true;
@@ -62,7 +62,7 @@ namespace lbrfd
     }
   } // namespace
 
-  LiftedHessian::LiftedHessian(const ModelOnMesh &setting)
+  LiftedHessian::LiftedHessian(const SystemOnMesh &setting)
     : edges(setting)
     , n_components(setting.discretization->space->dimension == 1 ? 1 : 3)
     , setting(setting)
@@ -142,7 +142,7 @@ namespace lbrfd
     const Matrix                  along = edges.derivative(face);
     const std::vector<Edges::End> ends  = edges.unheld_ends(face);
     const Array                   ones  = Array::Ones(n_points);
-    const Coefficient             stiffness(setting.model.fields[0].stiffness);
+    const Coefficient             stiffness(setting.system.bending.value().rigidity);
     const std::array<Array, 2>    doubled_weights =
       on_boundary != nullptr ? std::array<Array, 2>{2 * ones, 0 * ones} :
                                   stiffness.doubled_weights(face, face.arguments());
@@ -151,7 +151,7 @@ namespace lbrfd
     Matrix of_value = Matrix::Zero(n_points, 2 * n_points), of_slope = of_value;
     if (on_boundary == nullptr || setting.condition(0, face).holds_value())
       of_value.leftCols(n_points).setIdentity();
-    if (on_boundary == nullptr || setting.holds_slope(0, setting.condition(0, face)))
+    if (on_boundary == nullptr || setting.condition(0, face).uses(Datum::normal_derivative))
       of_slope.rightCols(n_points).setIdentity();
 
     Faces result{{{face.sides.front().cell, face.sides.back().cell}},
@@ -191,7 +191,7 @@ namespace lbrfd
         if (cell < hessians.size())
           results.defer([this, number = cell, tested] { hessians[number] += tested; });
       }
-    if (on_boundary == nullptr || setting.condition(0, face).type != BoundaryType::free)
+    if (on_boundary == nullptr || !of_value.isZero() || !of_slope.isZero())
       results.defer(
         [this, result = std::move(result)]() mutable { groups.push_back(std::move(result)); });
   }

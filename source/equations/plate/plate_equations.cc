@@ -1,5 +1,6 @@
 #include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/equations/plate/plate_equations.h>
+#include <lbrfd/equations/terms/linearization.h>
 
 #include <Eigen/Eigenvalues>
 
@@ -12,43 +13,36 @@ namespace lbrfd
     constexpr double negligible_resistance = 1e-11;
   } // namespace
 
-  PlateEquations::PlateEquations(std::shared_ptr<const ModelOnMesh> given_setting,
-                                 ExtraTerms                         given_terms)
+  PlateEquations::PlateEquations(std::shared_ptr<const SystemOnMesh> given_setting,
+                                 const ExtraTerms                   &extra_terms)
     : Equations(std::move(given_setting))
     , bending(*setting)
-    , mobility(model.fields[0].mobility->value())
-    , extra_terms(std::move(given_terms))
+    , factor(system.bending.value().factor)
+    , terms(forms, extra_terms)
     , load(discretization.layout)
-    , reaction(add_source(load, *setting, 0))
   {
-    traits.fields.resize(1);
-    traits.is_symmetric_linear = !reaction && extra_terms.empty();
-    traits.rate_of_extra_terms = largest_rate(extra_terms, discretization);
-    traits.is_loose            = traits.is_symmetric_linear &&
-                      !setting->has_boundary(0, BoundaryType::clamped) &&
-                      !bending_resists_rigid_motions();
-    traits.is_gradient_flow =
-      model.fields[0].source->is_zero() && model.point_loads.points.empty() && extra_terms.empty();
+    declare_traits(extra_terms);
+
+    traits.is_loose =
+      traits.is_symmetric_linear && !setting->is_clamped(0) && !bending_resists_rigid_motions();
     for (const BoundaryCondition *boundary : setting->conditions_in_force(0))
-      {
-        add_edge_loads(*boundary);
-        traits.is_gradient_flow &= boundary->does_no_work() && (*boundary)[Datum::twist]->is_zero();
-      }
+      add_edge_loads(*boundary);
   }
 
   void
   PlateEquations::add_edge_loads(const BoundaryCondition &boundary)
   {
     for (const Datum datum : {Datum::shear, Datum::twist, Datum::moment})
-      load.add(boundary[datum]->separate(),
-               [this, &boundary, datum](Vector &dst, const Field &g, const double t) {
-                 discretization.layout.ranks.together([&] {
-                   for (const FaceValues &face : discretization.boundary_faces)
-                     if (&setting->condition(0, face) == &boundary)
-                       discretization.layout.by_cell(dst).col(face.sides[0].cell) +=
-                         mobility * work_of(datum, g, face, t);
+      if (!depends_on_solution(*boundary[datum]))
+        load.add(boundary[datum]->separate(),
+                 [this, &boundary, datum](Vector &dst, const Field &g, const double t) {
+                   discretization.layout.ranks.together([&] {
+                     for (const FaceValues &face : discretization.boundary_faces)
+                       if (&setting->condition(0, face) == &boundary)
+                         discretization.layout.by_cell(dst).col(face.sides[0].cell) +=
+                           factor * work_of(datum, g, face, t);
+                   });
                  });
-               });
   }
 
   Eigen::VectorXd
@@ -77,7 +71,8 @@ namespace lbrfd
             FaceValues turned = face;
             turned.normals.rowwise() += turn;
             const double share =
-              setting->condition(0, next.boundary_id)[Datum::twist]->is_zero() ? 1 : 0.5;
+              (*setting->parts[setting->part(next.boundary_id)][0])[Datum::twist]->is_zero() ? 1 :
+                                                                                               0.5;
             forces += share * end.sign *
                       end.extrapolation.dot(finite_values(turned, g, t).matrix() - values) *
                       end.extrapolation.transpose();
@@ -127,56 +122,89 @@ namespace lbrfd
   }
 
   void
+  PlateEquations::provide_moments(Evaluation &evaluation) const
+  {
+    const System::Equation &equation = system.equations[0];
+    bool                    reads_moments =
+      !equation.sources.empty() && system.reads_stages(*equation.sources[0].function);
+    for (const auto &[part, term] : system.boundary_terms(equation))
+      reads_moments |= system.reads_stages(*term->law.function);
+    if (!reads_moments)
+      return;
+    std::vector<Vector> moments = bending.moments(evaluation.state.y.block(0), evaluation.state.t);
+    for (unsigned int m = 0; m < moments.size(); ++m)
+      evaluation.provide(moment_variable(m), std::move(moments[m]));
+  }
+
+  void
   PlateEquations::residual(BlockVector &dst, const State &state) const
   {
     Vector &rows = dst.block(0);
     bending.apply(rows, state.y.block(0), state.t);
-    owned(rows) *= -mobility;
+    Evaluation evaluation(terms, state);
+    provide_moments(evaluation);
+    owned(rows) = owned(evaluation.residual(0)) - factor * owned(rows);
     load.add_to(rows, state.t);
-    for (const auto &[field, term] : extra_terms)
-      term.vmult_add(rows, state.y.block(0), -1);
-    if (reaction)
-      discretization.for_each_batch(state.t, [&](Batch &batch) {
-        batch.add_integrals(rows, batch.integrand(*reaction, state.y));
-      });
   }
 
-  CellBlockMatrix
+  std::pair<CellBlockMatrix, Derivatives>
   PlateEquations::lower_order(const State &state) const
   {
-    CellBlockMatrix sum(discretization.layout);
-    for (const auto &[field, term] : extra_terms)
-      sum.add(1, term);
-    for (const Variable variable : reaction ? solution_variables_of(*reaction) : Variables())
-      if (const std::optional<unsigned int> d = as_field_variable(variable).value().direction;
-          d.value_or(0) < discretization.space->dimension)
-        {
-          const FieldPointer slope = reaction->derivative(variable);
-          const Matrix       table =
-            discretization.tabulate(state.t, 1, [&](Batch &batch, Eigen::Ref<Matrix> results) {
-              results = batch.integrand(*slope, state.y);
-            });
-          sum.add(-1, discretization.weighted_mass(table.col(0).array(), d));
-        }
-    return sum;
+    const CellLayout &layout = discretization.layout;
+    Evaluation        evaluation(terms, state);
+    provide_moments(evaluation);
+
+    Derivatives by_u, by_moments;
+    for (Derivative &derivative : local_derivatives(evaluation, 0))
+      {
+        // An edge's datum reads a slope within its cell.
+        if (const auto direction = as_field_variable(derivative.by).value().direction)
+          {
+            const BlockDiagonal slope =
+              discretization.inverse_mass * *evaluation.weighted_mass(constant_field(1), direction);
+            const auto product = std::make_shared<CellBlockMatrix>(*derivative.sparse);
+            for (unsigned int cell = 0; cell < layout.n_owned_cells(); ++cell)
+              if (!product->columns(cell).empty())
+                product->block(cell, cell) *= slope.block(cell);
+            derivative = {Variable::u, derivative.factor, product};
+          }
+        (derivative.by == Variable::u ? by_u : by_moments).push_back(derivative);
+      }
+    return {sum_of(by_u, layout), by_moments};
   }
 
   Equations::Linearization
   PlateEquations::linearization(const State &state) const
   {
     return [this, rest = lower_order(state)](BlockVector &dst, const BlockVector &src) {
-      bending.apply(dst.block(0), src.block(0), {});
-      owned(dst.block(0)) *= mobility;
-      rest.vmult_add(dst.block(0), src.block(0));
+      Vector &rows = dst.block(0);
+      bending.apply(rows, src.block(0), {});
+      owned(rows) *= factor;
+      rest.first.vmult_add(rows, src.block(0));
+
+      const std::vector<Vector> moments =
+        rest.second.empty() ? std::vector<Vector>() : bending.moments(src.block(0), {});
+      for (const Derivative &derivative : rest.second)
+        for (unsigned int m = 0; m < moments.size(); ++m)
+          if (derivative.by == moment_variable(m))
+            sum_of({derivative}, discretization.layout).vmult_add(rows, moments[m]);
     };
+  }
+
+  OperatorChain
+  PlateEquations::jacobian(const State &state) const
+  {
+    OperatorChain chain(discretization.layout, discretization.mass, 1);
+    chain.nodes[0].links.push_back({0, 1, std::make_shared<CellBlockMatrix>(matrix(0, state))});
+    return chain;
   }
 
   CellBlockMatrix
   PlateEquations::matrix(const double shift, const State &state) const
   {
-    CellBlockMatrix sum = lower_order(state);
+    CellBlockMatrix sum = lower_order(state).first;
     sum.add(shift, *discretization.mass);
-    bending.add_to(sum, mobility);
+    bending.add_to(sum, factor);
     return sum;
   }
 
@@ -195,12 +223,16 @@ namespace lbrfd
   std::optional<double>
   PlateEquations::dissipation(const State &state) const
   {
-    return 2 * mobility * energy(state);
+    return 2 * factor * energy(state);
   }
 
   Vector
-  PlateEquations::minus_laplacian(unsigned int, const State &state) const
+  PlateEquations::stage(const unsigned int unknown, const State &state) const
   {
+    for (unsigned int m = 0; m < moment_names.size(); ++m)
+      if (value_of_field(unknown) == moment_variable(m))
+        return bending.moments(state.y.block(0), state.t).at(m);
+
     std::vector<Vector> H = bending.curvatures(state.y.block(0), state.t);
     if (H.size() > 1)
       H[0] += H[1];
@@ -211,9 +243,9 @@ namespace lbrfd
   PlateEquations::moments(const State &state) const
   {
     const std::vector<Vector> components = bending.moments(state.y.block(0), state.t);
-    if (components.size() == 1)
-      return {{"moment_xx", components[0]}};
-    return {
-      {"moment_xx", components[0]}, {"moment_yy", components[1]}, {"moment_xy", components[2]}};
+    NamedFunctions            named;
+    for (unsigned int m = 0; m < components.size(); ++m)
+      named[moment_names[m]] = components[m];
+    return named;
   }
 } // namespace lbrfd

@@ -1,8 +1,7 @@
 #include <lbrfd/exceptions.h>
 #include <lbrfd/mesh/gmsh/cursor.h>
 #include <lbrfd/model/spelling.h>
-
-#include <boost/locale/encoding_utf.hpp>
+#include <lbrfd/model/unicode.h>
 
 #include <algorithm>
 #include <array>
@@ -16,7 +15,6 @@ namespace lbrfd::msh
 {
   namespace
   {
-    using boost::locale::conv::utf_to_utf;
 
     constexpr const char *truncated = "the file ends early; it may be truncated";
 
@@ -25,24 +23,6 @@ namespace lbrfd::msh
     {
       // The last two bytes make a no-break space.
       return c == ' ' || (c >= '\t' && c <= '\r') || c == '\xc2' || c == '\xa0';
-    }
-
-    std::string
-    without_encoding(std::string bytes)
-    {
-      const bool is_little =
-        bytes.compare(0, 2, "\xff\xfe") == 0 || (bytes.size() > 1 && bytes[1] == '\0');
-      if (is_little || bytes.compare(0, 2, "\xfe\xff") == 0 || bytes[0] == '\0')
-        {
-          std::u16string units;
-          for (std::size_t i = 0; i + 1 < bytes.size(); i += 2)
-            units.push_back(static_cast<std::uint8_t>(bytes[i + is_little]) << 8 |
-                            static_cast<std::uint8_t>(bytes[i + !is_little]));
-          bytes = utf_to_utf<char>(units);
-        }
-      if (bytes.compare(0, 3, "\ufeff") == 0)
-        bytes.erase(0, 3);
-      return bytes;
     }
 
     /// The start of a word, fit for a message.
@@ -57,7 +37,7 @@ namespace lbrfd::msh
   } // namespace
 
   Cursor::Cursor(std::string bytes, std::string name)
-    : bytes(without_encoding(std::move(bytes)))
+    : bytes(marked_encoding(bytes) != nullptr ? decoded(bytes) : std::move(bytes))
     , name(std::move(name))
   {
   }
@@ -75,16 +55,9 @@ namespace lbrfd::msh
   std::string
   Cursor::line()
   {
-    start            = position;
-    position         = std::min(bytes.find_first_of("\r\n", start), bytes.size());
-    std::string text = bytes.substr(start, position - start);
-    if (utf_to_utf<char>(text) == text)
-      return text;
-
-    std::u16string latin_1;
-    for (const char c : text)
-      latin_1 += static_cast<std::uint8_t>(c);
-    return utf_to_utf<char>(latin_1);
+    start    = position;
+    position = std::min(bytes.find_first_of("\r\n", start), bytes.size());
+    return decoded(bytes.substr(start, position - start));
   }
 
   void

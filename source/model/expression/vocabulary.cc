@@ -78,6 +78,23 @@ namespace lbrfd::symbolic
     return {};
   }
 
+  std::optional<Variable>
+  ModelNames::derived_variable(const std::string &name) const
+  {
+    const std::string plain =
+      fields == plain_names().fields && name.rfind("mu_u", 0) == 0 ? "mu" + name.substr(4) : name;
+    const unsigned int n = fields.size();
+    for (unsigned int moment = 0; moment < moment_names.size() && n == 1; ++moment)
+      if (name == moment_names[moment])
+        return moment_variable(moment);
+    for (unsigned int unknown = n; unknown < 3 * n; ++unknown)
+      for (unsigned int part = 0; part < (unknown < 2 * n ? 4 : 1); ++part)
+        if (const Variable variable = component(value_of_field(unknown), part);
+            name_of(variable, fields) == plain)
+          return variable;
+    return {};
+  }
+
   Vocabulary &
   Vocabulary::with(const ModelNames &model_names)
   {
@@ -133,7 +150,8 @@ namespace lbrfd::symbolic
   {
     return constants.count(name) > 0 || names->definitions.count(name) > 0 ||
            names->pending.count(name) > 0 || names->field_variable(name) ||
-           variable_named(lower_case(name)) || lower_case(name) == "pi";
+           variable_named(lower_case(name)) || names->derived_variable(name) ||
+           lower_case(name) == "pi";
   }
 
   ex
@@ -167,6 +185,8 @@ namespace lbrfd::symbolic
         return constant->second;
       }
 
+    if (!variable && lowered != "pi")
+      variable = names->derived_variable(name.text);
     if (variable && allows(*variable))
       {
         // In exp(-t/T), T is a constant that the user forgot.

@@ -1,7 +1,9 @@
-#include <lbrfd/output/report/compress.h>
 #include <lbrfd/output/report/png.h>
 
-#include <zlib.h>
+#include <png.h>
+
+#include <memory>
+#include <new>
 
 namespace lbrfd::report
 {
@@ -9,24 +11,6 @@ namespace lbrfd::report
   {
     /// zlib's default level takes 2.6 times as long on our pictures, and saves 4% of their bytes.
     constexpr int compression_level = 4;
-
-    std::string
-    big_endian(const std::uint32_t value)
-    {
-      std::string bytes;
-      for (const int shift : {24, 16, 8, 0})
-        bytes += static_cast<char>(value >> shift);
-      return bytes;
-    }
-
-    std::string
-    chunk(const std::string &type, const std::string &data)
-    {
-      const std::string body = type + data;
-      return big_endian(data.size()) + body +
-             big_endian(crc32(0, reinterpret_cast<const Bytef *>(body.data()), body.size()));
-    }
-
   } // namespace
 
   std::string
@@ -34,26 +18,45 @@ namespace lbrfd::report
              const std::vector<std::uint8_t> &pixels,
              const std::vector<Colour>       &palette)
   {
-    // Filter 2 stores the difference from the row above, which is small in a smooth field.
-    std::vector<std::uint8_t> rows;
-    for (std::size_t i = 0; i < pixels.size(); ++i)
-      {
-        if (i % width == 0)
-          rows.push_back(2);
-        rows.push_back(pixels[i] - (i < width ? 0 : pixels[i - width]));
-      }
+    // Writing to memory can fail only for want of it.
+    png_structp png = png_create_write_struct(
+      PNG_LIBPNG_VER_STRING,
+      nullptr,
+      [](png_structp, png_const_charp) { throw std::bad_alloc(); },
+      nullptr);
+    png_infop                   info = png_create_info_struct(png);
+    const std::shared_ptr<void> owner(nullptr,
+                                      [&](void *) { png_destroy_write_struct(&png, &info); });
 
-    std::string colours;
-    for (const Colour &colour : palette)
-      colours.append(colour.begin(), colour.end());
+    std::string file;
+    png_set_write_fn(
+      png,
+      &file,
+      [](png_structp writer, png_bytep bytes, const std::size_t n) {
+        static_cast<std::string *>(png_get_io_ptr(writer))->append(bytes, bytes + n);
+      },
+      nullptr);
+    png_set_IHDR(png,
+                 info,
+                 width,
+                 pixels.size() / width,
+                 8,
+                 PNG_COLOR_TYPE_PALETTE,
+                 PNG_INTERLACE_NONE,
+                 PNG_COMPRESSION_TYPE_DEFAULT,
+                 PNG_FILTER_TYPE_DEFAULT);
+    png_set_PLTE(
+      png, info, reinterpret_cast<png_const_colorp>(palette.data()), int(palette.size()));
+    constexpr png_byte transparent = 0;
+    png_set_tRNS(png, info, &transparent, 1, nullptr);
+    png_set_compression_level(png, compression_level);
+    // The difference from the row above is small in a smooth field.
+    png_set_filter(png, PNG_FILTER_TYPE_DEFAULT, PNG_FILTER_UP);
 
-    const std::string eight_bit_palette{8, 3, 0, 0, 0};
-    return "\x89PNG\r\n\x1a\n" +
-           chunk("IHDR",
-                 big_endian(width) + big_endian(pixels.size() / width) + eight_bit_palette) +
-           chunk("PLTE", colours) + chunk("tRNS", std::string(1, '\0')) +
-           chunk("IDAT", compressed(rows.data(), rows.size(), compression_level)) +
-           chunk("IEND", "");
+    png_write_info(png, info);
+    for (std::size_t first = 0; first < pixels.size(); first += width)
+      png_write_row(png, &pixels[first]);
+    png_write_end(png, nullptr);
+    return file;
   }
-
 } // namespace lbrfd::report

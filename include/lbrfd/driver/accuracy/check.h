@@ -11,7 +11,7 @@ namespace lbrfd
   {
   public:
     /// The context is that of the first solution. The figures named in `withheld` are never shown.
-    Check(const RunContext &context, const Case &input, std::set<std::string> withheld);
+    Check(const RunContext &context, const RunInput &input, std::set<std::string> withheld);
 
     bool
     covers(const std::string &topic) const override;
@@ -54,7 +54,7 @@ namespace lbrfd
     name_of_field(unsigned int field) const;
 
     const RunContext         context;
-    const Case              &input;
+    const RunInput          &input;
     std::optional<Companion> companion;
 
     /// The largest sizes in the run of a field's difference, of its two highest degrees, and of the two beyond those.

@@ -7,7 +7,7 @@ namespace lbrfd
 {
   /// Whether a source or a coefficient may jump in space. The solution's polynomials then decay slowly, whatever they seem to do.
   bool
-  has_jumping_data(const Model &model);
+  has_jumping_data(const System &system);
 
   /**
    * The second solution of a case. It has the cells of the first, and differs in what lbrfd has chosen:
@@ -17,7 +17,7 @@ namespace lbrfd
   {
   public:
     /// It is at the initial value. Throws RunError.
-    explicit Companion(const CaseOnMesh &first);
+    explicit Companion(const Setup &first);
 
     /// Starts an integrator, from the initial value or from what store() has given.
     void
@@ -29,7 +29,7 @@ namespace lbrfd
 
     /// Takes the cells that the first solution has now.
     void
-    follow_mesh(const CaseOnMesh &first);
+    follow_mesh(const Setup &first);
 
     /// Advances to a time within the latest step of the first solution, and not before an earlier call's.
     /// `after_step` may end the integrator earlier.
@@ -71,7 +71,7 @@ namespace lbrfd
 
   private:
     void
-    match_cells(const CaseOnMesh &first);
+    match_cells(const Setup &first);
 
     /// The steps must differ by enough to bear this out.
     const double least_error_over_difference;

@@ -8,13 +8,13 @@ namespace lbrfd
   /// The vertices in each direction of a box that has faces at the data's jumps and at the loaded points,
   /// and else about so many cells. Nothing if equal cells will do.
   std::optional<std::vector<std::vector<double>>>
-  axes_for_data(const Case &input, const std::vector<unsigned int> &n_cells);
+  axes_for_data(const RunInput &input, const std::vector<unsigned int> &n_cells);
 
   /// Whether the samples on this mesh show those terms to the case's tolerance.
   bool
-  suits_data(const Case &input, const Domain &domain);
+  suits_data(const RunInput &input, const Domain &domain);
 
   /// Refines a mesh of hypercubes until they do, or until that is out of reach.
   Domain
-  fitted_to_data(const Case &input, Domain domain);
+  fitted_to_data(const RunInput &input, Domain domain);
 } // namespace lbrfd

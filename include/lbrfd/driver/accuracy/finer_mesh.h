@@ -9,21 +9,21 @@ namespace lbrfd
   Numerics
   with_finer_mesh(const std::vector<Attempt> &attempts,
                   double                      gain,
-                  const Case                 &input,
-                  const CaseOnMesh           &on_mesh);
+                  const RunInput             &input,
+                  const Setup                &on_mesh);
 
   /// Whether a run that has not begun would be far cheaper on a graded mesh.
   bool
-  should_start_graded(const Findings &at_start, const Case &input, const CaseOnMesh &on_mesh);
+  should_start_graded(const Findings &at_start, const RunInput &input, const Setup &on_mesh);
 
   /// The numerics for that.
   Numerics
-  with_graded_start(const Numerics &uniform, const Case &input);
+  with_graded_start(const Numerics &uniform, const RunInput &input);
 
   /// How many times the cells of one attempt another will have.
   double
   factor_on_cells(const Numerics &from, const Numerics &to);
 
   double
-  factor_on_unknowns(const Numerics &from, const Numerics &to, const CaseOnMesh &on_mesh);
+  factor_on_unknowns(const Numerics &from, const Numerics &to, const Setup &on_mesh);
 } // namespace lbrfd

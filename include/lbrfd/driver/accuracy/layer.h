@@ -10,9 +10,9 @@ namespace lbrfd
 
   /// Whether an initial value has a jump or a kink, within the domain or against its boundary.
   bool
-  has_rough_start(const Case &input, const ModelOnMesh &setting);
+  has_rough_start(const RunInput &input, const SystemOnMesh &setting);
 
   /// For a mesh that adapts and follows the data: the limit that spares it the beginning of the first layer.
   Domain::EarlyLimit
-  early_limit(const Case &input, const Domain &domain);
+  early_limit(const RunInput &input, const Domain &domain);
 } // namespace lbrfd

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/driver/checked_case.h>
+#include <lbrfd/driver/setup.h>
 
 #include <nlohmann/json.hpp>
 
@@ -16,7 +16,7 @@ namespace lbrfd
 
     /// The entries for those parts that the case leaves to lbrfd.
     Settings
-    entries(const Case &input) const;
+    entries(const RunInput &input) const;
 
     NLOHMANN_DEFINE_TYPE_INTRUSIVE(
       Numerics, n_cells, n_refinements, degree, space_tolerance, data_tolerance, time_tolerance)
@@ -27,11 +27,11 @@ namespace lbrfd
 
   /// A guess from the equations, which should be near the answer but rather too cheap.
   Numerics
-  first_numerics(const Case &input);
+  first_numerics(const RunInput &input);
 
   /// The coarsest mesh of a case, before any search.
   std::vector<unsigned int>
-  least_cells(const Case &input);
+  least_cells(const RunInput &input);
 
   /// Beyond this, cells are better halved.
   unsigned int

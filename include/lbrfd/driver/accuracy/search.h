@@ -10,7 +10,7 @@ namespace lbrfd
   {
   public:
     /// The case is as the user has stated it. `saved` is null, or comes from save().
-    Search(const Case &input, const Json &saved);
+    Search(const RunInput &input, const Json &saved);
 
     const Numerics &
     numerics() const
@@ -41,11 +41,11 @@ namespace lbrfd
 
     /// Whether a run that has not begun would be far cheaper on a graded mesh.
     bool
-    is_wasteful(const Findings &at_start, const CaseOnMesh &on_mesh) const;
+    is_wasteful(const Findings &at_start, const Setup &on_mesh) const;
 
     /// Takes what an attempt has shown, on its last mesh. If another is to follow, it says why.
     std::optional<std::string>
-    reason_to_repeat(const Findings &findings, const CaseOnMesh &on_mesh);
+    reason_to_repeat(const Findings &findings, const Setup &on_mesh);
 
     /// Counts the next attempt.
     void
@@ -56,7 +56,7 @@ namespace lbrfd
 
     /// Adds "accuracy" to the summary of the last attempt. Returns the message if that has missed it.
     std::optional<std::string>
-    conclude(Findings findings, const CaseOnMesh &on_mesh, Json &summary, const Warn &warn) const;
+    conclude(Findings findings, const Setup &on_mesh, Json &summary, const Warn &warn) const;
 
     Json
     save() const;
@@ -64,11 +64,11 @@ namespace lbrfd
   private:
     /// With the errors that the two solutions of one attempt cannot show.
     Findings
-    corrected(Findings findings, const CaseOnMesh &on_mesh) const;
+    corrected(Findings findings, const Setup &on_mesh) const;
 
     /// Nothing if no attempt would do better, and then `state.obstacle` says why.
     std::optional<Numerics>
-    next_numerics(const CaseOnMesh &on_mesh);
+    next_numerics(const Setup &on_mesh);
 
     /// Withholds the figures that stay in doubt on ever finer meshes, and says whether there were any.
     bool
@@ -82,7 +82,7 @@ namespace lbrfd
     bool
     is_amplified(const Findings &findings, const Numerics &used) const;
 
-    const Case input;
+    const RunInput input;
 
     struct State
     {

@@ -13,13 +13,13 @@ namespace lbrfd
 
     /// The state has come from fields of at most this norm.
     void
-    compare_state(const CaseOnMesh  &first,
+    compare_state(const Setup       &first,
                   const BlockVector &y,
                   double             size_at_start,
                   double             space_estimate);
 
     void
-    compare_modes(const CaseOnMesh &first, const std::vector<Mode> &modes, double space_estimate);
+    compare_modes(const Setup &first, const std::vector<Mode> &modes, double space_estimate);
 
     void
     review(const State &state, Json &measures) override;
@@ -27,6 +27,6 @@ namespace lbrfd
   private:
     /// A companion that cannot be solved counts as a miss.
     void
-    with_companion(const CaseOnMesh &first, const std::function<void()> &compare);
+    with_companion(const Setup &first, const std::function<void()> &compare);
   };
 } // namespace lbrfd

@@ -11,7 +11,7 @@ namespace lbrfd
   public:
     /// The evolution must outlive this. `stored` is empty, or comes from store().
     TransientCheck(const RunContext     &context,
-                   const Case           &input,
+                   const RunInput       &input,
                    std::set<std::string> withheld,
                    const Evolution      &first,
                    const Stored         &stored);
@@ -25,6 +25,10 @@ namespace lbrfd
     /// Whether the run is sure to miss its accuracy, and the rest of it would tell nothing more.
     bool
     is_hopeless() const;
+
+    /// Makes the change that the first solution has just undergone. A layer may follow it.
+    void
+    apply(const Change &change);
 
     /// Lets the run go on alone.
     void

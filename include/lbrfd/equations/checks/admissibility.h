@@ -1,23 +1,23 @@
 #pragma once
 
 #include <lbrfd/equations/checks/poles.h>
-#include <lbrfd/equations/model_on_mesh.h>
+#include <lbrfd/equations/system_on_mesh.h>
 #include <lbrfd/space/finding.h>
 #include <lbrfd/space/vertices.h>
 
 namespace lbrfd
 {
-  /// A mobility below minus this share of its largest value is more than an overshoot of a field.
-  constexpr double negligible_mobility = 1e-3;
+  /// A conductance below minus this share of its largest value is more than an overshoot of a field.
+  constexpr double negligible_conductance = 1e-3;
 
   /// Tells in words where a solution leaves the values for which the equations make sense.
   class Admissibility
   {
   public:
     /// The setting must outlive this.
-    explicit Admissibility(const ModelOnMesh &setting);
+    explicit Admissibility(const SystemOnMesh &setting);
 
-    /// What forbids a step: a pole on its way, or a cell whose mobility is negative at its end.
+    /// What forbids a step: a pole on its way, or a cell whose conductance is negative at its end.
     std::optional<std::string>
     objection(const State &from, const State &to) const;
 
@@ -33,9 +33,9 @@ namespace lbrfd
     std::optional<std::string>
     pole(const State &from, const State &to) const;
 
-    /// Where a mobility, at a point or in the mean of a cell, is below -share times its largest.
+    /// Where a conductance, at a point or in the mean of a cell, is below -share times its largest.
     std::optional<std::string>
-    negative_mobility(const State &state, double share, bool in_the_mean) const;
+    negative_conductance(const State &state, double share, bool in_the_mean) const;
 
     /// Where a term has no value, at the quadrature points.
     std::optional<std::string>
@@ -57,25 +57,21 @@ namespace lbrfd
     std::string
     subject() const;
 
-    const ModelOnMesh    &setting;
+    const SystemOnMesh   &setting;
     const Discretization &discretization;
     const Model          &model;
 
-    /// The sources, the mobilities and the potential's slopes, by their kind.
+    /// Those that read no stage, by their nouns.
     std::vector<std::pair<std::string, PoleFinder>> terms;
 
-    struct BoundaryDatum
-    {
-      unsigned int             field;
-      const BoundaryCondition *boundary;
-      PoleFinder               finder;
-    };
-    std::vector<BoundaryDatum> boundary_data;
-    std::vector<PoleFinder>    point_loads;
+    /// With their parts.
+    std::vector<std::pair<unsigned int, PoleFinder>> boundary_data;
+    std::vector<PoleFinder>                          point_loads;
 
     /// Present if the potential lacks a value somewhere.
     std::optional<Vertices> vertices;
 
-    std::vector<unsigned int> films;
+    /// With their conductances.
+    std::vector<std::pair<unsigned int, System::Stated>> films;
   };
 } // namespace lbrfd

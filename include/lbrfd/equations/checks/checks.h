@@ -15,7 +15,7 @@ namespace lbrfd
   /// Input of one field that is allowed, but is likely to give another answer
   /// than its author expects.
   std::vector<std::string>
-  find_warnings(const Forms &forms, bool has_equal_steps);
+  find_warnings(const Forms &forms, unsigned int field, bool has_equal_steps);
 
   /// By how much the initial value misses the value or the slope that a boundary holds.
   struct Mismatch
@@ -28,23 +28,21 @@ namespace lbrfd
 
   /// That of the value, and that of the slope.
   std::array<Mismatch, 2>
-  initial_mismatches(const ModelOnMesh       &setting,
-                     unsigned int             field,
-                     const BoundaryCondition &boundary);
+  initial_mismatches(const SystemOnMesh &setting, unsigned int field, unsigned int part);
 
   /// Where a simply supported boundary makes the mixed form differ from a plate, in words.
   std::optional<std::string>
-  edge_unlike_a_plate(const ModelOnMesh &setting);
+  edge_unlike_a_plate(const SystemOnMesh &setting);
 
   /// Coefficients, terms and boundary data that jump where the mesh has no face.
   std::vector<std::string>
-  warnings_of_jumps(const Forms &forms);
+  warnings_of_jumps(const SystemOnMesh &setting);
 
   /// Data that do not cover the mesh, or whose detail a coefficient would only sample.
   std::vector<std::string>
-  warnings_of_data(const ModelOnMesh &setting);
+  warnings_of_data(const SystemOnMesh &setting);
 
   /// Where the shape of the boundary makes the equations miss the plate.
   std::vector<std::string>
-  warnings_of_supported_edges(const ModelOnMesh &setting, unsigned int field);
+  warnings_of_supported_edges(const SystemOnMesh &setting, unsigned int field);
 } // namespace lbrfd

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/equations/model_on_mesh.h>
+#include <lbrfd/equations/system_on_mesh.h>
 
 namespace lbrfd
 {
@@ -9,7 +9,7 @@ namespace lbrfd
   {
   public:
     /// Throws RunError if the data switch endlessly.
-    DataInTime(const ModelOnMesh &setting, double end);
+    DataInTime(const SystemOnMesh &setting, double end);
 
     /// The ascending times, within round-off before a jump, a kink or a pole.
     std::vector<double> breaks;

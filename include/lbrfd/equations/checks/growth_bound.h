@@ -1,12 +1,11 @@
 #pragma once
 
 #include <lbrfd/equations/equations.h>
-#include <lbrfd/equations/mixed/wall_energy.h>
+#include <lbrfd/model/bounds.h>
 
 namespace lbrfd
 {
-  /// About the greatest rate at which any wave can grow, from the equations with
-  /// frozen coefficients.
+  /// About the greatest rate at which any wave can grow, from the equations with frozen coefficients.
   class GrowthBound
   {
   public:
@@ -17,33 +16,35 @@ namespace lbrfd
     operator()(const State &state) const;
 
   private:
-    /// A second derivative of F, or a derivative of a source.
-    struct Entry
-    {
-      bool          is_source;
-      FieldVariable row, column;
-      FieldPointer  function;
-    };
+    using Ranges = std::map<const Field *, Interval>;
 
-    /// For the paper's equation the best wave is known at each point.
+    /// For a biharmonic system or a plate the best wave is known at each point.
     double
-    of_the_paper(const State &state) const;
+    at_points(const State &state) const;
 
     /// For any other the extremes of each coefficient make a small matrix for each wave.
     double
-    of_system(const State &state) const;
+    by_extremes(const State &state) const;
 
-    /// The rate of the wave with the eigenvalue s of -Laplace. `ranges` has a column for each of
-    /// the entries, and then for M, kappa and lambda of each field.
+    /// For the wave with the eigenvalue s of -Laplace: bounds on -dR/dw of an equation, for each field w.
+    const std::vector<Interval> &
+    row_of(unsigned int                                   equation,
+           double                                         s,
+           const Ranges                                  &ranges,
+           std::map<unsigned int, std::vector<Interval>> &known) const;
+
     double
-    rate_of_wave(double s, const Eigen::Array2Xd &ranges) const;
+    rate_of_wave(double s, const Ranges &ranges) const;
 
-    const Equations   &equations;
-    const WallEnergy   walls;
-    std::vector<Entry> entries;
+    /// The same for a wave that clings to the boundary.
+    double
+    at_boundary(const State &state) const;
 
-    /// The functions of those columns, and the ones among them that are not constant.
-    std::vector<FieldPointer> coefficients;
-    FieldGroup                varying;
+    const Equations &equations;
+    const System    &system;
+
+    /// The coefficients of the responses.
+    Ranges     constants;
+    FieldGroup varying;
   };
 } // namespace lbrfd

@@ -5,37 +5,32 @@
 namespace lbrfd
 {
   /**
-   * Each field's own equation with the coefficients frozen on each cell. A wave with the eigenvalue
-   * s of -Laplace then decays at the rate -f_w + M (F_ww + kappa s + lambda s^2), where M becomes M
-   * s if the field is conserved. That is a polynomial in s, whose negative coefficients count as 0.
+   * Each field's own equation with the coefficients frozen on each cell. A wave with the eigenvalue s of
+   * -Laplace then decays at the sum of the field's System::Rate. That is a polynomial in s, whose negative terms count as 0.
    */
   class LocalRates
   {
   public:
     /// The setting must outlive this.
-    explicit LocalRates(const ModelOnMesh &setting);
+    explicit LocalRates(const SystemOnMesh &setting);
 
-    /// A row for each cell.
+    /// The coefficients of the polynomial with the bare terms alone, and with all. Each cell has a row.
     struct Symbol
     {
-      /// The coefficients of the polynomial, without the potential and the source, and with them.
       Eigen::ArrayXXd bare, full;
-
-      /// M, and the leading one of kappa and lambda.
-      Array mobility, leading;
     };
 
-    /// On this rank's cells. For an equilibrium with kappa < 0, `sign` must be -1.
+    /// On this rank's cells. For an equation whose leading coefficient is negative, `sign` must be -1.
     Symbol
     symbol(unsigned int field, double sign, const State &state) const;
 
-    /// The same for the whole domain, where `full` keeps its negative coefficients.
+    /// The same for the whole domain, where `full` keeps its negative terms.
     struct Mean
     {
       Array bare, full;
 
-      /// The greatest of the cells' mobilities over the least.
-      double mobility_spread;
+      /// The greatest of the cells' leading coefficients over the least.
+      double spread;
     };
 
     Mean
@@ -54,14 +49,10 @@ namespace lbrfd
            bool               keeps_signs = false) const;
 
     const Discretization &discretization;
-    const Model          &model;
-
-    /// For each field: F_ww, f_w, and the second derivatives of F by each slope.
-    std::vector<FieldPointer>              curvatures, reaction_rates;
-    std::vector<std::vector<FieldPointer>> added_stiffnesses;
+    const System         &system;
   };
 
   /// About the greatest eigenvalue of -Laplace on each cell of a batch.
   Array
-  shortest_waves(const Batch &batch, const FunctionSpace &space);
+  shortest_waves(const Batch &batch, const Discretization &discretization);
 } // namespace lbrfd

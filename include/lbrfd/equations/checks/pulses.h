@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/equations/model_on_mesh.h>
+#include <lbrfd/equations/system_on_mesh.h>
 #include <lbrfd/space/finding.h>
 
 namespace lbrfd
@@ -11,7 +11,7 @@ namespace lbrfd
   {
   public:
     /// The setting must outlive this. With equal steps only a pulse that stands out is reported.
-    PulseFinder(const ModelOnMesh &setting, double end, bool steps_adapt);
+    PulseFinder(const SystemOnMesh &setting, double end, bool steps_adapt);
 
     /// The entry and the time of a pulse within the step that values at the steps do not show.
     std::optional<std::string>

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <lbrfd/algebra/mixed_operator.h>
-#include <lbrfd/equations/model_on_mesh.h>
+#include <lbrfd/equations/operands.h>
+#include <lbrfd/equations/system_on_mesh.h>
 #include <lbrfd/space/coefficient.h>
+#include <lbrfd/space/face_batches.h>
 
 namespace lbrfd
 {
@@ -21,98 +23,92 @@ namespace lbrfd
     return 4. * degree * degree / thickness;
   }
 
-  /// What a Laplacian is for, which decides its terms on each type of boundary.
-  enum class Role
+  /// What a Laplacian B(w, q) has on a part of the boundary, by what is given there.
+  enum class Closure
   {
-    mixed,    ///< the paper's B: v = M^-1 B^T w, and B then acts on v
-    gradient, ///< the symmetric form of kappa/2 |grad w|^2
-    transport ///< acts on mu in a conserved equation
+    flux,    ///< nothing
+    neither, ///< -c dw/dn q, as in the paper's B on a clamped edge
+    both,    ///< -c w dq/dn, as in its transpose
+    value    ///< Nitsche's c (sigma_D w q - dw/dn q - w dq/dn)
   };
 
-  /// The boundary part of a Laplacian B(w, q).
-  enum class BoundaryPart
-  {
-    none,
-    one_sided, ///< -c dw/dn q
-    nitsche    ///< c (sigma_D w q - dw/dn q - w dq/dn)
-  };
+  using Closures = std::vector<Closure>;
 
-  /// The bilinear forms of the mixed interior penalty method, for one field of a model.
+  /// The bilinear forms of the mixed interior penalty method.
   class Forms
   {
   public:
     /// The setting must outlive the forms.
-    Forms(const ModelOnMesh &setting, unsigned int field, Penalties penalties);
+    Forms(const SystemOnMesh &setting, Penalties penalties);
+
+    Forms(const Forms &) = delete;
+
+    /// Those of a Laplacian of this unknown, which is open on these parts.
+    Closures
+    closures(unsigned int of, const std::vector<bool> &is_open) const;
 
     /**
-     * B with a coefficient of x, or with a state of x, t and the fields. For preconditioning it has
+     * B with a coefficient of x, or with operands of x, t and the solution in the equation of a field. For preconditioning it has
      * the automatic penalty, and is symmetric and coercive on any boundary.
      */
     Laplacian
     laplacian(const Coefficient &coefficient,
-              Role               role,
-              const State       *state               = nullptr,
+              const Closures    &closures,
+              Operands          *operands            = nullptr,
+              unsigned int       field               = 0,
               bool               for_preconditioning = false) const;
 
-    /// The same for the coefficient 1, with equal rows stored once. A lattice needs no assembly.
+    /// The same for the coefficient 1. It is made once, and on a lattice without assembly.
     std::shared_ptr<const Laplacian>
-    unit_laplacian(Role role, bool for_preconditioning) const;
+    unit_laplacian(Closures closures, bool for_preconditioning = false) const;
 
-    /// J
+    /// The derivative of B(u, q) and of its boundary's loads through the coefficient, which has this slope by this variable.
     CellBlockMatrix
-    penalty() const;
+    laplacian_derivative(const DiffusionTerm &term,
+                         unsigned int         field,
+                         Variable             by,
+                         const FieldPointer  &slope,
+                         Operands            &operands) const;
+
+    /// J of an equation that has clamps.
+    CellBlockMatrix
+    penalty(const System::Equation &equation) const;
 
     /// The part of J on interior faces.
     CellBlockMatrix
     jump_penalty() const;
 
-    /**
-     * The derivative of the transport B_M(mu, q) and its load by one field, through the mobility.
-     * `held_potential` gives mu where the boundary holds it.
-     */
-    CellBlockMatrix
-    mobility_jacobian(unsigned int                                    by_field,
-                      const State                                    &state,
-                      const Vector                                   &mu,
-                      const std::function<Array(const FaceValues &)> &held_potential) const;
-
-    /// The test function that a boundary datum multiplies, at the points of a face.
-    using TestFunction = std::function<Matrix(const FaceValues &)>;
-
-    /// dst_i += integral of datum test_i over the faces of one boundary condition.
-    void
-    add_boundary_integrals(Vector                                         &dst,
-                           const BoundaryCondition                        &boundary,
-                           const std::function<Array(const FaceValues &)> &datum,
-                           const TestFunction                             &test) const;
-
-    const BoundaryCondition &
-    condition(const FaceValues &face) const;
-
-    BoundaryPart
-    boundary_part(BoundaryType type, Role role) const;
-
-    /// sigma_D q - dq/dn, against which Nitsche's method tests a boundary value.
+    /// What meets a value that the boundary holds: -dq/dn, and sigma_D q where the flux is open.
     Matrix
-    nitsche_test(const FaceValues &face) const;
+    test_of_value(const FaceValues &face, bool is_open) const;
 
-    /// A coefficient where the boundary holds this field's value. The other fields come from y,
-    /// which may be null if it needs none.
-    Array
-    on_held_face(const Coefficient &coefficient,
-                 const FaceValues  &face,
-                 double             t,
-                 const BlockVector *y) const;
+    /// In the equations of a field, its fixed value on a part of the boundary stands for its trace. Null for any other variable.
+    const Field *
+    fixed_value(Variable variable, unsigned int field, unsigned int part) const;
 
-    /// What multiplies the fourth derivatives on a held face at t = 0: lambda, or else kappa M.
+    /// The arguments on a face of the boundary. The operands may be null if all variables have fixed values.
+    Samples
+    on_boundary(const FaceValues &face,
+                const Variables  &variables,
+                unsigned int      field,
+                double            t,
+                const Operands   *operands) const;
+
+    /// The operands must have made all that the data read.
     Array
-    rigidity(const FaceValues &face) const;
+    on_boundary(const FaceValues &face, const BoundaryData &data, const Operands &operands) const;
+
+    /// What multiplies the fourth derivatives of an equation on a held face at t = 0.
+    Array
+    rigidity(const System::Equation &equation, const FaceValues &face) const;
 
     /// sigma_0, sigma_1 and sigma_I.
     Array
-    value_penalty(const FaceValues &face) const;
+    value_penalty(const System::Equation &equation, const FaceValues &face) const;
+
     double
     slope_penalty(const FaceValues &face) const;
+
     double
     interior_penalty(double h, double thickness) const;
 
@@ -120,10 +116,19 @@ namespace lbrfd
     double
     evaluate(const FieldPointer &penalty, double h) const;
 
-    const ModelOnMesh    &setting;
+    /// The interior faces, for terms that are applied at their points, and sigma_I at each point.
+    struct Faces
+    {
+      std::vector<FaceBatch> batches;
+      std::vector<Array>     penalties;
+    };
+
+    const Faces &
+    faces() const;
+
+    const SystemOnMesh   &setting;
+    const System         &system;
     const Discretization &discretization;
-    const unsigned int    field;
-    const Unknown        &unknown;
     const Penalties       penalties;
 
   private:
@@ -133,23 +138,27 @@ namespace lbrfd
     void
     add_boundary_part(Laplacian         &B,
                       const Coefficient &coefficient,
-                      Role               role,
-                      const State       *state,
+                      const Closures    &closures,
+                      const Operands    *operands,
+                      unsigned int       field,
                       bool               for_preconditioning) const;
-  };
 
-  /// The Laplacians with the coefficient 1. Fields whose boundaries are alike share them.
-  class UnitLaplacians
-  {
-  public:
-    std::shared_ptr<const Laplacian>
-    operator()(const Forms &forms, Role role, bool for_preconditioning = false);
-
-  private:
-    std::map<std::pair<std::vector<BoundaryPart>, bool>, std::shared_ptr<const Laplacian>> known;
+    mutable std::map<std::pair<Closures, bool>, std::shared_ptr<const Laplacian>> unit_laplacians;
+    mutable std::optional<Faces>                                                  known_faces;
   };
 
   /// Stores equal rows once, which pays for a matrix that serves many products.
   std::shared_ptr<const Laplacian>
   compacted(Laplacian B);
+
+  /// What data read of the solution.
+  Variables
+  variables_in(const BoundaryData &data);
+
+  Variables
+  variables_in(const std::vector<std::optional<BoundaryData>> &data_of_parts);
+
+  /// A function on one side of a face.
+  Array
+  trace(const FaceValues &face, unsigned int side, const CellLayout &layout, const Vector &u);
 } // namespace lbrfd

@@ -11,5 +11,5 @@ namespace lbrfd
    * kept. Throws InputError where it is singular.
    */
   Vector
-  global_projection(const Forms &forms);
+  global_projection(const Forms &forms, const FieldPointer &u0);
 } // namespace lbrfd

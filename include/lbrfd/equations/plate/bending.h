@@ -19,7 +19,7 @@ namespace lbrfd
   {
   public:
     /// The setting must outlive this.
-    explicit Bending(const ModelOnMesh &setting);
+    explicit Bending(const SystemOnMesh &setting);
 
     /**
      * dst_i = a(u, phi_i), with the boundary's data at the time t or without them. It goes by way
@@ -41,7 +41,7 @@ namespace lbrfd
     std::vector<Vector>
     curvatures(const Vector &u, double t) const;
     std::vector<Vector>
-    moments(const Vector &u, double t) const;
+    moments(const Vector &u, std::optional<double> t) const;
 
     const Edges &
     edges() const
@@ -61,7 +61,7 @@ namespace lbrfd
     std::vector<Vector>
     components_of(const Matrix &tensors) const;
 
-    const ModelOnMesh  &setting;
+    const SystemOnMesh &setting;
     const CellLayout   &layout;
     const LiftedHessian hessian;
 
@@ -72,7 +72,7 @@ namespace lbrfd
     /// For each group of faces, this rank's part of the terms that are quadratic in their jumps.
     std::vector<Matrix> penalties;
 
-    /// For each share of ModelOnMesh::supported_points.
+    /// For each share of SystemOnMesh::supported_points.
     std::vector<double> springs;
   };
 } // namespace lbrfd

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/equations/model_on_mesh.h>
+#include <lbrfd/equations/system_on_mesh.h>
 
 namespace lbrfd
 {
@@ -9,7 +9,7 @@ namespace lbrfd
   class Edges
   {
   public:
-    explicit Edges(const ModelOnMesh &setting);
+    explicit Edges(const SystemOnMesh &setting);
 
     /// Differentiates values at the points of a face.
     Matrix

@@ -21,7 +21,7 @@ namespace lbrfd
   {
   public:
     /// The setting must outlive this.
-    explicit LiftedHessian(const ModelOnMesh &setting);
+    explicit LiftedHessian(const SystemOnMesh &setting);
 
     /// Faces that have the same tables. Only within a uniform box are there several.
     struct Faces
@@ -91,7 +91,7 @@ namespace lbrfd
     /// The groups of several faces, by FaceValues::placements.
     std::map<std::array<std::uint64_t, 2>, std::size_t> group_of_placements;
 
-    const ModelOnMesh &setting;
-    const CellLayout  &layout;
+    const SystemOnMesh &setting;
+    const CellLayout   &layout;
   };
 } // namespace lbrfd

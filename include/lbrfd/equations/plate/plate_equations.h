@@ -2,18 +2,23 @@
 
 #include <lbrfd/equations/load.h>
 #include <lbrfd/equations/plate/bending.h>
+#include <lbrfd/equations/terms/evaluation.h>
 
 namespace lbrfd
 {
-  /// A Kirchhoff plate: (u_t, q) + M a(u, q) = (f, q) + M times the work of the
+  /// A Kirchhoff plate: (u_t, q) + m a(u, q) = (f, q) + m times the work of the
   /// edges' moments and shear.
   class PlateEquations : public Equations
   {
   public:
-    PlateEquations(std::shared_ptr<const ModelOnMesh> setting, ExtraTerms extra_terms = {});
+    PlateEquations(std::shared_ptr<const SystemOnMesh> setting, const ExtraTerms &extra_terms = {});
 
     void
     residual(BlockVector &dst, const State &state) const override;
+
+    /// matrix() without a shift.
+    OperatorChain
+    jacobian(const State &state) const override;
 
     Linearization
     linearization(const State &state) const override;
@@ -25,7 +30,7 @@ namespace lbrfd
     dissipation(const State &state) const override;
 
     Vector
-    minus_laplacian(unsigned int field, const State &state) const override;
+    stage(unsigned int unknown, const State &state) const override;
 
     NamedFunctions
     moments(const State &state) const override;
@@ -33,7 +38,7 @@ namespace lbrfd
     std::optional<StrainEnergy>
     strain_energy(const State &state) const override;
 
-    /// shift M - dR/dy, for a factorisation alone.
+    /// shift M - dR/dy, for a factorisation alone. It lacks what comes through the moments.
     CellBlockMatrix
     matrix(double shift, const State &state) const;
 
@@ -45,19 +50,22 @@ namespace lbrfd
     Eigen::VectorXd
     work_of(Datum datum, const Field &g, const FaceValues &face, double t) const;
 
-    /// The part of -dR/dy that is not bending.
-    CellBlockMatrix
+    /// Gives the laws the moments, if they read any.
+    void
+    provide_moments(Evaluation &evaluation) const;
+
+    /// The part of -dR/dy that is not bending: what comes through u and its slopes, and what comes through the moments.
+    std::pair<CellBlockMatrix, Derivatives>
     lower_order(const State &state) const;
 
     bool
     bending_resists_rigid_motions() const;
 
-    const Bending    bending;
-    const double     mobility;
-    const ExtraTerms extra_terms;
-    Load             load;
+    const Bending bending;
+    const double  factor;
 
-    /// The part of f that depends on the solution, or null.
-    const FieldPointer reaction;
+    /// All terms but bending, and the loads of the edges that are known beforehand.
+    const Terms terms;
+    Load        load;
   };
 } // namespace lbrfd

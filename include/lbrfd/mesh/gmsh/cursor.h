@@ -9,7 +9,7 @@ namespace lbrfd::msh
   class Cursor
   {
   public:
-    /// Text may be in UTF-8 or UTF-16, with or without a byte-order mark.
+    /// Text is in UTF-8, or in the encoding that its byte-order mark names.
     Cursor(std::string bytes, std::string name);
 
     /// The next word, or nothing at the end of the file.

@@ -45,6 +45,10 @@ namespace lbrfd::symbolic
     /// The value or slope of a field that the user has named.
     std::optional<Variable>
     field_variable(const std::string &name) const;
+
+    /// A chemical potential, its slope, a rate or a moment. The user's own names win over these.
+    std::optional<Variable>
+    derived_variable(const std::string &name) const;
   };
 
   /**
