@@ -62,8 +62,8 @@ def draw(name: str, folder: pathlib.Path) -> None:
         for index in (0, 1, 3, -1):
             mesh = meshio.read(files[index])
             order = np.argsort(mesh.points[:, 0])
-            axes.plot(mesh.points[order, 0], mesh.point_data["u"][order], label=f"t = {times[index]:g}")
-        axes.set_ylabel("u")
+            axes.plot(mesh.points[order, 0], mesh.point_data[field][order], label=f"t = {times[index]:g}")
+        axes.set_ylabel(field)
         axes.legend()
     figure.savefig(HERE / f"{name}.png", dpi=90)
 
@@ -85,7 +85,7 @@ def draw_modes(name: str, folder: pathlib.Path) -> None:
 def main() -> None:
     for name in sys.argv[1:] or [file.stem for file in sorted(APPLICATIONS.glob("*.prm"))]:
         if name == "tutorial":
-            draw(name, pathlib.Path("output/springs-10000"))
+            draw(name, pathlib.Path("output/springs"))
             continue
         many = ["--set", "Output/Snapshots=150"] if name == "kuramoto-sivashinsky" else []
         subprocess.run(["build/lbrfd", str(APPLICATIONS / f"{name}.prm"), "--overwrite", *many], check=True)
