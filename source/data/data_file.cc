@@ -2,6 +2,7 @@
 #include <lbrfd/data/data_size.h>
 #include <lbrfd/data/grid_data.h>
 #include <lbrfd/data/mesh_data.h>
+#include <lbrfd/data/table_fit.h>
 #include <lbrfd/exceptions.h>
 
 #include <zlib.h>
@@ -72,6 +73,26 @@ namespace lbrfd
     if (file.on_mesh == nullptr)
       throw InputError(path.string() + ": all cells are flat in the problem's coordinates");
     return file;
+  }
+
+  std::pair<TableFunction, std::size_t>
+  read_table_file(const std::filesystem::path &path)
+  {
+    const formats::Grid grid      = formats::read_text_rows(read_data_bytes(path), path.string());
+    const std::size_t   n_columns = grid.size[0];
+    if (n_columns != 2 && n_columns != 3)
+      throw InputError(path.string() +
+                       ": a table has a column for each of its one or two arguments and then one "
+                       "for the value, but this has " +
+                       std::to_string(n_columns) + (n_columns == 1 ? " column" : " columns"));
+    std::vector<TableRow> rows;
+    for (auto row = grid.values.begin(); row != grid.values.end(); row += std::ptrdiff_t(n_columns))
+      rows.push_back({{row[0], n_columns == 3 ? row[1] : 0}, row[std::ptrdiff_t(n_columns) - 1]});
+
+    rows                = distinct_rows(std::move(rows), n_columns - 1, path.string());
+    TableFunction table = fit_table(rows, n_columns - 1);
+    add_to_checksum(table.checksum, rows);
+    return {std::move(table), rows.size()};
   }
 
   std::string

@@ -13,6 +13,8 @@ namespace lbrfd
     std::map<std::string, std::uint32_t> checksums_of_data;
     for (const NamedData &data : input.model.data)
       checksums_of_data["Data " + data.name + "/File"] = data.data->checksum;
+    for (const NamedTable &table : input.model.tables)
+      checksums_of_data["Table " + table.name + "/File"] = table.function->checksum;
 
     Settings entries;
     for (auto [key, value] : parameters.entries())

@@ -19,6 +19,7 @@ namespace lbrfd
     , admissibility(*operators.equations->setting)
 
     , balance(*operators.equations, sizes_of_data)
+    , table_ranges(*operators.equations)
     , rates(*operators.equations->setting)
     , growth_bound(*operators.equations)
   {
@@ -59,6 +60,9 @@ namespace lbrfd
       };
     if (data_in_time)
       result.breaks = data_in_time->breaks;
+    else
+      for (const Seed &seed : operators.equations->model.seeds)
+        result.breaks.push_back(seed.time);
     if (operators.equations->traits.is_symmetric_linear)
       return result;
 
@@ -74,6 +78,7 @@ namespace lbrfd
   void
   Guardian::observe(const State &now) const
   {
+    table_ranges(now);
     for (const auto &[topic, message] : admissibility.doubts(now))
       warn(topic, message);
     if (const std::optional<std::string> loss =

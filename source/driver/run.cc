@@ -175,6 +175,8 @@ namespace lbrfd
         const Stopwatch stopwatch;
         Json parts = {{"adaptation", {}}, {"search", check ? options.search->save() : Json()}};
         adaptation->save(parts["adaptation"]);
+        if (n_seeds_sown > 0)
+          parts["seeds"] = n_seeds_sown;
         files.timed("output", [&] {
           parts["recorder"] = recorder->save();
           save_checkpoint(files.directory,

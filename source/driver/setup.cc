@@ -37,6 +37,11 @@ namespace lbrfd
                  .shares.empty()))
           throw InputError(input.parameters.get("Output/Lines").origin + ": line " +
                            std::to_string(l + 1) + " lies outside the mesh");
+      for (const Crossing &crossing : input.output.crossings)
+        if (!space.layout.ranks.any(
+              !Probes(space, points_along(crossing.ends, parts_to_check), true).shares.empty()))
+          throw InputError(crossing.function->origin() + ": the line of " + crossing.name +
+                           " lies outside the mesh");
     }
 
     BlockVector

@@ -283,6 +283,7 @@ namespace lbrfd
       void
       conclude_modes()
       {
+        TableRanges{equations()}({0, y});
         for (const Mode &mode : modes)
           {
             files.summary["eigenvalues"].push_back(mode.rate);

@@ -4,6 +4,12 @@
 
 namespace lbrfd
 {
+  namespace
+  {
+    /// A step that ends at the time of a seed has this share of round-off.
+    constexpr double round_off_of_landing = 1e-13;
+  } // namespace
+
   Trajectory::Trajectory(RunInput input, const Search *search)
     : input(std::move(input))
     , search(search)
@@ -26,6 +32,7 @@ namespace lbrfd
     if (from.on_mesh != evolution->on_mesh)
       evolution->move_to(from.on_mesh);
     from.on_mesh.reset();
+    n_seeds_sown = from.parts.value("seeds", 0UL);
 
     RunContext context{evolution->current,
                        input.model,
@@ -45,8 +52,26 @@ namespace lbrfd
   }
 
   void
+  Trajectory::sow_seeds()
+  {
+    const std::vector<Seed> &seeds = input.model.seeds;
+    for (; n_seeds_sown < seeds.size() &&
+           seeds[n_seeds_sown].time <= (1 + round_off_of_landing) * integrator().time();
+         ++n_seeds_sown)
+      try
+        {
+          apply({integrator().time(), {}, seeds[n_seeds_sown].field, seeds[n_seeds_sown].value});
+        }
+      catch (const InputError &error)
+        {
+          throw RunError(error.what());
+        }
+  }
+
+  void
   Trajectory::advance()
   {
+    sow_seeds();
     try
       {
         adaptation->advance();

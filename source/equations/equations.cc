@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/equations/equations.h>
 #include <lbrfd/exceptions.h>
 
@@ -38,6 +39,14 @@ namespace lbrfd
     }
   } // namespace
 
+  bool
+  Traits::is_free(const unsigned int field) const
+  {
+    return fields[field].floats ||
+           std::any_of(
+             turns.begin(), turns.end(), [&](const FreeTurn &turn) { return turn.field == field; });
+  }
+
   Equations::Equations(std::shared_ptr<const SystemOnMesh> given_setting,
                        const Penalties                    &penalties)
     : setting(std::move(given_setting))
@@ -70,6 +79,10 @@ namespace lbrfd
         field.floats = field.longest_wave != 0 && !setting->is_held(w) && !field.has_extra_term &&
                        !system.fields[w].feels_its_constant;
       }
+    if (std::none_of(extra_terms.begin(), extra_terms.end(), [&](const auto &term) {
+          return system.fields[term.first].is_algebraic;
+        }))
+      traits.turns = free_turns(*setting);
   }
 
   void
@@ -81,6 +94,9 @@ namespace lbrfd
                                   discretization.mean(y.block(field)) -
                                 (discretization.one * rows.block(field)) / discretization.volume,
                               discretization.basis_integrals);
+    for (const auto &[field, motion, tested] : traits.turns)
+      rows.add(factor * traits.fields[field].longest_wave * dot(tested, y) - dot(motion, rows),
+               tested);
   }
 
   void

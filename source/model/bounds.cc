@@ -3,6 +3,7 @@
 #include <lbrfd/model/expression/symbolic_field.h>
 
 #include <cfloat>
+#include <map>
 
 namespace lbrfd
 {
@@ -16,6 +17,41 @@ namespace lbrfd
 
     /// Near a double root loose bounds leave many intervals open. These are then taken for one place.
     constexpr std::size_t open_intervals_per_place = 16;
+
+    /// The search for an extreme halves so many boxes. A peak of 1e-4 of a cube takes 40.
+    constexpr unsigned int cuts_for_an_extreme = 200;
+
+    /// The greatest value of sign times a field that the search finds. It always halves the box that promises most, and among equal ones the newest.
+    double
+    greatest_found(const Field &field, const Box &whole, const double sign)
+    {
+      std::multimap<double, Box> open{{HUGE_VAL, whole}};
+      double                     greatest = -HUGE_VAL;
+      for (unsigned int cut = 0; cut < cuts_for_an_extreme && open.rbegin()->first > greatest;
+           ++cut)
+        {
+          const Box         box = open.extract(std::prev(open.end())).mapped();
+          const std::size_t d   = std::max_element(box.begin(),
+                                                 box.end(),
+                                                 [](const Interval &a, const Interval &b) {
+                                                   return a.width() < b.width();
+                                                 }) -
+                                box.begin();
+          for (const Interval &half :
+               {Interval{box[d].lower, box[d].middle()}, Interval{box[d].middle(), box[d].upper}})
+            {
+              Box part = box;
+              part[d]  = half;
+              Arguments centre;
+              for (std::size_t e = 0; e < part.size(); ++e)
+                centre[static_cast<Variable>(e)].uniform = part[e].middle();
+              greatest               = std::fmax(greatest, sign * field.value(centre));
+              const Enclosure bounds = enclose(field, part);
+              open.emplace(sign > 0 ? bounds.upper : -bounds.lower, part);
+            }
+        }
+      return greatest;
+    }
   } // namespace
 
   Enclosure
@@ -27,6 +63,12 @@ namespace lbrfd
     thread_local std::vector<symbolic::EnclosedStep> steps;
     enclose_steps(steps, *computation, box, directions);
     return steps[computation->results[0]];
+  }
+
+  Interval
+  attained_range(const Field &field, const Box &box)
+  {
+    return {-greatest_found(field, box, -1), greatest_found(field, box, 1)};
   }
 
   bool

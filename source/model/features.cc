@@ -1,4 +1,5 @@
 #include <lbrfd/model/expression/compile.h>
+#include <lbrfd/model/expression/computation.h>
 #include <lbrfd/model/expression/dependence.h>
 #include <lbrfd/model/expression/random.h>
 #include <lbrfd/model/expression/symbolic_field.h>
@@ -154,7 +155,9 @@ namespace lbrfd
 
     GiNaC::exset found;
     for (auto node = expression->preorder_begin(); node != expression->preorder_end(); ++node)
-      if (const ex denominator = denominator_of(*node); dependence(denominator) > on_space)
+      if (const ex denominator = denominator_of(*node);
+          dependence(denominator) > on_space &&
+          !reads_direction(*make_field(power(denominator, -1), field->origin())))
         found.insert(denominator);
     return distinct_fields(found, field->origin());
   }
@@ -188,6 +191,12 @@ namespace lbrfd
     return std::any_of(expression.preorder_begin(), expression.preorder_end(), [](const ex &node) {
       return is_step(node) && dependence(node) >= on_other;
     });
+  }
+
+  bool
+  reads_direction(const Field &field)
+  {
+    return is_formula(field) && computation_of(field)->reads_direction;
   }
 
   bool

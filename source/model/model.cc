@@ -64,20 +64,31 @@ namespace lbrfd
   }
 
   std::vector<FieldPointer>
-  Model::functions_of_time() const
+  Model::functions_in_cells() const
   {
     std::vector<FieldPointer> all;
     for (const ModelField &field : fields)
       {
-        all.insert(all.end(), {field.exact_solution, field.source, field.mobility});
+        if (field.exact_solution)
+          all.push_back(field.exact_solution);
+        all.insert(all.end(),
+                   {field.source, field.mobility, field.stiffness, field.curvature_stiffness});
         all.insert(all.end(), field.current.begin(), field.current.end());
         for (const auto *factors : {&field.cross_mobilities, &field.rates})
           for (const auto &[other, factor] : *factors)
             all.push_back(factor);
-        for (const BoundaryCondition &boundary : field.boundary_conditions)
-          all.insert(all.end(), boundary.data.begin(), boundary.data.end());
       }
     all.push_back(potential);
+    return all;
+  }
+
+  std::vector<FieldPointer>
+  Model::functions_of_time() const
+  {
+    std::vector<FieldPointer> all = functions_in_cells();
+    for (const ModelField &field : fields)
+      for (const BoundaryCondition &boundary : field.boundary_conditions)
+        all.insert(all.end(), boundary.data.begin(), boundary.data.end());
     for (const FieldPointer &wall : wall_energies())
       all.push_back(wall);
     for (const LoadedPoint &point : point_loads.points)

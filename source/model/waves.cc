@@ -1,3 +1,4 @@
+#include <lbrfd/model/bounds.h>
 #include <lbrfd/model/variables.h>
 #include <lbrfd/model/waves.h>
 
@@ -13,6 +14,9 @@ namespace lbrfd
 
     /// The squares of the wave numbers that are tried rise by the first factor, up to the second times that of the box.
     constexpr double wave_factor = 1.05, range_of_waves = 1e14;
+
+    /// The samples show the range of a field, unless a search finds one that is wider by this factor.
+    constexpr double excess_of_nucleus = 2;
 
     /// An evenly spread sequence in [0, 1) for each number of a coordinate.
     double
@@ -68,6 +72,7 @@ namespace lbrfd
     Arguments            arguments;
     std::vector<Samples> kept;
     double               longest = 0;
+    Box                  domain(static_cast<unsigned int>(Variable::t) + 1, {0, 0});
     for (unsigned int d = 0; d < extent.dimension; ++d)
       {
         Samples &x = kept.emplace_back();
@@ -75,12 +80,20 @@ namespace lbrfd
           x.push_back(extent.lower[d] + extent.length(d) * spread(i, d));
         arguments[component(Variable::x, d)].values = x.data();
         longest                                     = std::max(longest, extent.length(d));
+        domain[d]                                   = {extent.lower[d], extent.upper[d]};
       }
     for (unsigned int w = 0; w < model.fields.size(); ++w)
       {
         Samples &u = kept.emplace_back(samples_of(*model.fields[w].initial_value, arguments));
         const auto [least, greatest] = std::minmax_element(u.begin(), u.end());
-        const double lower = *least, range = *greatest - lower;
+        // The samples may all miss a small nucleus. Data have no cheap bounds.
+        const Field   &start = *model.fields[w].initial_value;
+        const Interval found =
+          data_in(start).empty() ? attained_range(start, domain) : Interval{*least, *greatest};
+        const bool has_nucleus =
+          std::isfinite(found.width()) && found.width() > excess_of_nucleus * (*greatest - *least);
+        const double lower = has_nucleus ? found.lower : *least,
+                     range = (has_nucleus ? found.upper : *greatest) - lower;
         for (std::size_t i = n_frozen_places; i < u.size(); ++i)
           u[i] = lower + range * spread(i, extent.dimension + w);
         arguments[value_of_field(w)].values = u.data();

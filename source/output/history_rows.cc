@@ -73,8 +73,9 @@ namespace lbrfd
     if (context.referee != nullptr && kind >= Kind::recorded_between_steps)
       context.referee->review(state, measures);
     const Json fields = measures["fields"], length_scale = measures["length_scale"],
-               integrals = measures.value("integrals", Json::object());
-    for (const char *key : {"fields", "length_scale", "integrals"})
+               integrals = measures.value("integrals", Json::object()),
+               others    = measures.value("measures", Json::object());
+    for (const char *key : {"fields", "length_scale", "integrals", "measures", "regions"})
       measures.erase(key);
     for (const auto &[name, value] : measures.items())
       (value.is_array() ? probes : row)[name] = value;
@@ -116,6 +117,7 @@ namespace lbrfd
                 {"space_estimate", space_error.latest()},
                 {"length_scale", length_scale}});
     row.update(integrals);
+    row.update(others);
     return row;
   }
 } // namespace lbrfd

@@ -1,6 +1,11 @@
+#include <lbrfd/equations/checks/table_ranges.h>
 #include <lbrfd/model/features.h>
+#include <lbrfd/output/derived.h>
 #include <lbrfd/output/measures.h>
+#include <lbrfd/output/report/summary.h>
+#include <lbrfd/space/crossing.h>
 #include <lbrfd/space/interface_area.h>
+#include <lbrfd/space/islands.h>
 
 namespace lbrfd
 {
@@ -68,8 +73,11 @@ namespace lbrfd
     }
 
     double
-    integrate(const Field &integrand, const Equations &equations, const State &state)
+    integrate(const Measured &measured, const Equations &equations, const State &state)
     {
+      if (measured.guard)
+        require_within_tables(*measured.guard, equations, state);
+      const Field          &integrand      = *measured.function;
       const Discretization &discretization = equations.discretization;
       const BlockVector     y              = equations.with_stages(integrand, state);
       const unsigned int    n_pieces       = pieces_for(integrand, discretization);
@@ -80,6 +88,48 @@ namespace lbrfd
                   .sum();
       });
       return discretization.layout.ranks.sum(parts.sum());
+    }
+
+    void
+    add_regions(Json &all, const std::string &name, const std::vector<double> &sizes)
+    {
+      const double                                         n = double(sizes.size());
+      const std::array<double, suffixes_of_regions.size()> figures{
+        n,
+        n == 0 ? 0 : std::accumulate(sizes.begin(), sizes.end(), 0.) / n,
+        n == 0 ? 0 : sizes.back(),
+        n == 0 ? 0 : sizes.front()};
+      for (std::size_t i = 0; i < figures.size(); ++i)
+        all["measures"][name + suffixes_of_regions[i]] = figures[i];
+      all["regions"][name] = sizes;
+    }
+
+    void
+    add_measures_of_user(Json &all, const RunContext &context, const State &state)
+    {
+      const Equations &equations = context.equations();
+      for (const Measured &integrand : context.output.integrands)
+        all["integrals"][integrand.name] = integrate(integrand, equations, state);
+      for (std::size_t d = 0; d < context.output.derived.size() && !context.output.probes.empty();
+           ++d)
+        {
+          const std::vector<double> values =
+            (*context.mesh.probes)(project_measured(context.output.derived[d], equations, state));
+          for (std::size_t probe = 0; probe < values.size(); ++probe)
+            all["measures"][report::name_at_probe(context.output.derived[d].name, probe)] =
+              values[probe];
+        }
+      for (const Crossing &crossing : context.output.crossings)
+        {
+          const std::optional<double> place = last_crossing(
+            equations.discretization, project_measured(crossing, equations, state), crossing.ends);
+          all["measures"][crossing.name] = place ? Json(*place) : Json();
+        }
+      for (const Measured &regions : context.output.regions)
+        add_regions(
+          all,
+          regions.name,
+          island_sizes(equations.discretization, project_measured(regions, equations, state)));
     }
   } // namespace
 
@@ -112,8 +162,7 @@ namespace lbrfd
       for (const auto &[name, moment] : context.equations().moments(state))
         all[name] = (*context.mesh.probes)(moment);
     all["length_scale"] = length_scale(context.equations(), state, fields);
-    for (const auto &[name, integrand] : context.output.integrands)
-      all["integrals"][name] = integrate(*integrand, context.equations(), state);
+    add_measures_of_user(all, context, state);
     return all;
   }
 
@@ -129,12 +178,4 @@ namespace lbrfd
     return all;
   }
 
-  NamedFunctions
-  derived_functions(const Equations &equations, const State &state)
-  {
-    NamedFunctions all = equations.moments(state);
-    if (!equations.model.has_named_fields && equations.system.equations[0].order > 2)
-      all.emplace("v", equations.minus_laplacian(0, state));
-    return all;
-  }
 } // namespace lbrfd

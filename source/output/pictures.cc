@@ -1,3 +1,4 @@
+#include <lbrfd/output/derived.h>
 #include <lbrfd/output/picture_store.h>
 #include <lbrfd/output/pictures.h>
 
@@ -22,7 +23,7 @@ namespace lbrfd
       if (all.empty())
         return evenly_spaced(context.time.end, n_intervals);
       const std::size_t per_frame =
-        context.model.fields.size() *
+        (context.model.fields.size() + context.output.derived.size()) *
         (context.equations().discretization.space->dimension == 3 ? 3 : 1);
       const std::size_t n_steps =
         std::min(all.size() - 1,
@@ -68,7 +69,8 @@ namespace lbrfd
   {
     if (!raster)
       raster.emplace(*context.equations().discretization.space,
-                     frame_times.size() * context.model.fields.size());
+                     frame_times.size() *
+                       (context.model.fields.size() + context.output.derived.size()));
     return *raster;
   }
 
@@ -78,9 +80,8 @@ namespace lbrfd
                  const bool               is_still,
                  const bool               is_frame)
   {
-    for (unsigned int field = 0; field < state.y.n_blocks(); ++field)
-      for (FieldImage &picture : present_raster().all_cuts(
-             state.y.block(field), context.model.fields[field].name, caption_at(state.t)))
+    for (const auto &[name, function] : pictured_functions(context, state))
+      for (FieldImage &picture : present_raster().all_cuts(function, name, caption_at(state.t)))
         {
           picture.is_still &= is_still;
           picture.is_frame = is_frame;

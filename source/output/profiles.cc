@@ -31,9 +31,9 @@ namespace lbrfd
   }
 
   void
-  Profiles::write(const std::vector<std::pair<std::string, const Vector *>> &functions,
-                  const std::size_t                                          snapshot,
-                  const double                                               time) const
+  Profiles::write(const ShownFunctions &functions,
+                  const std::size_t     snapshot,
+                  const double          time) const
   {
     const unsigned int dim = context.equations().discretization.space->dimension;
     for (std::size_t l = 0; l < lines.size(); ++l)
@@ -43,7 +43,7 @@ namespace lbrfd
         for (const auto &[name, vector] : functions)
           {
             text += ',' + escape_csv(name);
-            columns.push_back(lines[l](*vector));
+            columns.push_back(lines[l](vector));
           }
 
         const auto &[from, to] = context.output.lines[l];

@@ -18,21 +18,6 @@ namespace lbrfd
     /// Even a thin domain gets so many across.
     constexpr double fewest_pixels = 32;
 
-    std::vector<std::vector<unsigned int>>
-    simplices_of(const CoarseMesh &lattice, const unsigned int dim)
-    {
-      if (lattice.simplex)
-        return lattice.cells;
-      std::vector<std::vector<unsigned int>> simplices;
-      for (const std::vector<unsigned int> &piece : lattice.cells)
-        for (std::vector<unsigned int> &simplex : simplices_of_hypercube(dim))
-          {
-            for (unsigned int &vertex : simplex)
-              vertex = piece[vertex];
-            simplices.push_back(simplex);
-          }
-      return simplices;
-    }
   } // namespace
 
   Raster::Raster(const FunctionSpace &space, const std::size_t n_pictures)

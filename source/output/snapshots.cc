@@ -1,4 +1,4 @@
-#include <lbrfd/output/measures.h>
+#include <lbrfd/output/derived.h>
 #include <lbrfd/output/report/base64.h>
 #include <lbrfd/output/report/compress.h>
 #include <lbrfd/output/snapshots.h>
@@ -139,17 +139,17 @@ namespace lbrfd
       prepare_geometry();
     const Equations     &equations = context.equations();
     const FunctionSpace &space     = *equations.discretization.space;
-    const NamedFunctions derived   = derived_functions(equations, state);
-    std::vector<std::pair<std::string, const Vector *>> fields;
-    for (unsigned int field = 0; field < state.y.n_blocks(); ++field)
-      fields.emplace_back(equations.model.fields[field].name, &state.y.block(field));
-    for (const auto &[name, vector] : derived)
-      fields.emplace_back(name, &vector);
+    ShownFunctions       fields    = profiled_functions(context, state);
+    const std::size_t    snapshot  = written_times.size();
+    if (!profiles)
+      profiles.emplace(context);
+    profiles->write(fields, snapshot, label);
+    add_chemical_potentials(fields, equations, state);
 
     std::vector<std::string> arrays(fields.size());
     parallel_for(fields.size(), [&](const std::size_t i) {
       const Matrix values =
-        basis * space.layout.by_cell(*fields[i].second).leftCols(space.layout.n_owned_cells());
+        basis * space.layout.by_cell(fields[i].second).leftCols(space.layout.n_owned_cells());
       arrays[i] = data_array(
         field_attributes(fields[i].first), values.data(), values.size(), Z_NO_COMPRESSION);
     });
@@ -158,7 +158,6 @@ namespace lbrfd
                                        geometry + "<PointData" + scalars + '\n' +
                                          boost::join(arrays, "") + "</PointData>\n</Piece>\n");
 
-    const std::size_t snapshot = written_times.size();
     if (const Ranks &ranks = directory.ranks; ranks.size() == 1)
       directory.write(file_name(snapshot), piece);
     else
@@ -178,9 +177,6 @@ namespace lbrfd
         directory.write_pieces(names[ranks.index()], piece);
         directory.write(file_name(snapshot), vtk_file("PUnstructuredGrid", index));
       }
-    if (!profiles)
-      profiles.emplace(context);
-    profiles->write(fields, snapshot, label);
     written_times.push_back(label);
     write_collection();
   }

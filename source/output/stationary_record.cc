@@ -1,3 +1,4 @@
+#include <lbrfd/output/derived.h>
 #include <lbrfd/output/error_record.h>
 #include <lbrfd/output/measures.h>
 #include <lbrfd/output/raster.h>
@@ -80,9 +81,8 @@ namespace lbrfd
     const Equations &equations = context.equations();
     const Raster     raster(*equations.discretization.space);
     for (std::size_t i = 0; i < std::min(results.size(), most_drawn); ++i)
-      for (unsigned int field = 0; field < results[i].y.n_blocks(); ++field)
-        for (FieldImage &picture : raster.all_cuts(
-               results[i].y.block(field), context.model.fields[field].name, results[i].caption))
+      for (const auto &[name, function] : pictured_functions(context, {0, results[i].y}))
+        for (FieldImage &picture : raster.all_cuts(function, name, results[i].caption))
           {
             // Modes stand side by side, and a profile is shown as a still anyway.
             picture.is_frame = !summary.contains("eigenvalues") && picture.ny > 1;

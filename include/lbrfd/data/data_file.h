@@ -2,6 +2,7 @@
 
 #include <lbrfd/data/formats/grid.h>
 #include <lbrfd/model/data_set.h>
+#include <lbrfd/model/table_function.h>
 
 #include <filesystem>
 #include <optional>
@@ -21,4 +22,8 @@ namespace lbrfd
   /// Throws InputError, also for data that do not suit the dimension.
   DataFile
   read_data_file(const std::filesystem::path &path, const std::string &array, unsigned int dim);
+
+  /// The function of a file whose columns are one or two arguments and the value, and the number of its rows. Throws InputError.
+  std::pair<TableFunction, std::size_t>
+  read_table_file(const std::filesystem::path &path);
 } // namespace lbrfd

@@ -7,6 +7,7 @@
 #include <lbrfd/equations/checks/growth_bound.h>
 #include <lbrfd/equations/checks/local_rates.h>
 #include <lbrfd/equations/checks/pulses.h>
+#include <lbrfd/equations/checks/table_ranges.h>
 #include <lbrfd/time/safeguards.h>
 
 namespace lbrfd
@@ -25,7 +26,7 @@ namespace lbrfd
     Safeguards
     safeguards() const;
 
-    /// Warns of what is doubtful about a step. Throws RunError if an equilibrium is lost, or if steps that follow the data find the problem ill posed.
+    /// Warns of what is doubtful about a step. Throws RunError if an equilibrium is lost, if a table ends, or if steps that follow the data find the problem ill posed.
     void
     observe(const State &now) const;
 
@@ -35,6 +36,7 @@ namespace lbrfd
     Admissibility    admissibility;
 
     Balance     balance;
+    TableRanges table_ranges;
     LocalRates  rates;
     GrowthBound growth_bound;
 

@@ -35,7 +35,7 @@ namespace lbrfd
           OutputDirectory                    *directory,
           Log                                *log);
 
-    /// Takes one step. Throws RunError if it cannot, and Interrupted on request, which leaves the state before it.
+    /// Takes one step, after the seeds that are due. Throws RunError if it cannot, and Interrupted on request, which leaves the state before it.
     void
     advance();
 
@@ -76,7 +76,14 @@ namespace lbrfd
 
     bool step_has_failed = false;
 
+    /// How many of the model's seeds have appeared.
+    std::size_t n_seeds_sown = 0;
+
   private:
+    /// Those whose time has come.
+    void
+    sow_seeds();
+
     const Search *const search;
   };
 } // namespace lbrfd

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/equations/rigid_motions.h>
 #include <lbrfd/equations/terms/terms.h>
 
 namespace lbrfd
@@ -46,12 +47,22 @@ namespace lbrfd
     bool is_loose = false;
 
     std::vector<FieldTraits> fields;
+
+    /// The solution has no part along these, as a floating field has no mean.
+    std::vector<FreeTurn> turns;
+
+    /// Whether the field floats, or stands for a turn.
+    bool
+    is_free(unsigned int field) const;
   };
 
   /// What keeps a floating field from having a solution: the mean of its data, beside their size.
   struct Imbalance
   {
     double mean = 0, size = 0;
+
+    /// The same for the part of the data that would turn it.
+    double torque = 0;
   };
 
   /// Functions that a run shows beside the fields, by name.
@@ -128,7 +139,7 @@ namespace lbrfd
       return {};
     }
 
-    /// For a floating field.
+    /// For a field that Traits::is_free().
     virtual Imbalance
     imbalance(unsigned int /*field*/, const State & /*state*/) const
     {
@@ -150,7 +161,7 @@ namespace lbrfd
     void
     declare_traits(const ExtraTerms &extra_terms);
 
-    /// In the rows of each floating field, replaces the mean by `factor` longest_wave times that of y.
+    /// In the rows of each floating field, replaces the mean by `factor` longest_wave times that of y. It does the same along each turn.
     void
     fix_means(BlockVector &rows, const BlockVector &y, double factor) const;
   };

@@ -74,6 +74,10 @@ namespace lbrfd
   CoarseMesh
   make_lattice(unsigned int dim, bool simplex, unsigned int n);
 
+  /// The cells of such a lattice, each cut into simplices if it is none.
+  std::vector<std::vector<unsigned int>>
+  simplices_of(const CoarseMesh &lattice, unsigned int dim);
+
   /// A box with the sides left, right, bottom, top, back and front, numbered from 0.
   CoarseMesh
   make_box(const std::vector<double> &lower,

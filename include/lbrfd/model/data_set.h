@@ -1,5 +1,7 @@
 #pragma once
 
+#include <lbrfd/model/numeric_function.h>
+
 #include <array>
 #include <cstdint>
 #include <memory>
@@ -9,7 +11,7 @@
 namespace lbrfd
 {
   /// A function of position that comes from a file, and is a polynomial on each of many pieces.
-  class DataSet
+  class DataSet : public NumericFunction
   {
   public:
     using Place = std::array<double, 3>;
@@ -19,7 +21,16 @@ namespace lbrfd
       Place lower{}, upper{};
     };
 
-    virtual ~DataSet() = default;
+    double
+    derivative(const Point &point, const Orders &orders) const final
+    {
+      const Place x{point[0], point[1], point[2]};
+      return orders == Orders() ? value(x) : slope(x, direction_of(orders));
+    }
+
+    /// Data take their extremes where their pieces meet.
+    Enclosure
+    bounds(const Region &x, const Orders &orders) const override;
 
     /// Beyond the data this is the nearest value. Several threads may call it at once.
     virtual double

@@ -21,6 +21,10 @@ namespace lbrfd
   bool
   may_jump_with_solution(const Field &field);
 
+  /// Whether it has only a limit or a bound where the slopes vanish, as a function of their angle has.
+  bool
+  reads_direction(const Field &field);
+
   /// Whether it calls random().
   bool
   is_random(const Field &field);

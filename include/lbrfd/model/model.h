@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lbrfd/model/extent.h>
+#include <lbrfd/model/table_function.h>
 #include <lbrfd/model/variables.h>
 
 #include <algorithm>
@@ -170,6 +171,16 @@ namespace lbrfd
     std::string              origin;
   };
 
+  /// A field gets a new value at a time.
+  struct Seed
+  {
+    double       time;
+    unsigned int field;
+
+    /// It may read all that a current may.
+    FieldPointer value;
+  };
+
   /**
    * Fields w with the free energy E, the integral of F + sum (kappa/2 |grad w|^2 + lambda/2
    * (Laplace w)^2), plus that of gamma over the walls. Each follows its dynamics, with mu = dE/dw.
@@ -196,7 +207,15 @@ namespace lbrfd
     LoadedPoints point_loads, point_supports;
 
     /// What its expressions may read from files.
-    std::vector<NamedData> data;
+    std::vector<NamedData>  data;
+    std::vector<NamedTable> tables;
+
+    /// By ascending times.
+    std::vector<Seed> seeds;
+
+    /// Those of its functions that are evaluated in the cells, but for the initial values.
+    std::vector<FieldPointer>
+    functions_in_cells() const;
 
     /// Those of its functions that depend on time.
     std::vector<FieldPointer>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lbrfd/model/extent.h>
+#include <lbrfd/model/random_lattice.h>
 
 #include <functional>
 
@@ -33,6 +33,12 @@ namespace lbrfd
     double
     slope(const Place &x, unsigned int d) const override;
 
+    Enclosure
+    bounds(const Region &, const Orders &orders) const override
+    {
+      return orders == Orders() ? Enclosure{{-1, 1}} : Enclosure();
+    }
+
     bool
     covers(const Place &) const override
     {
@@ -46,20 +52,15 @@ namespace lbrfd
       return {};
     }
 
-    const double       seed, length;
-    const unsigned int stream;
-    const Extent       extent;
+    const double        seed, length;
+    const unsigned int  stream;
+    const SplineLattice lattice;
 
   private:
-    /// The value, or for a direction below 3 the slope.
     double
-    sum_splines(const Place &x, unsigned int direction) const;
+    sum_splines(const Place &x, const Orders &orders) const;
 
-    double
-    coefficient(std::uint64_t node) const;
-
-    std::uint64_t               key = 0;
-    std::array<std::int64_t, 3> n_nodes{1, 1, 1};
-    double                      mean = 0;
+    const RandomNumbers numbers;
+    double              mean = 0;
   };
 } // namespace lbrfd

@@ -5,7 +5,7 @@
 
 namespace lbrfd
 {
-  /// The columns that the rows of such a run will have, but for the user's integrals.
+  /// The columns that the rows of such a run will have, but for the user's own.
   std::vector<std::string>
   history_columns(const Model  &model,
                   const System &system,

@@ -21,7 +21,8 @@ namespace lbrfd
 
     std::vector<Coordinates>                probes;
     std::vector<std::array<Coordinates, 2>> lines;
-    std::vector<Integrand>                  integrands;
+    std::vector<Measured>                   integrands, derived, regions;
+    std::vector<Crossing>                   crossings;
     std::optional<Condition>                stop_condition;
 
     MaximumNorm maximum_norm = MaximumNorm::true_maximum;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/output/derived.h>
 #include <lbrfd/output/observer.h>
 
 namespace lbrfd
@@ -17,9 +18,7 @@ namespace lbrfd
 
     /// `time` is what stands for the snapshot in solution.pvd.
     void
-    write(const std::vector<std::pair<std::string, const Vector *>> &functions,
-          std::size_t                                                snapshot,
-          double                                                     time) const;
+    write(const ShownFunctions &functions, std::size_t snapshot, double time) const;
 
     /// The snapshot to which a file belongs, if it is a profile.
     static std::optional<std::size_t>

@@ -50,15 +50,15 @@ namespace lbrfd::formats
     class TextGrid
     {
     public:
-      explicit TextGrid(const TextTable &table)
+      TextGrid(const TextTable &table, TableLabels labels)
         : table(table)
-        , labels(find_labels(table))
+        , labels(std::move(labels))
         , gap(declared_gap(table))
       {
       }
 
       Grid
-      read()
+      read(const bool is_list)
       {
         grid.size = {table.width - labels.n_columns, table.rows.size() - labels.n_rows, 1};
         check_size(grid.size, table.name);
@@ -66,8 +66,8 @@ namespace lbrfd::formats
           add_row(table.rows[row]);
         check_decimal_signs();
         refuse_totals();
-        refuse_list_of_points();
-
+        if (!is_list)
+          refuse_list_of_points();
         grid.warnings = labels.warnings;
         if (table.separator == no_separator && comma.n_uses > 0)
           grid.warnings.push_back(
@@ -186,6 +186,18 @@ namespace lbrfd::formats
       throw InputError(name + ": the file is damaged, or of an unknown kind. A data file is a " +
                        "PNG, a TIFF, a text or CSV grid, a .npy, a .vtu or a .pvd");
     const TextTable table(*lines, name, dim);
-    return TextGrid(table).read();
+    return TextGrid(table, find_labels(table)).read(false);
+  }
+
+  Grid
+  read_text_rows(const std::string &bytes, const std::string &name)
+  {
+    const std::optional<std::vector<std::string>> lines = text_lines(bytes);
+    if (!lines)
+      throw InputError(name + ": this is not a text file. Save the table as CSV");
+    if (bytes.find_first_of("0123456789") == std::string::npos)
+      throw InputError(name + ": the file holds no numbers");
+    const TextTable table(*lines, name, 2);
+    return TextGrid(table, labels_of_list(table)).read(true);
   }
 } // namespace lbrfd::formats

@@ -232,4 +232,19 @@ namespace lbrfd::formats
   {
     return LabelFinder(table).find();
   }
+
+  TableLabels
+  labels_of_list(const TextTable &table)
+  {
+    TableCells first;
+    for (const std::size_t line : table.rows)
+      first.push_back(table.cells(line).at(0));
+    const bool has_no_corner =
+                 table.width > 2 && table.above.size() + 1 == table.width && counts_from(1, first),
+               has_empty_corner = table.width > 2 && table.above.size() == table.width &&
+                                  table.above[0].text.empty();
+    return {0,
+            std::max<std::size_t>(table.n_text_columns, has_no_corner || has_empty_corner ? 1 : 0),
+            {}};
+  }
 } // namespace lbrfd::formats

@@ -1,4 +1,5 @@
 #include <lbrfd/driver/accuracy/check.h>
+#include <lbrfd/driver/accuracy/natural_size.h>
 #include <lbrfd/equations/rates.h>
 #include <lbrfd/output/measures.h>
 #include <lbrfd/output/report/summary.h>
@@ -51,17 +52,6 @@ namespace lbrfd
       return mean > 0 ? std::pow(ranks.sum((squares / mean).pow(a).sum()) / n, d / (2 * p * a)) : 1;
     }
 
-    double
-    integral_of_size(const Field &integrand, const Equations &equations, const State &state)
-    {
-      const BlockVector y = equations.with_stages(integrand, state);
-      const Matrix      parts =
-        equations.discretization.collect(state.t, 1, [&](Batch &batch, double *part) {
-          const Array values = batch.evaluate(integrand, y).abs();
-          *part              = (values.isFinite().select(values, 0) * batch.weights()).sum();
-        });
-      return equations.discretization.layout.ranks.sum(parts.sum());
-    }
   } // namespace
 
   Check::Check(const RunContext &context, const RunInput &input, std::set<std::string> withheld)
@@ -100,6 +90,17 @@ namespace lbrfd
                          {top / "integrals" / input.output.integrands[i].name},
                          Kind::integral,
                          i});
+    for (unsigned int i = 0; i < input.output.crossings.size(); ++i)
+      figures.push_back({{input.output.crossings[i].name},
+                         {top / "measures" / input.output.crossings[i].name},
+                         Kind::crossing,
+                         i});
+    for (unsigned int i = 0; i < input.output.derived.size(); ++i)
+      for (std::size_t probe = 0; probe < n_probes; ++probe)
+        {
+          const std::string name = report::name_at_probe(input.output.derived[i].name, probe);
+          figures.push_back({{name}, {top / "measures" / name}, Kind::derived, i});
+        }
     for (const std::string moment : {"moment_xx", "moment_yy", "moment_xy"})
       for (std::size_t probe = 0; probe < n_probes && input.model.is_plate() &&
                                   (input.dimension > 1 || moment == "moment_xx");
@@ -222,6 +223,12 @@ namespace lbrfd
                                 scale :
                                 own["max"].get<double>() - own["min"].get<double>();
     };
+    const auto scales = [&] {
+      std::vector<double> all(second.y.n_blocks());
+      for (unsigned int w = 0; w < all.size(); ++w)
+        all[w] = scale_of(w);
+      return all;
+    };
     double size = 0;
     switch (figure.kind)
       {
@@ -248,8 +255,14 @@ namespace lbrfd
             }
           return size;
         case Figure::Kind::integral:
-          return integral_of_size(
-            *input.output.integrands[figure.index].function, equations, second);
+          return size_of_integral(
+            *input.output.integrands[figure.index].function, equations, second, scales());
+        case Figure::Kind::crossing:
+          return discretization.width;
+        case Figure::Kind::derived:
+          return size_of_integral(
+                   *input.output.derived[figure.index].function, equations, second, scales()) /
+                 discretization.volume;
         case Figure::Kind::moment:
           for (const auto &[name, moment] : equations.moments(second))
             {
@@ -266,6 +279,9 @@ namespace lbrfd
     const Json own = measures, other = measure(context_of_companion(), second);
     for (const Figure &figure : figures)
       {
+        // A level set leaves its line at slightly different times in the two.
+        if (own[figure.places[0]].is_null() || other[figure.places[0]].is_null())
+          continue;
         const std::string &name  = figure.names[0];
         const double       value = own[figure.places[0]],
                      difference  = std::abs(value - other[figure.places[0]].get<double>());
@@ -313,9 +329,9 @@ namespace lbrfd
                          error,
                          size,
                          behind,
-                         is_extreme                          ? Gaps::Cancellation() :
-                         figure.kind == Figure::Kind::moment ? of_moments :
-                                                               of_figures});
+                         is_extreme                           ? Gaps::Cancellation() :
+                         figure.kind >= Figure::Kind::derived ? of_moments :
+                                                                of_figures});
       }
   }
 
@@ -361,7 +377,7 @@ namespace lbrfd
       if (errors.count(figure.names[0]) > 0)
         found.figures[figure.names[0]].may_be_infinite = figure.kind == Figure::Kind::extreme ||
                                                          figure.kind == Figure::Kind::energy ||
-                                                         figure.kind == Figure::Kind::moment;
+                                                         figure.kind >= Figure::Kind::derived;
 
     found.until = tally.gaps.holds_until(input.accuracy.asked);
     for (const auto &[name, error] : tally.gaps.errors(found.until))

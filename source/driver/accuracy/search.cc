@@ -263,8 +263,12 @@ namespace lbrfd
       return give_up(found.error < near_round_off ? "round-off allows no more" :
                                                     "finer meshes and steps have not lessened it");
 
-    const bool is_local =
-      found.worst_may_be_infinite() && found.error > excess_of_local_figure * found.field_error;
+    const bool may_be_of_steps = input.analysis == Analysis::transient && input.accuracy.of_time &&
+                                 found.field_error > asked &&
+                                 found.local_error < share_if_mesh_is_fine * found.field_error;
+    const bool is_local = found.worst_may_be_infinite() &&
+                          found.error > excess_of_local_figure * found.field_error &&
+                          !may_be_of_steps;
     const double gain =
       std::clamp(found.error / (aimed_share * asked),
                  found.has_failed || stalled > 0 ? blind_gain : least_gain,

@@ -50,22 +50,29 @@ namespace lbrfd
   ParameterFile::ParameterFile(std::vector<KeyDeclaration> keys,
                                std::vector<std::string>    labelled_sections,
                                std::string                 field_section,
-                               std::string                 data_section)
+                               std::vector<std::string>    file_sections)
     : keys(std::move(keys))
     , field_section(std::move(field_section))
-    , data_section(std::move(data_section))
+    , file_sections(std::move(file_sections))
   {
-    for (const std::string &name : {this->field_section, this->data_section})
-      if (!name.empty())
-        labelled_sections.push_back(name);
+    labelled_sections.insert(
+      labelled_sections.end(), this->file_sections.begin(), this->file_sections.end());
+    if (!this->field_section.empty())
+      labelled_sections.push_back(this->field_section);
     for (std::string &name : labelled_sections)
       labels_of_section[std::move(name)] = {};
   }
 
   bool
+  ParameterFile::names_file(const std::string &section) const
+  {
+    return std::count(file_sections.begin(), file_sections.end(), section) > 0;
+  }
+
+  bool
   ParameterFile::is_optional(const std::string &name) const
   {
-    return !name.empty() && (name == field_section || name == data_section);
+    return !name.empty() && (name == field_section || names_file(name));
   }
 
   ParameterFile::Section

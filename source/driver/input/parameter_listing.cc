@@ -88,7 +88,7 @@ namespace lbrfd
   {
     std::vector<std::string> titles;
     for (const Section &section : sections())
-      if (!section.label.empty() && has_own_fields() && section.name != data_section)
+      if (!section.label.empty() && has_own_fields() && !names_file(section.name))
         titles.push_back(section.title());
     return titles;
   }
@@ -104,7 +104,7 @@ namespace lbrfd
              });
     };
     const bool lists_defaults =
-      section.label.empty() || section.name == data_section || !has_own_fields();
+      section.label.empty() || names_file(section.name) || !has_own_fields();
 
     std::vector<const KeyDeclaration *> listed;
     for (const KeyDeclaration &key : keys)
@@ -179,7 +179,8 @@ namespace lbrfd
       }
     if (!with_descriptions)
       return text;
-    return text + section_template(data_section, "data from files") +
-           section_template(field_section, "several fields");
+    for (const std::string &name : file_sections)
+      text += section_template(name, "a function from a file");
+    return text + section_template(field_section, "several fields");
   }
 } // namespace lbrfd

@@ -63,6 +63,12 @@ namespace lbrfd
          "guess.",
          Affects::equations},
         {section,
+         "Seeds",
+         "",
+         "Times, each with the value that u gets then, such as: 10: max(u, exp(-x^2)). A range may "
+         "stand before the time, as in j = 1..5: 10*j: ...",
+         Affects::equations},
+        {section,
          "Exact solution",
          "",
          "u(x, y, z, t), if it is known. The run then reports its errors.",
@@ -164,6 +170,15 @@ namespace lbrfd
        Affects::equations},
       {"Data", "Upper corner", "auto", "Of the same box.", Affects::equations},
 
+      {"Table",
+       "File",
+       "",
+       "A text or CSV file whose columns are one or two arguments and then the value. The "
+       "subsection's title, as in Table g, is then a smooth function in every expression of the "
+       "model.",
+       Affects::equations,
+       true},
+
       {"Equation",
        "Definitions",
        "",
@@ -204,7 +219,8 @@ namespace lbrfd
        "Type",
        "clamped",
        "clamped, simply supported or no flux; for a plate or a beam also sliding and free; for a "
-       "field of second order, fixed (its default) or no flux; with a Current also outflow. The "
+       "field of second order, fixed (its default) or no flux, which is also called free; with a "
+       "Current also outflow. The "
        "subsection's title names box "
        "sides (left, right, bottom, top, back, front), numbers or Gmsh groups; all covers the "
        "rest.",
@@ -260,7 +276,8 @@ namespace lbrfd
       {"Boundary",
        "Wall energy",
        "0",
-       "gamma, where of no flux. It may depend on the fields, x, y, z and t. Its integral is a "
+       "gamma, where of no flux, or on any edge of a plate that is not clamped. It may depend on "
+       "the fields, x, y, z and t. Its integral is a "
        "part of the free "
        "energy, and sets a contact angle.",
        Affects::equations},
@@ -393,6 +410,24 @@ namespace lbrfd
        "Named integrals over the domain, such as: area = if(u > 0.5, 1, 0); slope = u_x^2 + u_y^2",
        Affects::integration},
       {"Output",
+       "Fields",
+       "",
+       "Named functions of the solution for the snapshots, the lines, the probes and the report, "
+       "such as: pressure = u*mu; steepness = u_x^2",
+       Affects::integration},
+      {"Output",
+       "Crossings",
+       "",
+       "Named level sets, each with the ends of a line, such as: tip = u > 0: 0, 0: 1, 0. The "
+       "history gets the distance from the first end to the last crossing.",
+       Affects::integration},
+      {"Output",
+       "Regions",
+       "",
+       "Named comparisons, such as: drops = u > 0.5. The history gets the number and the sizes of "
+       "the separate regions in which each holds.",
+       Affects::integration},
+      {"Output",
        "Lines",
        "",
        "Lines by their ends, such as: 0, 0.5: 1, 0.5; 0, 0: 1, 1. Each gives a CSV profile at "
@@ -423,6 +458,6 @@ namespace lbrfd
           more.end());
       }
     keys.insert(keys.end(), plugin_keys.begin(), plugin_keys.end());
-    return {keys, {"Boundary"}, "Field", "Data"};
+    return {keys, {"Boundary"}, "Field", {"Data", "Table"}};
   }
 } // namespace lbrfd

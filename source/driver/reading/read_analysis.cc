@@ -47,6 +47,9 @@ namespace lbrfd
     input.n_modes = in.integer("Modes", 1, most_modes);
     if (input.analysis == Analysis::steady)
       require_constant_in_time(input.model);
+    if (input.analysis != Analysis::transient && !input.model.seeds.empty())
+      throw InputError(input.model.seeds[0].value->origin() +
+                       ": seeds appear in the course of time, so they need Analysis = transient");
     if (const Entry modes = in.parameters.get("Modes");
         in.parameters.get("Analysis").is_default &&
         modes.text != in.parameters.declaration("Modes").default_value)

@@ -90,4 +90,27 @@ namespace lbrfd
       all.push_back(read_data_section(in, name, input));
     return all;
   }
+
+  std::vector<NamedTable>
+  read_tables(const Reader &in, RunInput &input)
+  {
+    std::vector<NamedTable> all;
+    for (const std::string &name : in.parameters.labels("Table"))
+      {
+        const std::string key    = "Table " + name + "/File",
+                          origin = in.section_origin("Table " + name, "File");
+        if (name == "all")
+          throw InputError(origin +
+                           ": the subsection needs a name for its function, as in Table g");
+        const Entry file = in.parameters.get(key);
+        in.require(!file.text.empty(), key, "the table needs a file");
+        input.blame(key, [&] {
+          auto [table, n_rows] = read_table_file((file.directory / file.text).lexically_normal());
+          input.sizes_of_files.push_back(name + " has " + std::to_string(n_rows) + " rows, " +
+                                         table.describe_range());
+          all.push_back({name, origin, std::make_shared<TableFunction>(std::move(table))});
+        });
+      }
+    return all;
+  }
 } // namespace lbrfd

@@ -5,19 +5,22 @@
 
 #include <boost/algorithm/string.hpp>
 
+#include <regex>
+
 namespace lbrfd
 {
   namespace
   {
-    constexpr std::array<const char *, 9> keys_of_a_field = {"Dynamics",
-                                                             "Stiffness",
-                                                             "Curvature stiffness",
-                                                             "Mobility",
-                                                             "Cross mobility",
-                                                             "Current",
-                                                             "Source",
-                                                             "Initial value",
-                                                             "Exact solution"};
+    constexpr std::array<const char *, 10> keys_of_a_field = {"Dynamics",
+                                                              "Stiffness",
+                                                              "Curvature stiffness",
+                                                              "Mobility",
+                                                              "Cross mobility",
+                                                              "Current",
+                                                              "Source",
+                                                              "Initial value",
+                                                              "Seeds",
+                                                              "Exact solution"};
 
     BoundaryText
     read_boundary(const Reader &in, const std::string &section, const std::string &label)
@@ -53,6 +56,40 @@ namespace lbrfd
       return boundaries;
     }
 
+    /// A name in the title of a subsection Field, with its number if it belongs to a family.
+    using Member = std::pair<std::string, std::optional<int>>;
+
+    /// "c, eta[1..3]" has c, eta1, eta2 and eta3.
+    std::vector<Member>
+    members_of(const Reader &in, const std::string &title)
+    {
+      static const std::regex family(R"(([^\[\s]+)\s*\[([^\]]+?)(?:\.\.([^\]]+))?\])");
+      constexpr std::size_t   longest_family = 200;
+      std::vector<Member>     members;
+      for (const std::string &word : split_words(title.substr(title.find(' ')), ","))
+        if (std::smatch parts;
+            word.size() <= longest_family && std::regex_match(word, parts, family))
+          {
+            const std::string origin = in.section_origin(title, "Dynamics");
+            const long long   first = parse_integer({parts[2], origin}, in.constants, 0, max_count),
+                            last =
+                              parts[3].matched ?
+                                parse_integer({parts[3], origin}, in.constants, first, max_count) :
+                                first;
+            if (last - first >= max_fields)
+              throw InputError(origin + ": a model has at most " + std::to_string(max_fields) +
+                               " fields");
+            for (long long number = first; number <= last; ++number)
+              members.emplace_back(parts.str(1) + std::to_string(number), number);
+          }
+        else if (word.find("..") != std::string::npos)
+          throw InputError(in.section_origin(title, "Dynamics") +
+                           ": a family has its numbers in brackets, as in Field eta[1..12]");
+        else
+          members.emplace_back(word, std::nullopt);
+      return members;
+    }
+
     /// The path of a field's key. --set wins over a file, and then the section
     /// with the fewer names.
     std::string
@@ -60,11 +97,12 @@ namespace lbrfd
     {
       const auto rank = [&](const std::string &path) {
         const Entry entry = in.parameters.get(path);
-        return std::tuple(entry.is_default,
-                          !boost::starts_with(entry.origin, "--set"),
-                          std::count(path.begin(), path.end(), ','));
+        return std::tuple(
+          entry.is_default,
+          !boost::starts_with(entry.origin, "--set"),
+          sections.size() == 1 ? 1 : members_of(in, path.substr(0, path.rfind('/'))).size());
       };
-      std::multimap<std::tuple<bool, bool, std::ptrdiff_t>, std::string> paths;
+      std::multimap<std::tuple<bool, bool, std::size_t>, std::string> paths;
       for (const std::string &section : sections)
         paths.emplace(rank(std::string(section).append("/").append(key)),
                       std::string(section).append("/").append(key));
@@ -96,6 +134,7 @@ namespace lbrfd
         text("Exact solution")};
       field.cross_mobility = text("Cross mobility");
       field.current        = text("Current");
+      field.seeds          = text("Seeds");
       for (const std::string &section : sections)
         for (const BoundaryText &boundary : read_boundaries(in, section))
           field.boundaries.push_back(boundary);
@@ -113,8 +152,9 @@ namespace lbrfd
 
       std::vector<std::string>                        names;
       std::map<std::string, std::vector<std::string>> sections;
+      std::map<std::string, std::optional<int>>       numbers;
       for (const std::string &label : in.parameters.labels("Field"))
-        for (const std::string &name : split_words(label, ","))
+        for (const auto &[name, number] : members_of(in, "Field " + label))
           {
             if (name == "all")
               throw InputError(in.section_origin("Field " + label, "Dynamics") +
@@ -123,12 +163,13 @@ namespace lbrfd
             if (sections.count(name) == 0)
               names.push_back(name);
             sections[name].push_back("Field " + label);
+            numbers[name] = number ? number : numbers[name];
           }
 
       std::vector<FieldText> fields;
       fields.reserve(names.size());
       for (const std::string &name : names)
-        fields.push_back(read_field(in, name, sections[name]));
+        fields.emplace_back(read_field(in, name, sections[name])).number = numbers[name];
       return fields;
     }
   } // namespace

@@ -1,5 +1,7 @@
 #include <lbrfd/driver/reading/read_output.h>
 #include <lbrfd/output/history_rows.h>
+#include <lbrfd/output/measures.h>
+#include <lbrfd/output/report/summary.h>
 
 namespace lbrfd
 {
@@ -88,33 +90,72 @@ namespace lbrfd
     }
 
     void
+    check_derived_fields(const Reader &in, const RunInput &input)
+    {
+      std::vector<std::string> taken = input.model.names();
+      taken.insert(taken.end(), {"time", "distance", "x", "y", "z"});
+      if (input.model.is_plate())
+        taken.insert(taken.end(), moment_names.begin(), moment_names.end());
+      for (const Measured &derived : input.output.derived)
+        in.require(std::count(taken.begin(), taken.end(), derived.name) == 0,
+                   "Output/Fields",
+                   "the output has '" + derived.name + "' already; choose another name");
+    }
+
+    /// Each with the key that asks for it.
+    std::vector<std::pair<std::string, std::string>>
+    columns_of_user(const OutputSettings &output)
+    {
+      std::vector<std::pair<std::string, std::string>> columns;
+      for (const Measured &integrand : output.integrands)
+        columns.emplace_back("Output/Integrals", integrand.name);
+      for (const Measured &derived : output.derived)
+        for (std::size_t probe = 0; probe < output.probes.size(); ++probe)
+          columns.emplace_back("Output/Fields", report::name_at_probe(derived.name, probe));
+      for (const Crossing &crossing : output.crossings)
+        columns.emplace_back("Output/Crossings", crossing.name);
+      for (const Measured &regions : output.regions)
+        for (const char *suffix : suffixes_of_regions)
+          columns.emplace_back("Output/Regions", regions.name + suffix);
+      return columns;
+    }
+
+    void
     read_measures(const Reader &in, const ModelText &model, RunInput &input)
     {
       OutputSettings &output = input.output;
       const Text      stop   = in.text("Time/Stop when");
       output.integrands =
-        parse_integrands(in.text("Output/Integrals"), model, in.constants, input.dimension);
-      if (output.integrands.empty() && stop.text.empty())
-        return;
+        parse_named_functions(in.text("Output/Integrals"), model, in.constants, input.dimension);
+      output.derived =
+        parse_named_functions(in.text("Output/Fields"), model, in.constants, input.dimension);
+      output.crossings =
+        parse_crossings(in.text("Output/Crossings"), model, in.constants, input.dimension);
+      output.regions =
+        parse_regions(in.text("Output/Regions"), model, in.constants, input.dimension);
+      check_derived_fields(in, input);
 
+      const std::vector<std::pair<std::string, std::string>> own = columns_of_user(output);
+      if (own.empty() && stop.text.empty())
+        return;
       std::vector<std::string> columns =
         history_columns(input.model, *input.system, input.time.scheme, output.probes.size());
-      for (const Integrand &integrand : output.integrands)
+      for (const auto &[key, column] : own)
         {
-          in.require(std::count(columns.begin(), columns.end(), integrand.name) == 0,
-                     "Output/Integrals",
-                     "'" + integrand.name +
-                       "' is a column of the history already; choose another name");
-          columns.push_back(integrand.name);
+          in.require(std::count(columns.begin(), columns.end(), column) == 0,
+                     key,
+                     "'" + column + "' is a column of the history already; choose another name");
+          columns.push_back(column);
         }
       if (!stop.text.empty())
         output.stop_condition.emplace(stop, in.constants, columns);
       if (!stop.text.empty() && input.analysis != Analysis::transient)
         input.warnings.push_back(stop.origin +
                                  ": this is not used, because Analysis is not transient.");
-      if (!output.integrands.empty() && input.analysis == Analysis::modes)
-        input.warnings.push_back(in.text("Output/Integrals").origin +
-                                 ": this is not used, because Analysis is modes.");
+      for (const char *key : {"Output/Integrals", "Output/Crossings", "Output/Regions"})
+        if (!in.text(key).text.empty() && input.analysis == Analysis::modes)
+          input.warnings.push_back(in.text(key).origin +
+                                   ": this is not used, because Analysis is modes.");
     }
   } // namespace
 

@@ -189,6 +189,10 @@ namespace lbrfd
                      "the step must be positive, and at least End/1e9");
         }
 
+      if (!input.model.seeds.empty() && time.tolerance == 0 && !input.accuracy.of_time)
+        throw InputError(
+          input.model.seeds[0].value->origin() +
+          ": seeds need steps that end at their times. Remove Time/Steps, or set Time/Tolerance");
       if (stability_angle(time.scheme) == 0)
         input.warnings.push_back(in.text("Time/Scheme").origin +
                                  ": this formula is unstable on a part of the negative axis, so "
@@ -215,6 +219,7 @@ namespace lbrfd
     choose(usual_numerics(in));
     ModelText text = read_model_text(in);
     text.data      = read_data(in, *this);
+    text.tables    = read_tables(in, *this);
     read_coordinates(in, *this, text);
     read_model_with_random(in, text, *this);
     for (const std::string &name : hooks.fields_of_terms)
@@ -240,8 +245,10 @@ namespace lbrfd
   RunInput::function(const Text &function_text) const
   {
     const Reader in(parameters);
-    ModelText    text = read_model_text(in);
-    text.data         = model.data;
+    ModelText    text  = read_model_text(in);
+    text.data          = model.data;
+    text.tables        = model.tables;
+    text.random.extent = [this] { return outline_of(*this).extent; };
     return parse_function(function_text, text, in.constants, dimension);
   }
 

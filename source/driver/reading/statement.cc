@@ -84,13 +84,14 @@ namespace lbrfd
     std::string
     state_plate(const SystemOnMesh &setting)
     {
+      const char *of_potential =
+        setting.model.potential->is_zero() ? "" : " + M (dF/du - div(dF/d(grad u)))";
       std::ostringstream text;
       if (setting.discretization->space->dimension == 1)
-        text << "Beam: u_t + M (kappa u_xx)_xx = f\n";
+        text << "Beam: u_t + M (kappa u_xx)_xx" << of_potential << " = f\n";
       else
-        text << "Kirchhoff plate: u_t + M div div(kappa ((1 - nu) Hessian u + nu Laplace u I)) = "
-                "f, with nu = "
-             << setting.model.poisson_ratio.value() << '\n';
+        text << "Kirchhoff plate: u_t + M div div(kappa ((1 - nu) Hessian u + nu Laplace u I))"
+             << of_potential << " = f, with nu = " << setting.model.poisson_ratio.value() << '\n';
       return text.str();
     }
 
@@ -131,10 +132,16 @@ namespace lbrfd
       if (unknown.dynamics != Dynamics::equilibrium)
         add_line(equals("at t = 0: " + w, *unknown.initial_value));
 
+      if (const auto n_seeds = std::count_if(model.seeds.begin(),
+                                             model.seeds.end(),
+                                             [&](const Seed &seed) { return seed.field == field; });
+          n_seeds > 0)
+        add_line("later: " + std::to_string(n_seeds) + (n_seeds == 1 ? " seed" : " seeds"));
       const std::vector<const BoundaryCondition *> boundaries = setting.conditions_in_force(field);
       for (const BoundaryCondition *boundary : boundaries)
         {
-          const bool slope_is_natural = !boundary->holds_value() && !unknown.has_curvature() &&
+          const bool slope_is_natural = !model.is_plate() && !boundary->holds_value() &&
+                                        !unknown.has_curvature() &&
                                         depends_on_gradient(*model.potential, field);
           std::vector<std::string> data;
           for (const Datum datum : boundary->used)

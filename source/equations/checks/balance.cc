@@ -25,7 +25,7 @@ namespace lbrfd
   {
     Sizes found;
     for (unsigned int field = 0; field < equations.traits.fields.size(); ++field)
-      if (equations.traits.fields[field].floats)
+      if (equations.traits.is_free(field))
         found[field] = equations.imbalance(field, state).size;
     return found;
   }
@@ -43,20 +43,28 @@ namespace lbrfd
     for (const auto &[field, size_at_start] : sizes)
       {
         const Imbalance found    = equations.imbalance(field, state);
-        const double    share    = std::abs(found.mean) / std::max(found.size, size_at_start);
+        const double    excess   = std::hypot(found.mean, found.torque),
+                     share       = excess / std::max(found.size, size_at_start);
         const Scrutiny &scrutiny = equations.discretization.scrutiny;
         if (!(share >
-              std::min(negligible_imbalance, imbalance_over_tolerance * scrutiny.tolerance)) ||
-            std::abs(equations.imbalance(field, {state.t, nudged(state.y, field_round_off)}).mean -
-                     found.mean) > std::abs(found.mean))
+              std::min(negligible_imbalance, imbalance_over_tolerance * scrutiny.tolerance)))
+          continue;
+        if (const Imbalance other =
+              equations.imbalance(field, {state.t, nudged(state.y, field_round_off)});
+            std::hypot(other.mean - found.mean, other.torque - found.torque) > excess)
           continue;
 
         const ModelField  &unknown = equations.model.fields[field];
         std::ostringstream text;
         const std::string  size_of_mean = (boost::format("%.9g") % std::abs(found.mean)).str();
         text << unknown.origin << ": the equilibrium of " << unknown.name
-             << " has no solution at t = " << state.t
-             << ". No boundary fixes it, so its source less the potential's derivative must have "
+             << " has no solution at t = " << state.t;
+        if (std::abs(found.mean) < negligible_imbalance * found.torque)
+          return Verdict{true,
+                         text.str() +
+                           ". No boundary keeps the body from turning, so the moments of its loads "
+                           "must add up to 0. Balance them, or hold a side: set Type = fixed"};
+        text << ". No boundary fixes it, so its source less the potential's derivative must have "
                 "the mean 0, with the boundary's data, but the mean is "
              << found.mean;
         if (share > tolerable_imbalance || !equations.model.has_noise())

@@ -34,6 +34,8 @@ namespace lbrfd
           if (time > share_of_start * end)
             breaks.push_back((1 - landing_margin) * time);
       }
+    for (const Seed &seed : setting.model.seeds)
+      breaks.push_back(seed.time);
     std::sort(breaks.begin(), breaks.end());
   }
 

@@ -120,8 +120,8 @@ namespace lbrfd
   Imbalance
   MixedEquations::imbalance(const unsigned int field, const State &state) const
   {
-    Assert(traits.fields.at(field).floats,
-           dealii::ExcMessage("Only a floating field can be out of balance."));
+    Assert(traits.is_free(field),
+           dealii::ExcMessage("Only a field that nothing holds can be out of balance."));
     Evaluation evaluation(terms, state);
 
     // What the field's derivatives balance, or would if the data were all on the boundary.
@@ -129,10 +129,23 @@ namespace lbrfd
     for (const unsigned int equation :
          {system.fields[field].balance, system.energy.derivatives[field]})
       evaluation.add_divergence(balanced, equation);
-    const double size = std::max(discretization.inverse_mass.norm(balanced),
+    const double size   = std::max(discretization.inverse_mass.norm(balanced),
                                  pi_squared * std::abs(traits.fields[field].longest_wave) *
                                    discretization.mass->norm(state.y.block(field)));
-    return {(discretization.one * evaluation.residual(field)) / discretization.volume,
-            size / std::sqrt(discretization.volume)};
+    double       torque = 0;
+    for (const FreeTurn &turn : traits.turns)
+      if (turn.field == field)
+        {
+          double work = 0;
+          for (unsigned int other = 0; other < system.fields.size(); ++other)
+            if (system.fields[other].is_algebraic)
+              work += dot(turn.motion.block(other), evaluation.residual(other));
+          torque = std::hypot(torque, work);
+        }
+    return {traits.fields[field].floats ?
+              (discretization.one * evaluation.residual(field)) / discretization.volume :
+              0,
+            size / std::sqrt(discretization.volume),
+            torque / std::sqrt(discretization.volume)};
   }
 } // namespace lbrfd

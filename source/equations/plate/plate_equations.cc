@@ -11,6 +11,39 @@ namespace lbrfd
     /// A rigid motion is free if its energy is below this share of that which another one, or
     /// bending, has.
     constexpr double negligible_resistance = 1e-11;
+
+    /// Adds D^T M^-1 times the derivative of a flux by u, which reads its slopes within the cells.
+    void
+    add_derivative_of_flux(CellBlockMatrix &sum, const FluxTerm &flux, Evaluation &evaluation)
+    {
+      const Discretization &discretization = evaluation.discretization;
+      const CellLayout     &layout         = discretization.layout;
+      for (unsigned int d = 0; d < flux.components.size(); ++d)
+        for (const auto &[variable, derivative] : flux.components[d].derivatives)
+          {
+            // The columns of the ghosts need their blocks, which travel as one vector for each column.
+            const BlockDiagonal local =
+              discretization.inverse_mass *
+              *evaluation.weighted_mass(derivative, as_field_variable(variable).value().direction);
+            std::vector<Matrix> blocks(layout.n_local_cells(),
+                                       Matrix(layout.block_size, layout.block_size));
+            Vector              column = layout.make_vector();
+            for (unsigned int j = 0; j < layout.block_size; ++j)
+              {
+                for (unsigned int cell = 0; cell < layout.n_owned_cells(); ++cell)
+                  layout.by_cell(column).col(cell) = local.block(cell).col(j);
+                const GhostAccess ghosts(column);
+                for (unsigned int cell = 0; cell < blocks.size(); ++cell)
+                  blocks[cell].col(j) = layout.by_cell(column).col(cell);
+              }
+            const CellBlockMatrix &divergence =
+              *evaluation.terms.gradient(flux.is_open).transposes[d];
+            for (unsigned int row = 0; row < layout.n_owned_cells(); ++row)
+              for (unsigned int k = 0; k < divergence.columns(row).size(); ++k)
+                sum.block(row, divergence.columns(row)[k]) +=
+                  divergence.kth_block(row, k) * blocks[divergence.columns(row)[k]];
+          }
+    }
   } // namespace
 
   PlateEquations::PlateEquations(std::shared_ptr<const SystemOnMesh> given_setting,
@@ -126,7 +159,9 @@ namespace lbrfd
   {
     const System::Equation &equation = system.equations[0];
     bool                    reads_moments =
-      !equation.sources.empty() && system.reads_stages(*equation.sources[0].function);
+      std::any_of(equation.sources.begin(), equation.sources.end(), [&](const Law &source) {
+        return system.reads_stages(*source.function);
+      });
     for (const auto &[part, term] : system.boundary_terms(equation))
       reads_moments |= system.reads_stages(*term->law.function);
     if (!reads_moments)
@@ -170,7 +205,10 @@ namespace lbrfd
           }
         (derivative.by == Variable::u ? by_u : by_moments).push_back(derivative);
       }
-    return {sum_of(by_u, layout), by_moments};
+    CellBlockMatrix sum = sum_of(by_u, layout);
+    for (const FluxTerm &flux : system.equations[0].fluxes)
+      add_derivative_of_flux(sum, flux, evaluation);
+    return {std::move(sum), by_moments};
   }
 
   Equations::Linearization
@@ -217,13 +255,14 @@ namespace lbrfd
   double
   PlateEquations::energy(const State &state) const
   {
-    return bending.strain_energy(state.y.block(0), state.t).total / 2;
+    return bending.strain_energy(state.y.block(0), state.t).total / 2 +
+           Evaluation(terms, state).energy();
   }
 
   std::optional<double>
   PlateEquations::dissipation(const State &state) const
   {
-    return 2 * factor * energy(state);
+    return factor * bending.strain_energy(state.y.block(0), state.t).total;
   }
 
   Vector

@@ -71,7 +71,7 @@ namespace lbrfd::symbolic
             Step step{O::look_up};
             step.lookup = *lookup;
             for (unsigned int d = 0; d < step.operands.size(); ++d)
-              step.operands[d] = step_for(expression.op(d));
+              step.operands[d] = step_for(arguments_of(expression)[d]);
             return {1, insert(step)};
           }
         if (const auto operation = as_call(expression))
@@ -208,7 +208,7 @@ namespace lbrfd::symbolic
       Index
       apply(const Operation operation, const Index a, const Index b = 0, const Index c = 0)
       {
-        const std::array<Index, 3> operands = {a, b, c};
+        const std::array<Index, 4> operands = {a, b, c};
         Step                       step;
         step.operation = operation;
         std::copy_n(operands.begin(), n_operands(operation), step.operands.begin());
@@ -226,7 +226,7 @@ namespace lbrfd::symbolic
             std::size_t hash =
               boost::hash_value(std::tie(step.operation, step.constant, step.variable));
             if (step.operation == O::look_up)
-              boost::hash_combine(hash, std::pair(step.lookup.name, step.lookup.direction));
+              boost::hash_combine(hash, std::pair(step.lookup.name, step.lookup.orders));
             int variation = step.operation != O::variable ? 0 :
                             step.variable == Variable::t  ? 1 :
                                                             2;
@@ -242,7 +242,7 @@ namespace lbrfd::symbolic
         return found->second;
       }
 
-      using Key = std::tuple<Operation, std::array<Index, 3>, double, Variable, Lookup>;
+      using Key = std::tuple<Operation, std::array<Index, 4>, double, Variable, Lookup>;
       /// For each step: 0 if it is constant, 1 if it varies in time alone, else 2.
       std::vector<int> variations;
 

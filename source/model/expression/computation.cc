@@ -1,4 +1,5 @@
 #include <lbrfd/model/expression/computation.h>
+#include <lbrfd/model/variables.h>
 
 #include <algorithm>
 #include <optional>
@@ -9,11 +10,73 @@ namespace lbrfd::symbolic
   {
     using O = Operation;
 
+    /// Added to the slopes. It is below the round-off of a slope of order 1, yet its 20th power is a number. The
+    /// factors make it unlikely that round-off cancels it, or that two slopes are alike.
+    constexpr double slope_nudge = 1.2345678e-15, nudge_between_slopes = 0.137;
+
+    bool
+    is_slope(const Step &step)
+    {
+      const auto part =
+        step.operation == O::variable ? as_field_variable(step.variable) : std::nullopt;
+      return part && part->direction;
+    }
+
+    /// Whether a step divides by something that vanishes with the slopes, or takes its angle, logarithm or power.
+    bool
+    reads_direction(const Computation &computation)
+    {
+      std::vector<bool> vanishes;
+      for (const Step &step : computation.steps)
+        {
+          const auto is_zero = [&](const unsigned int o) {
+            return o < n_operands(step.operation) && vanishes[step.operands[o]];
+          };
+          const bool a = is_zero(0), b = is_zero(1);
+          const O    operation = step.operation;
+          if ((operation == O::divide && b) || (operation == O::atan2 && a && b) ||
+              ((operation == O::log || operation == O::power) && a))
+            return true;
+          const bool keeps_zero = operation == O::identity || operation == O::sqrt ||
+                                  operation == O::abs || operation == O::sin ||
+                                  operation == O::tanh || operation == O::divide;
+          vanishes.push_back(is_slope(step) || (keeps_zero && a) ||
+                             (operation == O::multiply && (a || b)) ||
+                             (a && b && operation < O::less));
+        }
+      return false;
+    }
+
+    Computation
+    with_nudged_slopes(const Computation &given)
+    {
+      Computation               nudged{{}, {}, true};
+      std::vector<unsigned int> position;
+      for (Step step : given.steps)
+        {
+          for (unsigned int o = 0; o < n_operands(step.operation); ++o)
+            step.operands[o] = position[step.operands[o]];
+          const unsigned int own = nudged.steps.size();
+          nudged.steps.push_back(step);
+          if (is_slope(step))
+            {
+              const double factor =
+                1 + std::fmod(nudge_between_slopes * static_cast<unsigned int>(step.variable), 1.);
+              nudged.steps.push_back({O::constant, {}, factor * slope_nudge});
+              nudged.steps.push_back({O::add, {own, own + 1}});
+            }
+          position.push_back(nudged.steps.size() - 1);
+        }
+      for (const unsigned int result : given.results)
+        nudged.results.push_back(position[result]);
+      return nudged;
+    }
+
     /// The steps that the results need, depth first. A long sum is too deep for recursion.
     Computation
     pruned(const Computation &graph)
     {
-      Computation                              kept;
+      Computation                              kept{{}, {}, graph.reads_direction};
       std::vector<std::optional<unsigned int>> position(graph.steps.size());
       for (const unsigned int result : graph.results)
         {
@@ -85,6 +148,7 @@ namespace lbrfd::symbolic
   Computation
   optimized(const Computation &computation)
   {
-    return pruned(fused(pruned(computation)));
+    const Computation needed = pruned(computation);
+    return pruned(fused(reads_direction(needed) ? with_nudged_slopes(needed) : needed));
   }
 } // namespace lbrfd::symbolic

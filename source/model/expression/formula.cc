@@ -41,8 +41,7 @@ namespace lbrfd
         if (is_a<GiNaC::add>(node))
           return sum(node, 1);
         if (const std::optional<Lookup> lookup = as_lookup(node))
-          return lookup->name +
-                 (lookup->direction ? std::string{'_', "xyz"[*lookup->direction]} : "");
+          return numeric_function(*lookup, node);
         if (const auto operation = as_call(node))
           return function(*operation, node);
         return product(node);
@@ -111,6 +110,25 @@ namespace lbrfd
         for (std::size_t i = 0; i < factors.size(); ++i)
           text += (i == 0 ? "" : "*") + factors[i];
         return text;
+      }
+
+      /// "height_x", or for a table "g'(c)" or "g_12(c, T)".
+      std::string
+      numeric_function(const Lookup &lookup, const ex &node) const
+      {
+        const TableFunction *table = lookup.table();
+        std::string          marks;
+        for (unsigned int a = 0; a < lookup.orders.size(); ++a)
+          marks.append(lookup.orders[a],
+                       table == nullptr        ? "xyzt"[a] :
+                       table->n_arguments == 1 ? '\'' :
+                                                 "1234"[a]);
+        const std::string name =
+          lookup.name + (marks.empty() || marks[0] == '\'' ? "" : "_") + marks;
+        return table == nullptr ?
+                 name :
+                 name + '(' + (*this)(node.op(0)) +
+                   (table->n_arguments == 2 ? ", " + (*this)(node.op(1)) : "") + ')';
       }
 
       std::string

@@ -1,8 +1,13 @@
 #include <lbrfd/model/expression/functions.h>
 
+#include <numeric>
+
 namespace lbrfd::symbolic
 {
   using O = Operation;
+
+  /// Each nests the expression one level deeper.
+  constexpr unsigned int most_further_operands = 998;
 
   const std::map<std::string, Function> &
   functions()
@@ -22,6 +27,16 @@ namespace lbrfd::symbolic
       return Function{1, [=](Operands a) { return call(O::log, a[0]) / call(O::log, base); }};
     };
 
+    const auto extreme = [](const Operation operation) {
+      return Function{2,
+                      [=](Operands a) {
+                        return std::accumulate(
+                          a.begin() + 1, a.end(), a[0], [=](const ex &x, const ex &y) {
+                            return call(operation, x, y);
+                          });
+                      },
+                      most_further_operands};
+    };
     static const std::map<std::string, Function> table = {
       {"exp", plain(O::exp)},
       {"log", plain(O::log)},
@@ -55,8 +70,8 @@ namespace lbrfd::symbolic
       {"sign", plain(O::sign)},
       {"pow", {2, [](Operands a) { return power(a[0], a[1]); }}},
       {"atan2", plain(O::atan2)},
-      {"min", plain(O::min)},
-      {"max", plain(O::max)},
+      {"min", extreme(O::min)},
+      {"max", extreme(O::max)},
       {"if", plain(O::select)}};
     return table;
   }

@@ -1,5 +1,4 @@
 #include <lbrfd/model/expression/intervals.h>
-#include <lbrfd/model/random_function.h>
 
 #include <algorithm>
 
@@ -98,38 +97,6 @@ namespace lbrfd::symbolic
             hull({std::cos(a.lower - phase), end, last == first ? std::cos(first * M_PI) : end});
         }
       return {values, a.width() > tame_phase ? rough::steep : 0};
-    }
-
-    /// Data take their extremes where their pieces meet.
-    Enclosure
-    enclose_data(const Lookup &lookup, const std::array<Interval, 3> &x)
-    {
-      if (lookup.direction)
-        return {{}, rough::pixels};
-      if (dynamic_cast<const RandomFunction *>(lookup.data.get()) != nullptr)
-        return {{-1, 1}};
-      const DataSet::Bounds              box{{x[0].lower, x[1].lower, x[2].lower},
-                                {x[0].upper, x[1].upper, x[2].upper}};
-      Enclosure                          found{{HUGE_VAL, -HUGE_VAL}};
-      std::array<std::vector<double>, 3> axes;
-      for (unsigned int d = 0; d < 3; ++d)
-        {
-          if (x[d].width() > 0)
-            axes[d] = lookup.data->breaks(box, d);
-          found.roughness |= axes[d].empty() ? 0 : rough::pixels;
-          axes[d].push_back(x[d].lower);
-          if (x[d].width() > 0)
-            axes[d].push_back(x[d].upper);
-        }
-      for (const double z : axes[2])
-        for (const double y : axes[1])
-          for (const double first : axes[0])
-            {
-              const double value = lookup({first, y, z});
-              found.lower        = std::min(found.lower, value);
-              found.upper        = std::max(found.upper, value);
-            }
-      return found;
     }
 
     /// The bounds of an operation, and the roughness that it adds to that of its operands.
@@ -305,9 +272,11 @@ namespace lbrfd::symbolic
                 return enclose_choice(a, b, c);
               case O::look_up:
                 {
-                  EnclosedStep data{enclose_data(step.lookup, {a, b, c}),
-                                    a.directions | b.directions | c.directions};
-                  data.roughness = (data.directions & ~directions) == 0 ? data.roughness : 0;
+                  const EnclosedStep &d = found[step.operands[3]];
+                  EnclosedStep data{step.lookup.function->bounds({a, b, c, d}, step.lookup.orders),
+                                    a.directions | b.directions | c.directions | d.directions};
+                  data.roughness = ((data.directions & ~directions) == 0 ? data.roughness : 0) |
+                                   a.roughness | b.roughness;
                   return data;
                 }
               case O::product_plus:

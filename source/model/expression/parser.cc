@@ -1,3 +1,4 @@
+#include <lbrfd/exceptions.h>
 #include <lbrfd/model/expression/compile.h>
 #include <lbrfd/model/expression/functions.h>
 #include <lbrfd/model/expression/parser.h>
@@ -6,6 +7,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 namespace lbrfd::symbolic
@@ -15,6 +17,9 @@ namespace lbrfd::symbolic
     using O = Operation;
 
     constexpr unsigned int max_depth = 200;
+
+    /// The terms of all sums in one entry. The pairs of 64 fields have 4096.
+    constexpr unsigned int most_repeats = 20000;
 
     /// Exact numbers beyond this size are rounded to doubles.
     constexpr double max_bits = 4096;
@@ -149,6 +154,9 @@ namespace lbrfd::symbolic
                    token.kind == Token::end && token.position == 0 ?
                      "the value is empty" :
                      "expected a number, a name or '('");
+    if (scanner.accept("["))
+      return member(token);
+
     // The columns of the history are values, and two of them are called min and max.
     if (scanner.peek().text == "(" &&
         (!vocabulary.is_value(token.text) || functions().count(token.text) > 0))
@@ -178,9 +186,12 @@ namespace lbrfd::symbolic
   ex
   Parser::function_call(const Token &name)
   {
-    const std::string lowered   = lower_case(name.text);
-    const bool        is_random = lowered == "random";
-    const Function    function  = vocabulary.function(name, scanner);
+    const std::string lowered = lower_case(name.text);
+    if (scanner.peek(1).kind == Token::name && scanner.peek(2).text == "=" &&
+        (lowered == "sum" || lowered == "product" || lowered == "min" || lowered == "max"))
+      return function_of_range(name);
+    const Function function   = vocabulary.function(name, scanner);
+    unsigned int   n_suspects = 0;
 
     GiNaC::exvector      arguments;
     std::optional<Token> suspect_comma;
@@ -192,32 +203,127 @@ namespace lbrfd::symbolic
                                compare(arguments[0], arguments.size() == 1 ? "!=" : "==", 0);
         arguments.push_back(branch(condition, &Parser::expression));
         if (scanner.is_decimal_comma(scanner.peek()))
-          suspect_comma = scanner.peek();
+          std::tie(suspect_comma, n_suspects) =
+            std::pair(scanner.peek(), n_suspects + (is_constant(arguments.back()) ? 1 : 0));
         if (!scanner.accept(","))
           break;
       }
     expect(")");
 
-    // The seed and the length may be left out.
-    if (is_random && arguments.size() > 1 && is_constant(arguments[1]) &&
-        !(value(arguments[1]) > 0))
-      scanner.fail(name, "the length must be positive");
-    if (is_random && arguments.size() < function.n_arguments)
-      arguments.resize(function.n_arguments);
-    if (arguments.size() != function.n_arguments)
+    const unsigned int least = function.n_arguments, most = least + function.n_optional;
+    if (arguments.size() < least || arguments.size() > most)
       {
-        const std::string cause = "'" + name.text + "' takes " +
-                                  std::to_string(function.n_arguments) +
-                                  (function.n_arguments == 1 ? " argument" : " arguments");
-        if (suspect_comma && arguments.size() > function.n_arguments)
+        const unsigned int n     = arguments.size() < least ? least : most;
+        const std::string  cause = "'" + name.text + "' takes " +
+                                  (least == most ? "" :
+                                   n == least    ? "at least " :
+                                                   "at most ") +
+                                  std::to_string(n) + (n == 1 ? " argument" : " arguments");
+        if (suspect_comma && arguments.size() > most)
           scanner.fail(*suspect_comma, cause + "; " + decimal_comma);
         scanner.fail(name, cause);
       }
-    if (is_random && !std::all_of(arguments.begin(), arguments.end(), [](const ex &argument) {
-          return is_constant(argument);
-        }))
-      scanner.fail(name, "the seed must be a constant, and so must the length");
-    return checked(function.build(arguments), name);
+
+    // max(x, 0,5) has two readings, and max(1,2,3) has one.
+    if (suspect_comma && (lowered == "min" || lowered == "max") && arguments.size() > 2 &&
+        n_suspects > 0 && n_suspects + 1 < arguments.size())
+      scanner.fail(*suspect_comma,
+                   std::string(decimal_comma) + ", or else a space after the comma");
+    ex result;
+    try
+      {
+        result = function.build(arguments);
+      }
+    catch (const InputError &cause)
+      {
+        scanner.fail(name, cause.what());
+      }
+    return checked(result, name);
+  }
+
+  int
+  Parser::whole_number()
+  {
+    const Token first  = scanner.peek();
+    const ex    number = nested(&Parser::sum);
+    if (!is_constant(number) || value(number) != std::round(value(number)) ||
+        std::abs(value(number)) > std::numeric_limits<int>::max() / 2.)
+      scanner.fail(first,
+                   "an index must be a whole number, which may use constants and other indices");
+    return static_cast<int>(value(number));
+  }
+
+  ex
+  Parser::member(Token name)
+  {
+    const std::string number = std::to_string(whole_number());
+    expect("]");
+    const std::string suffix = scanner.peek().kind == Token::name && scanner.peek().text[0] == '_' ?
+                                 scanner.next().text :
+                                 "";
+    const std::size_t last   = name.text.rfind('_');
+    if (const std::string inner =
+          std::string(name.text).insert(std::min(last, name.text.size()), number);
+        suffix.empty() && vocabulary.is_value(inner))
+      name.text = inner;
+    else
+      name.text += number + suffix;
+    return is_reached || vocabulary.is_value(name.text) ? vocabulary.value(name, scanner) : 1;
+  }
+
+  bool
+  Parser::is_at_range() const
+  {
+    return scanner.peek().kind == Token::name && scanner.peek(1).text == "=";
+  }
+
+  void
+  Parser::for_each_in_range(const std::string &sign, const std::function<void(bool)> &read)
+  {
+    const Token index = scanner.next();
+    if (vocabulary.indices.count(index.text) > 0 || (is_reserved(index.text)))
+      scanner.fail(index, "'" + index.text + "' has a meaning already; choose another index");
+    expect("=");
+    const int first = whole_number();
+    expect("..");
+    const int last = whole_number();
+    expect(sign);
+
+    const Token start       = scanner.peek();
+    const bool  was_reached = std::exchange(is_reached, is_reached && first <= last);
+    for (int i = first; i <= std::max(first, last); ++i)
+      {
+        if (++n_repeats > most_repeats)
+          scanner.fail(index,
+                       "the ranges of one entry may have " + std::to_string(most_repeats) +
+                         " terms in all");
+        vocabulary.indices[index.text] = i;
+        scanner.return_to(start);
+        read(i <= last);
+      }
+    is_reached = was_reached;
+    vocabulary.indices.erase(index.text);
+  }
+
+  ex
+  Parser::function_of_range(const Token &name)
+  {
+    GiNaC::exvector terms;
+    expect("(");
+    for_each_in_range(",", [&](const bool counts) {
+      if (const ex term = nested(&Parser::expression); counts)
+        terms.push_back(term);
+    });
+    expect(")");
+    const std::string lowered = lower_case(name.text);
+    if (lowered == "sum" || lowered == "product")
+      return checked(lowered == "sum" ? ex(GiNaC::add(terms)) : ex(GiNaC::mul(terms)), name);
+    const Function &extreme = functions().at(lowered);
+    if (is_reached && (terms.empty() || terms.size() > extreme.n_arguments + extreme.n_optional))
+      scanner.fail(name,
+                   "'" + name.text + "' takes from 1 to " +
+                     std::to_string(extreme.n_arguments + extreme.n_optional) + " terms");
+    return terms.empty() ? 1 : extreme.build(terms);
   }
 
   ex

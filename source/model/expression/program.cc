@@ -16,12 +16,12 @@ namespace lbrfd::symbolic
 
     void
     look_up_block(const Lookup                  &lookup,
-                  const std::array<Argument, 3> &x,
+                  const std::array<Argument, 4> &x,
                   const std::size_t              n_points,
                   double                        *results)
     {
       for (std::size_t i = 0; i < n_points; ++i)
-        results[i] = lookup({x[0][i], x[1][i], x[2][i]});
+        results[i] = lookup({x[0][i], x[1][i], x[2][i], x[3][i]});
     }
   } // namespace
 
@@ -71,17 +71,17 @@ namespace lbrfd::symbolic
 
     // In a shared library each use of a thread's variable would be a call, so its address is kept.
     thread_local Scratch of_thread;
-    Scratch *volatile const scratch           = &of_thread;
-    auto &[registers, of_step, varying_steps] = *scratch;
-    const auto &[steps, results]              = computation;
+    Scratch *volatile const scratch               = &of_thread;
+    auto &[registers, of_step, varying_steps]     = *scratch;
+    const auto &[steps, results, reads_direction] = computation;
     registers.resize(std::max<std::size_t>(registers.size(), n_registers));
     of_step.resize(std::max(of_step.size(), steps.size()));
     varying_steps.clear();
 
     for (unsigned int s = 0; s < steps.size(); ++s)
       {
-        const Step &step      = steps[s];
-        const auto &[a, b, c] = step.operands;
+        const Step &step         = steps[s];
+        const auto &[a, b, c, d] = step.operands;
         bool varies =
           step.operation == Operation::variable && arguments[step.variable].values != nullptr;
         for (unsigned int o = 0; o < n_operands(step.operation); ++o)
@@ -96,8 +96,10 @@ namespace lbrfd::symbolic
         else if (step.operation == Operation::variable)
           of_step[s] = arguments[step.variable];
         else if (step.operation == Operation::look_up)
-          of_step[s] = {nullptr,
-                        step.lookup({of_step[a].uniform, of_step[b].uniform, of_step[c].uniform})};
+          of_step[s] = {
+            nullptr,
+            step.lookup(
+              {of_step[a].uniform, of_step[b].uniform, of_step[c].uniform, of_step[d].uniform})};
         else
           of_step[s] = {
             nullptr,
@@ -113,13 +115,14 @@ namespace lbrfd::symbolic
         const auto of_result = [&](const std::size_t r) { return values + r * n_points + start; };
         for (const unsigned int s : varying_steps)
           {
-            const Step &step      = steps[s];
-            const auto &[a, b, c] = step.operands;
-            double *const target  = is_whole && result_of_step[s] ?
-                                      of_result(*result_of_step[s]) :
-                                      registers[register_of_step[s]].values.data();
+            const Step &step         = steps[s];
+            const auto &[a, b, c, d] = step.operands;
+            double *const target     = is_whole && result_of_step[s] ?
+                                         of_result(*result_of_step[s]) :
+                                         registers[register_of_step[s]].values.data();
             if (step.operation == Operation::look_up)
-              look_up_block(step.lookup, {of_step[a], of_step[b], of_step[c]}, n_padded, target);
+              look_up_block(
+                step.lookup, {of_step[a], of_step[b], of_step[c], of_step[d]}, n_padded, target);
             else if (step.operation != Operation::variable)
               compute(step.operation, {of_step[a], of_step[b], of_step[c]}, n_padded, target);
             else if (!is_whole)
@@ -156,8 +159,9 @@ namespace lbrfd::symbolic
   {
     std::vector<DataPointer> found;
     for (const Step &step : computation.steps)
-      if (step.lookup.data && std::count(found.begin(), found.end(), step.lookup.data) == 0)
-        found.push_back(step.lookup.data);
+      if (const DataPointer data = std::dynamic_pointer_cast<const DataSet>(step.lookup.function);
+          data && std::count(found.begin(), found.end(), data) == 0)
+        found.push_back(data);
     return found;
   }
 } // namespace lbrfd::symbolic

@@ -17,6 +17,7 @@ namespace lbrfd::symbolic
 
     /// Signs as typed, longest first, and their plain forms.
     constexpr std::pair<std::u32string_view, const char *> signs[] = {{U"**", "^"},
+                                                                      {U"..", ".."},
                                                                       {U"<=", "<="},
                                                                       {U">=", ">="},
                                                                       {U"==", "=="},
@@ -119,7 +120,7 @@ namespace lbrfd::symbolic
         }
 
     tokens.push_back({Token::sign, utf_to_utf<char>(std::u32string(1, c)), position});
-    if (!is_among(c, U"+-*/^(),;<>=!?:"))
+    if (!is_among(c, U"+-*/^()[],;<>=!?:"))
       fail(tokens.back(),
            c < ' ' ? "unexpected control character" :
                      "unexpected character '" + tokens.back().text + "'");
@@ -137,7 +138,7 @@ namespace lbrfd::symbolic
     };
 
     take_digits();
-    if (ahead(0) == '.')
+    if (ahead(0) == '.' && ahead(1) != '.')
       {
         text += '.';
         take_digits();
@@ -153,9 +154,16 @@ namespace lbrfd::symbolic
   }
 
   const Token &
-  Scanner::peek() const
+  Scanner::peek(const std::size_t ahead) const
   {
-    return tokens[current];
+    return tokens[std::min(current + ahead, tokens.size() - 1)];
+  }
+
+  void
+  Scanner::return_to(const Token &token)
+  {
+    while (current > 0 && tokens[current - 1].position >= token.position)
+      --current;
   }
 
   Token

@@ -18,7 +18,7 @@ namespace lbrfd::symbolic
     /// The most nodes in the tree of a derived expression.
     constexpr double max_size = 3e6;
 
-    /// The last operand of a call() is the number of its operation, or else this.
+    /// The fourth operand of a call() is the number of its operation. A look_up() has this there, and one more argument after it.
     using LookupCode = GiNaC::structure<Lookup, GiNaC::compare_std_less>;
 
     Operation
@@ -32,15 +32,18 @@ namespace lbrfd::symbolic
     simplify_call(const ex &a, const ex &b, const ex &c, const ex &code);
 
     ex
-    differentiate_lookup(const std::array<ex, 3> &x, const ex &code, const GiNaC::symbol &s)
+    differentiate_lookup(
+      const ex &a, const ex &b, const ex &c, const ex &code, const ex &d, const GiNaC::symbol &s)
     {
-      Lookup lookup = ex_to<LookupCode>(code).get_struct();
-      ex     sum    = 0;
-      for (unsigned int d = 0; d < x.size(); ++d)
-        {
-          lookup.direction = d;
-          sum += simplify_call(x[0], x[1], x[2], LookupCode(lookup)) * x[d].diff(s);
-        }
+      const std::array<ex, 4> arguments{a, b, c, d};
+      ex                      sum = 0;
+      for (unsigned int i = 0; i < arguments.size(); ++i)
+        if (const ex inner = arguments[i].diff(s); !inner.is_zero())
+          {
+            Lookup lookup = ex_to<LookupCode>(code).get_struct();
+            ++lookup.orders[i];
+            sum += look_up(lookup, arguments) * inner;
+          }
       return sum;
     }
 
@@ -90,8 +93,7 @@ namespace lbrfd::symbolic
     {
       switch (const Operation operation = operation_of(code))
         {
-          case O::look_up:
-            return differentiate_lookup({a, b, c}, code, s);
+
           case O::select:
             return call(O::select, a, b.diff(s), c.diff(s));
           case O::max:
@@ -165,7 +167,9 @@ namespace lbrfd::symbolic
     void
     refuse_slopes_of_data(const ex &expression, const std::string &origin)
     {
-      if (const std::optional<Lookup> lookup = as_lookup(expression); lookup && lookup->direction)
+      if (const std::optional<Lookup> lookup = as_lookup(expression);
+          lookup && lookup->orders != NumericFunction::Orders() &&
+          !lookup->function->has_higher_derivatives())
         throw InputError(origin + ": `auto` would need a second derivative of the data '" +
                          lookup->name + "', which has none. Give the source and the " +
                          "boundary's data yourself.");
@@ -252,12 +256,27 @@ namespace lbrfd::symbolic
   }
 
   ex
-  look_up(const Lookup &lookup, const unsigned int dim)
+  look_up(const Lookup &lookup, const std::array<ex, 4> &arguments)
   {
-    const auto x = [&](const unsigned int d) {
-      return d < dim ? ex(symbol(component(Variable::x, d))) : ex(0);
-    };
-    return simplify_call(x(0), x(1), x(2), LookupCode(lookup));
+    static const unsigned int serial = GiNaC::function::register_new(
+      GiNaC::function_options("look_up", 5).expl_derivative_func(differentiate_lookup));
+    return GiNaC::function(
+      serial, arguments[0], arguments[1], arguments[2], LookupCode(lookup), arguments[3]);
+  }
+
+  std::array<ex, 4>
+  coordinates(const unsigned int dim)
+  {
+    std::array<ex, 4> x;
+    for (unsigned int d = 0; d < dim; ++d)
+      x[d] = symbol(component(Variable::x, d));
+    return x;
+  }
+
+  std::array<ex, 4>
+  arguments_of(const ex &lookup)
+  {
+    return {lookup.op(0), lookup.op(1), lookup.op(2), lookup.op(4)};
   }
 
   std::optional<Lookup>

@@ -1,4 +1,5 @@
 #include <lbrfd/model/expression/compile.h>
+#include <lbrfd/model/expression/domain_functions.h>
 #include <lbrfd/model/expression/random.h>
 #include <lbrfd/model/expression/vocabulary.h>
 #include <lbrfd/model/spelling.h>
@@ -132,10 +133,9 @@ namespace lbrfd::symbolic
   }
 
   void
-  Vocabulary::check_definition(const Token &name, const Scanner &scanner) const
+  Vocabulary::check_use(const Token &name, const ex &result, const Scanner &scanner) const
   {
-    const ex &definition = names->definitions.at(name.text);
-    for (auto node = definition.preorder_begin(); node != definition.preorder_end(); ++node)
+    for (auto node = result.preorder_begin(); node != result.preorder_end(); ++node)
       if (const auto variable = as_variable(*node); variable && !allows(*variable))
         scanner.fail(name,
                      "'" + name.text + "' depends on " + name_of(*variable, names->fields) +
@@ -148,20 +148,22 @@ namespace lbrfd::symbolic
   bool
   Vocabulary::is_value(const std::string &name) const
   {
-    return constants.count(name) > 0 || names->definitions.count(name) > 0 ||
-           names->pending.count(name) > 0 || names->field_variable(name) ||
-           variable_named(lower_case(name)) || names->derived_variable(name) ||
-           lower_case(name) == "pi";
+    return indices.count(name) > 0 || constants.count(name) > 0 ||
+           names->definitions.count(name) > 0 || names->pending.count(name) > 0 ||
+           names->field_variable(name) || variable_named(lower_case(name)) ||
+           names->derived_variable(name) || lower_case(name) == "pi";
   }
 
   ex
   Vocabulary::value(const Token &name, const Scanner &scanner)
   {
     const std::string lowered = lower_case(name.text), quoted = "'" + name.text + "'";
+    if (const auto index = indices.find(name.text); index != indices.end())
+      return index->second;
     if (const auto definition = names->definitions.find(name.text);
         definition != names->definitions.end())
       {
-        check_definition(name, scanner);
+        check_use(name, definition->second, scanner);
         return definition->second;
       }
     if (names->pending.count(name.text) > 0)
@@ -203,7 +205,10 @@ namespace lbrfd::symbolic
     if (lowered == "auto" && has_auto)
       return auto_symbol();
 
-    if (functions().count(lowered) > 0 || lowered == "random")
+    if (name.text == "i" && names->member)
+      return *names->member;
+    if (functions().count(lowered) > 0 || names->tables.count(name.text) > 0 ||
+        domain_functions(names->random).count(lowered) > 0)
       scanner.fail(name, "the function " + quoted + " needs parentheses");
     scanner.fail(name,
                  (variable || lowered == "auto" ? quoted + " is not available here" :
@@ -217,17 +222,31 @@ namespace lbrfd::symbolic
     const std::string lowered = lower_case(name.text);
     if (const auto found = functions().find(lowered); found != functions().end())
       return found->second;
-    if (lowered != "random")
+    if (const auto table = names->tables.find(name.text); table != names->tables.end())
+      return {table->second->n_arguments,
+              [lookup = Lookup{name.text, table->second}](const GiNaC::exvector &arguments) {
+                return look_up(lookup, {arguments[0], arguments.size() > 1 ? arguments[1] : 0});
+              }};
+    if (lowered == "uniform")
+      return uniform_function();
+    if (lowered == "sum" || lowered == "product")
       scanner.fail(name,
-                   "unknown function '" + name.text + "'" + suggestion(name.text, functions()));
-    if (!has_random)
-      scanner.fail(name, "'random' is available only in the initial value");
+                   "expected an index and its range, as in " + name.text + "(j = 1..12, eta[j]^2)");
 
-    return {2, [&setting = names->random](const GiNaC::exvector &arguments) {
-              const double seed   = symbolic::value(arguments[0]),
-                           length = arguments[1].is_zero() ? setting.length :
-                                                             symbolic::value(arguments[1]);
-              return random_function(RandomFunction(seed, 0, length, setting.extent()));
-            }};
+    std::map<std::string, Function> known = domain_functions(names->random);
+    if (known.count(lowered) == 0)
+      {
+        known.insert(functions().begin(), functions().end());
+        scanner.fail(name,
+                     "unknown function '" + name.text + "'" +
+                       (suggestion(name.text, names->tables).empty() ?
+                          suggestion(name.text, known) :
+                          suggestion(name.text, names->tables)));
+      }
+    if (lowered == "random" && !has_random)
+      scanner.fail(name, "'random' is available only in the initial value");
+    check_use(
+      name, symbol(Variable::x) + (lowered == "noise" ? ex(symbol(Variable::t)) : 0), scanner);
+    return known.at(lowered);
   }
 } // namespace lbrfd::symbolic

@@ -4,6 +4,7 @@
 #include <lbrfd/model/system/lowering.h>
 
 #include <set>
+#include <utility>
 
 namespace lbrfd
 {
@@ -43,6 +44,8 @@ namespace lbrfd
           add_chemical_potential(w);
         for (unsigned int w = 0; w < n; ++w)
           add_balance(w);
+        if (model.is_plate())
+          add_potential_of_plate();
         solve_for_rates(with_rates);
       }
 
@@ -123,6 +126,22 @@ namespace lbrfd
           balance.sources.push_back(law(std::exchange(rest, nullptr)));
       }
 
+      /// -M (dF/du - div dF/d(grad u)). Kirchhoff's form has the penalties.
+      void
+      add_potential_of_plate()
+      {
+        System::Equation &balance  = system.equations[0];
+        const double      mobility = system.bending.value().factor;
+        if (model.potential->depends_on(Variable::u))
+          balance.sources.push_back(
+            law(scaled(-mobility, model.potential->derivative(Variable::u))));
+        std::vector<FieldPointer> forces;
+        for (unsigned int d = 0; d < model.dimension && depends_on_gradient(*model.potential, 0);
+             ++d)
+          forces.push_back(scaled(mobility, model.potential->derivative(slope_of_field(0, d))));
+        add_flux(balance, forces, {}, false);
+      }
+
       void
       add_decay(System::Equation &equation, const unsigned int stage, const FieldPointer &rate)
       {
@@ -160,7 +179,10 @@ namespace lbrfd
                     sum(damping.stiffness, along_normal(along_normal(derivative, d), *direction));
                 else if (of == u && u == equation.field && carries)
                   damping.speed = sum(damping.speed, along_normal(scaled(-1, derivative), d));
-            if (!damping.stiffness->is_zero() || !damping.speed->is_zero())
+            // A current may run up the slope here and there, as that of Darcy flow does. A negative penalty would feed the jumps.
+if (carries && !system.fields[equation.field].is_algebraic && evolves(*damping.stiffness))
+ damping.stiffness = positive_part(damping.stiffness);
+if (!damping.stiffness->is_zero() || !damping.speed->is_zero())
               flux.dampings.push_back(damping);
           }
       }
@@ -233,7 +255,8 @@ namespace lbrfd
     bool
     is_gradient_flow(const Model &model, const Parts &parts)
     {
-      bool is_flow = !model.potential->depends_on(Variable::t) && model.point_loads.points.empty();
+      bool is_flow = !model.potential->depends_on(Variable::t) &&
+                     model.point_loads.points.empty() && model.seeds.empty();
       for (unsigned int w = 0; w < model.fields.size(); ++w)
         {
           const ModelField &field = model.fields[w];

@@ -94,7 +94,7 @@ namespace lbrfd
       {
         const std::vector<FieldPointer> &walls = system.energy.walls.back();
         return condition.uses(Datum::normal_derivative) &&
-               (condition.is_clamped() || field.has_curvature() ||
+               (condition.is_clamped() || field.has_curvature() || model.is_plate() ||
                 !(depends_on_gradient(*model.potential, w) ||
                   (field.order == 2 && !field.current.empty() &&
                    condition.type == BoundaryType::no_flux) ||
@@ -158,6 +158,20 @@ namespace lbrfd
           balance.inflows.back() = data(Datum::shear, field.mobility);
         if (depends_on_solution(*condition[Datum::moment]))
           balance.couples.back() = data(Datum::moment, scaled(-1, field.mobility));
+
+        for (FluxTerm &flux : balance.fluxes)
+          flux.is_open.push_back(condition.holds_value());
+        for (const FieldPointer &wall : system.energy.walls.back())
+          {
+            if (!condition.holds_value())
+              append(balance.inflows.back(),
+                     data(wall->derivative(Variable::u), scaled(-1, field.mobility)));
+            for (unsigned int d = 0; d < model.dimension && condition.uses(Datum::moment); ++d)
+              append(balance.couples.back(),
+                     data(product(wall->derivative(slope_of_field(w, d)),
+                                  variable_field(component(Variable::nx, d), wall->origin())),
+                          scaled(-1, field.mobility)));
+          }
       }
 
       void
@@ -248,6 +262,8 @@ namespace lbrfd
   void
   check_walls(const Model &model, const Parts &parts)
   {
+    if (model.is_plate())
+      return;
     for (const Part &part : parts)
       for (const FieldPointer &wall : walls_of(part))
         for (const Variable variable : solution_variables_of(*wall))

@@ -113,7 +113,8 @@ namespace lbrfd
         message_from(
           model.potential->origin(),
           "its gradient terms make the leading coefficient of %1% negative near %2%, so the "
-          "equation is ill-posed. Raise its Stiffness, or give it a Curvature stiffness")};
+          "equation is ill-posed. Raise its Stiffness, or give it a Curvature stiffness"),
+        true};
       Variables slopes;
       for (const Variable variable : solution_variables_of(*model.potential))
         if (const auto [w, direction] = as_field_variable(variable).value();
@@ -209,7 +210,8 @@ namespace lbrfd
         add_rule_of_current(system, model, w);
       }
     add_rule_of_mobilities(system, model);
-    add_rule_of_slopes(system, model);
+    if (!model.is_plate())
+      add_rule_of_slopes(system, model);
     for (const unsigned int order : {2, 4, 6})
       add_rule_of_order(system, model, order);
   }

@@ -250,6 +250,44 @@ namespace lbrfd
       return false;
     }
 
+    bool
+    is_turn(const System &system, const System::Turn &turn)
+    {
+      bool is_read = false;
+      for (unsigned int e = 0; e < system.equations.size(); ++e)
+        if (const System::Equation &equation = system.equations[e];
+            system.fields[equation.field].is_algebraic &&
+            e != system.fields[equation.field].laplacian)
+          {
+            for (const DiffusionTerm &diffusion : equation.diffusions)
+              if (diffusion.of == turn.fields[0] || diffusion.of == turn.fields[1])
+                return false;
+            for (const Law *law : all_laws(system, equation))
+              {
+                FieldPointer change = constant_field(0);
+                for (const auto &[variable, derivative] : law->derivatives)
+                  for (const unsigned int i : {0, 1})
+                    if (variable == slope_of_field(turn.fields[i], turn.directions[i]))
+                      std::tie(change, is_read) =
+                        std::pair(sum(change, scaled(i == 0 ? 1 : -1, derivative)), true);
+                if (!change->is_zero())
+                  return false;
+              }
+          }
+      return is_read;
+    }
+
+    void
+    find_turns(System &system)
+    {
+      for (unsigned int b = 0; b < system.fields.size(); ++b)
+        for (unsigned int a = 0; a < b && !system.fields[b].feels_its_constant; ++a)
+          for (unsigned int d = 0; d < 3 && !system.fields[a].feels_its_constant; ++d)
+            for (unsigned int e = 0; e < 3; ++e)
+              if (const System::Turn turn{{a, b}, {d, e}}; d != e && is_turn(system, turn))
+                system.turns.push_back(turn);
+    }
+
     /// Throws InputError if a stage or a slope needs itself, which only the boundary's data can bring about.
     class CycleSearch
     {
@@ -366,6 +404,7 @@ namespace lbrfd
         system.fields[w].feels_its_constant =
           !system.fields[w].is_algebraic || feels_its_constant(system, w);
       }
+    find_turns(system);
     system.is_affine           = is_affine(system);
     system.is_biharmonic       = is_biharmonic(system);
     system.is_symmetric_linear = is_symmetric_linear(system);

@@ -165,7 +165,7 @@ namespace lbrfd::symbolic
     ex                      sum = 0;
     for (unsigned int d = 0; d < dim; ++d)
       if (datum == Datum::shear)
-        sum -= normal[d] * stress_divergence(d);
+        sum -= normal[d] * (stress_divergence(d) - potential_slope(slope_of_field(0, d)));
       else
         for (unsigned int e = 0; e < dim; ++e)
           sum += (datum == Datum::moment ? -normal[d] : tangent[d]) * stress(d, e) * normal[e];
@@ -178,9 +178,9 @@ namespace lbrfd::symbolic
     const ex rate = differentiate(solution, Variable::t, origin);
     if (model.is_plate())
       {
-        ex force = 0;
+        ex force = potential_slope(Variable::u);
         for (unsigned int d = 0; d < dim; ++d)
-          force += partial(stress_divergence(d), d);
+          force += partial(stress_divergence(d) - potential_slope(slope_of_field(0, d)), d);
         return rate + formula(unknown.mobility) * force - on_solution(given);
       }
     return (unknown.dynamics == Dynamics::equilibrium ? 0 : rate) - divergence(flux(true)) +
@@ -228,6 +228,16 @@ namespace lbrfd::symbolic
   Manufactured::share_of_wall(const Datum datum, const BoundaryCondition &boundary) const
   {
     const FieldPointer &wall = boundary.wall_energy;
+    if (wall && model.is_plate())
+      {
+        const auto force_by = [&](const Variable variable) {
+          return on_solution(differentiate(formula(wall), variable, wall->origin()));
+        };
+        ex share = datum == Datum::shear ? force_by(Variable::u) : 0;
+        for (unsigned int d = 0; d < dim && datum == Datum::moment; ++d)
+          share -= symbol(component(Variable::nx, d)) * force_by(slope_of_field(0, d));
+        return share;
+      }
     if (!wall ||
         datum != (boundary.uses(Datum::traction) ? Datum::traction : Datum::normal_derivative))
       return 0;

@@ -39,12 +39,17 @@ namespace lbrfd
       {
         model.has_named_fields = text.has_named_fields;
         model.data             = text.data;
+        model.tables           = text.tables;
         model.dimension        = dim;
         model.radial_power     = text.radial_power;
-        for (const FieldText &field : text.fields)
-          model.fields.push_back(coefficients(field));
+        for (unsigned int i = 0; i < text.fields.size(); ++i)
+          model.fields.push_back(coefficients(i));
+        names.member.reset();
         model.potential = field_of(text.potential, with_fields(dim));
-        read_cross_mobilities(model, text, with_fields(dim));
+        read_cross_mobilities(model, text, [&](const unsigned int i) {
+          names.member = text.fields[i].number;
+          return with_fields(dim);
+        });
         add_plate_and_points();
         for (unsigned int i = 0; i < text.fields.size(); ++i)
           add_data(i);
@@ -105,9 +110,21 @@ namespace lbrfd
         return make_field(parse(entry, vocabulary), entry.origin);
       }
 
-      ModelField
-      coefficients(const FieldText &typed) const
+      /// Fields that share an entry get independent random functions from it.
+      unsigned int
+      random_stream(const unsigned int i, const Text FieldText::*entry) const
       {
+        return std::count_if(
+          text.fields.begin(), text.fields.begin() + i, [&](const FieldText &other) {
+            return (other.*entry).origin == (text.fields[i].*entry).origin;
+          });
+      }
+
+      ModelField
+      coefficients(const unsigned int i)
+      {
+        const FieldText &typed  = text.fields[i];
+        names.member            = typed.number;
         const Vocabulary steady = Vocabulary(constants, in_space).with(names);
 
         ModelField field;
@@ -117,8 +134,10 @@ namespace lbrfd
         field.stiffness           = field_of(typed.stiffness, steady);
         field.curvature_stiffness = field_of(typed.curvature_stiffness, steady);
         field.mobility            = field_of(typed.mobility, with_fields(dim));
-        field.current             = read_current(
-          typed.current, with_time(readable_variables(text.fields.size(), dim, false)), dim);
+        field.current             = read_current(typed.current,
+                                     with_time(readable_variables(text.fields.size(), dim, false)),
+                                     dim,
+                                     random_stream(i, &FieldText::current));
         if (field.dynamics == Dynamics::equilibrium &&
             !(is_constant(*field.mobility) && field.mobility->value() == 1))
           throw InputError(
@@ -149,9 +168,10 @@ namespace lbrfd
       resolve(const unsigned int field,
               const Text        &entry,
               Vocabulary         vocabulary,
-              const Derive      &derive) const
+              const Derive      &derive,
+              const unsigned int stream = 0) const
       {
-        ex f = parse(entry, vocabulary.allow_auto());
+        ex f = with_random_stream(parse(entry, vocabulary.allow_auto()), stream);
         if (!f.has(auto_symbol()))
           return f;
         const ex derived =
@@ -164,29 +184,33 @@ namespace lbrfd
       {
         const FieldText &typed = text.fields[i];
         ModelField      &field = model.fields[i];
-
-        const auto source = [&](const Manufactured &exact, const ex &f) {
+        names.member           = typed.number;
+        const auto source      = [&](const Manufactured &exact, const ex &f) {
           return exact.source(beside_auto(f, typed.source));
         };
-        set_source(
-          model,
-          i,
-          resolve(i, typed.source, with_solution(rate_variables(text.fields.size())), source),
-          typed.source.origin);
+        set_source(model,
+                   i,
+                   resolve(i,
+                           typed.source,
+                           with_solution(rate_variables(text.fields.size())),
+                           source,
+                           random_stream(i, &FieldText::source)),
+                   typed.source.origin);
+        read_seeds(model, i, typed.seeds, with_solution({}).allow_random());
         field.order = order_of(model, i, potential());
 
         const Text &start = typed.initial_value;
-        const auto  n_sharing_before =
-          std::count_if(text.fields.begin(), text.fields.begin() + i, [&](const FieldText &other) {
-            return other.initial_value.origin == start.origin;
-          });
+
         const auto solution = [](const Manufactured &exact, const ex &) { return exact.solution; };
-        field.initial_value = make_field(
-          substitute(with_random_stream(resolve(i, start, with_time().allow_random(), solution),
-                                        n_sharing_before),
-                     {{symbol(V::t), 0}},
-                     start.origin),
-          start.origin);
+        field.initial_value =
+          make_field(substitute(resolve(i,
+                                        start,
+                                        with_time().allow_random(),
+                                        solution,
+                                        random_stream(i, &FieldText::initial_value)),
+                                {{symbol(V::t), 0}},
+                                start.origin),
+                     start.origin);
 
         bool names_all = false;
         for (const std::vector<BoundaryText> *boundaries : {&typed.boundaries, &text.boundaries})
@@ -223,19 +247,24 @@ namespace lbrfd
       {
         if (entry.text.empty())
           return nullptr;
-        Variables variables = field_variables(text.fields.size(), 0);
+        Variables variables = field_variables(text.fields.size(), model.is_plate() ? dim : 0);
         variables.insert(variables.end(), normal.begin(), normal.end());
         FieldPointer energy = field_of(entry, with_time(variables));
         if (energy->is_zero())
           return nullptr;
-        if (condition.type == BoundaryType::no_flux)
+        if (model.is_plate() && dim > 1 && !condition.holds_value() && depends_on_slopes(*energy))
+          throw InputError(entry.origin +
+                           ": this may read slopes only on a supported edge. To resist the turning "
+                           "of another, let its Moment depend on the slope");
+        if (model.is_plate() ? !condition.is_clamped() : condition.type == BoundaryType::no_flux)
           {
             used.insert(&entry);
             return energy;
           }
         unused.emplace_back(&entry,
-                            model.is_plate() ? "a plate has no wall energy" :
-                                               "a wall energy needs a boundary with no flux");
+                            model.is_plate() ?
+                              "a clamped edge cannot move, so it has no wall energy" :
+                              "a wall energy needs a boundary with no flux");
         return nullptr;
       }
 
@@ -258,6 +287,13 @@ namespace lbrfd
           result.type = BoundaryType::no_flux;
         if (model.is_plate() && result.type == BoundaryType::no_flux)
           result.type = BoundaryType::sliding;
+        if (!model.is_plate() && result.type == BoundaryType::free && field.order > 2)
+          throw InputError(
+            boundary.origin +
+            "/Type: 'free' suits a displacement or a plate, but the equation of " + field.name +
+            " is of a higher order, and a plate is the one field u. Choose 'no flux'");
+        if (!model.is_plate() && result.type == BoundaryType::free)
+          result.type = BoundaryType::no_flux;
         if (const std::string objection = lbrfd::objection_to(result.type, field);
             !objection.empty())
           result.objection = boundary.origin + "/Type: " + objection;
@@ -297,7 +333,7 @@ namespace lbrfd
                                     describe_data(result));
           }
 
-        if (!result.holds_value() && uses_gradient && !field.has_curvature() &&
+        if (!model.is_plate() && !result.holds_value() && uses_gradient && !field.has_curvature() &&
             !field.exact_solution && !result[Datum::normal_derivative]->is_zero())
           throw InputError(
             result[Datum::normal_derivative]->origin() +
@@ -310,7 +346,7 @@ namespace lbrfd
       const ModelText        &text;
       const Constants::Table &constants;
       const unsigned int      dim;
-      const ModelNames        names;
+      ModelNames              names;
       const Variables         in_space;
       Model                   model;
 

@@ -28,7 +28,7 @@ namespace lbrfd::symbolic
                "'" + name + "' is one of your constants already; choose another name" :
              names.field_variable(name) ?
                "'" + name + "' is a field or its slope already; choose another name" :
-             names.definitions.count(name) > 0 ?
+             names.definitions.count(name) + names.tables.count(name) > 0 ?
                "'" + name + "' is defined twice" :
              is_reserved(name) && !is_free_u ?
                "'" + name + "' has a meaning already; choose another name" :
@@ -54,7 +54,19 @@ namespace lbrfd::symbolic
       if (const std::string objection = objection_to(data.name, names, constants);
           !objection.empty())
         throw InputError(data.origin + ": " + objection);
-      names.definitions.emplace(data.name, look_up({data.name, data.data, {}}, dim));
+      names.definitions.emplace(data.name, look_up({data.name, data.data}, coordinates(dim)));
+    }
+
+    void
+    add_table(ModelNames &names, const NamedTable &table, const Constants &constants)
+    {
+      if (!is_one_word({table.name, table.origin}))
+        throw InputError(table.origin + ": the name of a table is one word of letters, digits and "
+                                        "underscores, which starts with a letter");
+      if (const std::string objection = objection_to(table.name, names, constants);
+          !objection.empty())
+        throw InputError(table.origin + ": " + objection);
+      names.tables.emplace(table.name, table.function);
     }
 
     void
@@ -167,7 +179,12 @@ namespace lbrfd::symbolic
       }
     for (const NamedData &data : text.data)
       add_data(names, data, constants, dim);
+    for (const NamedTable &table : text.tables)
+      add_table(names, table, constants);
     add_definitions(names, text.definitions, constants, dim);
+
+    // The indices of sums look like definitions to come.
+    names.pending.clear();
     return names;
   }
 } // namespace lbrfd::symbolic

@@ -21,7 +21,8 @@ namespace lbrfd::symbolic
         boundaries.insert(boundaries.end(), field.boundaries.begin(), field.boundaries.end());
       for (const BoundaryText &boundary : boundaries)
         {
-          if (boundary.type == BoundaryType::free || boundary.type == BoundaryType::sliding)
+          if ((boundary.type == BoundaryType::free && !text.has_named_fields) ||
+              boundary.type == BoundaryType::sliding)
             return boundary.origin + "/Type";
           for (const auto &[datum, entry] : boundary.data)
             if (datum >= Datum::moment && !is_auto(entry) && !entry.text.empty())
@@ -115,9 +116,5 @@ namespace lbrfd::symbolic
     if (!is_constant(*u.mobility))
       throw InputError(u.mobility->origin() +
                        ": the mobility of a plate or a beam must be a number");
-    if (!model.potential->is_zero())
-      throw InputError(
-        model.potential->origin() +
-        ": a plate or a beam has no potential. A force that depends on u belongs in Source");
   }
 } // namespace lbrfd::symbolic

@@ -1,5 +1,7 @@
 #include <lbrfd/exceptions.h>
+#include <lbrfd/model/expression/compile.h>
 #include <lbrfd/model/expression/parser.h>
+#include <lbrfd/model/expression/random.h>
 #include <lbrfd/model/expression/symbolic_field.h>
 #include <lbrfd/model/text/names.h>
 #include <lbrfd/model/text/terms_from_text.h>
@@ -86,7 +88,10 @@ namespace lbrfd::symbolic
   } // namespace
 
   std::vector<FieldPointer>
-  read_current(const Text &text, const Vocabulary &vocabulary, const unsigned int dim)
+  read_current(const Text        &text,
+               const Vocabulary  &vocabulary,
+               const unsigned int dim,
+               const unsigned int random_stream)
   {
     if (is_left_out(text))
       return {};
@@ -97,7 +102,8 @@ namespace lbrfd::symbolic
 
     std::vector<FieldPointer> current;
     do
-      current.push_back(make_field(parser.expression(), text.origin));
+      current.push_back(
+        make_field(with_random_stream(parser.expression(), random_stream), text.origin));
     while (scanner.accept(",") || scanner.accept(";"));
     if (has_brackets && !scanner.accept(")"))
       scanner.fail(scanner.peek(), "expected ')'");
@@ -113,11 +119,50 @@ namespace lbrfd::symbolic
   }
 
   void
-  read_cross_mobilities(Model &model, const ModelText &text, const Vocabulary &vocabulary)
+  read_seeds(Model &model, const unsigned int w, const Text &text, const Vocabulary &vocabulary)
+  {
+    if (is_left_out(text))
+      return;
+    if (model.fields[w].dynamics == Dynamics::equilibrium)
+      throw InputError(text.origin + ": " + model.fields[w].name +
+                       " is in equilibrium, so its equation gives its value at all times");
+    Scanner    scanner(text);
+    Parser     parser(scanner, vocabulary);
+    const auto read_seed = [&](const bool counts) {
+      const Token first = scanner.peek();
+      const ex    time  = parser.finite_expression();
+      if (!is_constant(time) || !scanner.accept(":"))
+        scanner.fail(first,
+                     "expected a time, a colon and the field's new value, such as 10: max(" +
+                       model.fields[w].name + ", exp(-x^2))");
+      if (counts && !(value(time) > 0))
+        scanner.fail(first,
+                     "the time must be positive. A seed at the start belongs in Initial value");
+      if (const ex new_value = parser.finite_expression(); counts)
+        model.seeds.push_back({value(time), w, make_field(new_value, text.origin)});
+    };
+    while (scanner.peek().kind != Token::end)
+      {
+        if (parser.is_at_range())
+          parser.for_each_in_range(":", read_seed);
+        else
+          read_seed(true);
+        if (!scanner.accept(";"))
+          parser.finish();
+      }
+    std::stable_sort(model.seeds.begin(), model.seeds.end(), [](const Seed &a, const Seed &b) {
+      return a.time < b.time;
+    });
+  }
+
+  void
+  read_cross_mobilities(Model                                         &model,
+                        const ModelText                               &text,
+                        const std::function<Vocabulary(unsigned int)> &vocabulary_of)
   {
     for (unsigned int w = 0; w < model.fields.size(); ++w)
       if (const Text &entry = text.fields[w].cross_mobility; !is_left_out(entry))
-        read_cross_mobilities_of(model, w, entry, vocabulary);
+        read_cross_mobilities_of(model, w, entry, vocabulary_of(w));
     for (unsigned int w = 0; w < model.fields.size(); ++w)
       for (const auto &[other, mobility] : model.fields[w].cross_mobilities)
         model.fields[other].cross_mobilities.try_emplace(w, mobility);

@@ -4,6 +4,8 @@
 #include <lbrfd/output/report/summary.h>
 #include <lbrfd/output/report/text.h>
 
+#include <nlohmann/json.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -152,6 +154,9 @@ namespace lbrfd::report
     add_growth_law(page, history["length_scale"]);
     for (const std::string &name : integral_names(summary))
       add({"", "Integral " + name, name, {name}, 3}, "", "integral-" + name);
+    if (summary.contains("final"))
+      for (const auto &[name, value] : numbers_in(summary.at("final"), "measures"))
+        add({"", quantity_name(name), quantity_name(name), {name}, 3}, "", "measure-" + name);
     for (const Panel &panel : panels)
       if (fields.empty() || !panel.is_by_field)
         add(panel, "", panel.stem);

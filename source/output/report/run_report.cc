@@ -94,7 +94,10 @@ namespace lbrfd
       for (const std::string &field : fields)
         add_results(summary_of_field(summary, field), " of " + field);
       if (!fields.empty())
-        add_section("Integrals", numbers_in(summary.at("final"), "integrals"), ten_digits);
+        {
+          add_section("Integrals", numbers_in(summary.at("final"), "integrals"), ten_digits);
+          add_section("Measures", numbers_in(summary.at("final"), "measures"), ten_digits);
+        }
       add_section("Accuracy",
                   {{"asked", number_at(summary, "/accuracy/asked")},
                    {"reached", number_at(summary, "/accuracy/reached")}},

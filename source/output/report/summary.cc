@@ -70,6 +70,9 @@ namespace lbrfd::report
     NamedNumbers numbers = numbers_in(summary, "final");
     for (const std::string &name : integral_names(summary))
       numbers.emplace_back(name, number_at(summary, "/final/integrals/" + name));
+    if (summary.contains("final"))
+      for (const auto &measure : numbers_in(summary.at("final"), "measures"))
+        numbers.push_back(measure);
     const Json eigenvalues =
       summary.contains("eigenvalues") ? summary.at("eigenvalues") : Json::array();
     for (std::size_t i = 0; i < eigenvalues.size(); ++i)

@@ -52,7 +52,11 @@ namespace lbrfd::formats
   Grid
   read_text_grid(const std::string &bytes, const std::string &name, unsigned int dim);
 
-  /// Any of these, told apart by their first bytes.
+  /// The rows of a list in text, without a header and without the labels that pandas and R put before them.
+  Grid
+  read_text_rows(const std::string &bytes, const std::string &name);
+
+  /// A grid of any of the four formats, told apart by their first bytes.
   Grid
   read_grid(const std::string &bytes, const std::string &name, unsigned int dim);
 } // namespace lbrfd::formats

@@ -16,4 +16,8 @@ namespace lbrfd::formats
   /// have. Throws if they may well be either.
   TableLabels
   find_labels(const TextTable &table);
+
+  /// In a list an argument may well count, so only text is a label, or a column that the header leaves without a name.
+  TableLabels
+  labels_of_list(const TextTable &table);
 } // namespace lbrfd::formats

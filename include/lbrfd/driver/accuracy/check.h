@@ -104,6 +104,8 @@ namespace lbrfd
         probe,
         energy,
         integral,
+        crossing,
+        derived,
         moment
       };
 
@@ -112,7 +114,7 @@ namespace lbrfd
       std::vector<Json::json_pointer> places;
       Kind                            kind;
 
-      /// Of its field or its integrand.
+      /// Of its field, or among the user's measures of its kind.
       unsigned int index;
     };
 

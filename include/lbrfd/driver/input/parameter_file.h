@@ -51,11 +51,11 @@ namespace lbrfd
   {
   public:
     /// `field_section` takes a label too, and stands in for the keys of the same names elsewhere.
-    /// So does `data_section`. Neither exists unless it is given.
+    /// Each of `file_sections` takes one as well. None of these exists unless it is given.
     ParameterFile(std::vector<KeyDeclaration> keys,
                   std::vector<std::string>    labelled_sections,
                   std::string                 field_section = "",
-                  std::string                 data_section  = "");
+                  std::vector<std::string>    file_sections = {});
 
     void
     read(const std::filesystem::path &file);
@@ -152,7 +152,10 @@ namespace lbrfd
     std::vector<const KeyDeclaration *>
     listed_keys(const Section &section) const;
 
-    /// Whether it is the section of a field or that of data.
+    bool
+    names_file(const std::string &section) const;
+
+    /// Whether it is that or the section of a field.
     bool
     is_optional(const std::string &name) const;
 
@@ -166,7 +169,8 @@ namespace lbrfd
 
     std::vector<KeyDeclaration>                     keys;
     std::map<std::string, std::vector<std::string>> labels_of_section;
-    std::string                                     field_section, data_section;
+    std::string                                     field_section;
+    std::vector<std::string>                        file_sections;
     std::map<std::string, Entry>                    from_files, overrides;
     bool                                            skips_unknown_sections = false;
   };

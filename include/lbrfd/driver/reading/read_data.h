@@ -9,4 +9,8 @@ namespace lbrfd
   /// adds their warnings.
   std::vector<NamedData>
   read_data(const Reader &in, RunInput &input);
+
+  /// The same for the subsections Table.
+  std::vector<NamedTable>
+  read_tables(const Reader &in, RunInput &input);
 } // namespace lbrfd

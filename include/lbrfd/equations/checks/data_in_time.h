@@ -11,7 +11,7 @@ namespace lbrfd
     /// Throws RunError if the data switch endlessly.
     DataInTime(const SystemOnMesh &setting, double end);
 
-    /// The ascending times, within round-off before a jump, a kink or a pole.
+    /// The ascending times, within round-off before a jump, a kink or a pole, and those of the seeds.
     std::vector<double> breaks;
 
     /// The entry that has a pulse or a wave too short for a step between these times.

@@ -6,7 +6,7 @@
 
 namespace lbrfd
 {
-  /// A Kirchhoff plate: (u_t, q) + m a(u, q) = (f, q) + m times the work of the
+  /// A Kirchhoff plate: (u_t, q) + m (a(u, q) + the derivatives of the potential and the walls) = (f, q) + m times the work of the
   /// edges' moments and shear.
   class PlateEquations : public Equations
   {

@@ -12,7 +12,7 @@ namespace lbrfd::symbolic
   struct Step
   {
     Operation                   operation = Operation::constant;
-    std::array<unsigned int, 3> operands  = {};
+    std::array<unsigned int, 4> operands  = {};
     double                      constant  = 0;
     Variable                    variable  = Variable::x;
     Lookup                      lookup    = {};
@@ -24,10 +24,13 @@ namespace lbrfd::symbolic
 
     /// The indices of the steps whose values are wanted.
     std::vector<unsigned int> results;
+
+    /// Whether a step has only a limit or a bound where the slopes vanish, as their angle has. They are then nudged off 0.
+    bool reads_direction = false;
   };
 
   /**
-   * The same results, to the last bit, in fewer steps and in an order that keeps few values alive.
+   * The same results, to the last bit unless the slopes are nudged, in fewer steps and in an order that keeps few values alive.
    * Storing a value costs more than computing it, so one that is used once is computed by its user.
    */
   Computation

@@ -11,11 +11,16 @@ namespace lbrfd::symbolic
   /// A function that users may call.
   struct Function
   {
-    unsigned int                               n_arguments;
+    unsigned int n_arguments;
+
+    /// It may throw an InputError with the cause alone.
     std::function<ex(const GiNaC::exvector &)> build;
+
+    /// How many it may have beyond `n_arguments`.
+    unsigned int n_optional = 0;
   };
 
-  /// The functions by their names, in lower case.
+  /// The functions by their names, in lower case. No name of the user's may be among them.
   const std::map<std::string, Function> &
   functions();
 

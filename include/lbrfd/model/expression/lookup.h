@@ -1,29 +1,41 @@
 #pragma once
 
-#include <lbrfd/model/data_set.h>
+#include <lbrfd/model/table_function.h>
 
-#include <optional>
+#include <memory>
+#include <string>
 #include <tuple>
 
 namespace lbrfd::symbolic
 {
-  /// The user's data of this name, or one of their slopes.
+  /// A NumericFunction of this name, or one of its derivatives.
   struct Lookup
   {
-    std::string                 name;
-    DataPointer                 data;
-    std::optional<unsigned int> direction;
+    std::string                            name;
+    std::shared_ptr<const NumericFunction> function;
+    NumericFunction::Orders                orders = {};
+
+    /// For a table: whether it is NaN outside its rows.
+    bool is_strict = false;
+
+    /// Null for any other function.
+    const TableFunction *
+    table() const
+    {
+      return dynamic_cast<const TableFunction *>(function.get());
+    }
 
     double
-    operator()(const DataSet::Place &x) const
+    operator()(const NumericFunction::Point &point) const
     {
-      return direction ? data->slope(x, *direction) : data->value(x);
+      return is_strict && !table()->covers(point) ? NAN : function->derivative(point, orders);
     }
 
     bool
     operator<(const Lookup &other) const
     {
-      return std::tie(name, direction, data) < std::tie(other.name, other.direction, other.data);
+      return std::tie(name, orders, is_strict, function) <
+             std::tie(other.name, other.orders, other.is_strict, other.function);
     }
 
     bool

@@ -48,7 +48,7 @@ namespace lbrfd::symbolic
 
     select, ///< b if a is not zero, else c.
 
-    look_up, ///< The user's data at the point (a, b, c), which a Lookup computes.
+    look_up, ///< A Lookup, at four arguments.
 
     // Two operations in one pass over the points. They round as the two would.
     product_plus,     ///< a b + c
@@ -66,6 +66,7 @@ namespace lbrfd::symbolic
     return operation < Operation::identity ? 0 :
            operation < Operation::add      ? 1 :
            operation < Operation::select   ? 2 :
+           operation == Operation::look_up ? 4 :
                                              3;
   }
 

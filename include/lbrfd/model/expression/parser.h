@@ -23,6 +23,15 @@ namespace lbrfd::symbolic
     ex
     finite_expression();
 
+    /// Whether an index with its range comes next, as in j = 1..12.
+    bool
+    is_at_range() const;
+
+    /// Reads that and the sign after it, and then calls `read` once for each value, from the same place. If the range is empty, the text
+    /// is read once and `read` is told that it does not count.
+    void
+    for_each_in_range(const std::string &sign, const std::function<void(bool counts)> &read);
+
     /// Fails unless the text is used up.
     void
     finish() const;
@@ -55,6 +64,17 @@ namespace lbrfd::symbolic
     ex
     function_call(const Token &name);
 
+    /// sum(j = 1..12, ...), or the same with product, min or max.
+    ex
+    function_of_range(const Token &name);
+
+    /// eta[j], eta[j]_x or eta_x[j], after the bracket.
+    ex
+    member(Token name);
+
+    int
+    whole_number();
+
     /// Reads by `rule` what matters only where `condition` is not zero.
     ex
     branch(const ex &condition, ex (Parser::*rule)());
@@ -74,7 +94,7 @@ namespace lbrfd::symbolic
 
     Scanner     &scanner;
     Vocabulary   vocabulary;
-    unsigned int depth = 0;
+    unsigned int depth = 0, n_repeats = 0;
 
     /// False within a branch that is known not to be taken.
     bool is_reached = true;

@@ -31,8 +31,13 @@ namespace lbrfd::symbolic
   public:
     explicit Scanner(const Text &text);
 
+    /// The next token, or one so much further on.
     const Token &
-    peek() const;
+    peek(std::size_t ahead = 0) const;
+
+    /// Goes back to a token that has been read.
+    void
+    return_to(const Token &token);
 
     Token
     next();

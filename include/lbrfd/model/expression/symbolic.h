@@ -42,9 +42,16 @@ namespace lbrfd::symbolic
   std::optional<Operation>
   as_call(const ex &expression);
 
-  /// The call() of data at the first `dim` of x, y and z.
+  /// The call() of a NumericFunction. The arguments that it lacks are 0.
   ex
-  look_up(const Lookup &lookup, unsigned int dim);
+  look_up(const Lookup &lookup, const std::array<ex, 4> &arguments);
+
+  std::array<ex, 4>
+  arguments_of(const ex &lookup);
+
+  /// The first `dim` of x, y and z, as such arguments.
+  std::array<ex, 4>
+  coordinates(unsigned int dim);
 
   /// What a call() of Operation::look_up reads.
   std::optional<Lookup>

@@ -35,7 +35,11 @@ namespace lbrfd::symbolic
     /// Whether the user has named the fields, which leaves `u` no meaning of its own.
     bool has_own_fields = false;
 
-    std::map<std::string, ex> definitions;
+    std::map<std::string, ex>                                   definitions;
+    std::map<std::string, std::shared_ptr<const TableFunction>> tables;
+
+    /// Within the keys of a member of a family, its number i.
+    std::optional<int> member;
 
     /// The definitions that are not yet read.
     std::set<std::string> pending;
@@ -82,13 +86,16 @@ namespace lbrfd::symbolic
     Function
     function(const Token &name, const Scanner &scanner) const;
 
+    /// Fails if the result of a name holds what this entry may not use.
+    void
+    check_use(const Token &name, const ex &result, const Scanner &scanner) const;
+
+    /// The indices of the sums around the present place. They win over all other names.
+    std::map<std::string, int> indices;
+
   private:
     bool
     allows(Variable variable) const;
-
-    /// Fails if a definition holds what this entry may not use.
-    void
-    check_definition(const Token &name, const Scanner &scanner) const;
 
     /// "x, y and constants".
     std::string

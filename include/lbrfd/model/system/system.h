@@ -209,6 +209,12 @@ namespace lbrfd
       double       poisson_ratio, factor;
     };
 
+    /// Two algebraic fields whose equations stay as they are if the first gains one coordinate, and the second loses another. So do the displacements of a solid.
+    struct Turn
+    {
+      std::array<unsigned int, 2> fields, directions;
+    };
+
     /// A function as the user has stated it, with a noun for messages.
     struct Stated
     {
@@ -235,6 +241,9 @@ namespace lbrfd
 
       /// With the places %1% for the field and %2% for the point.
       std::string message;
+
+      /// Whether its rows are the slopes of fields.
+      bool is_of_slopes = false;
     };
 
     /// Those of the fields come first.
@@ -244,6 +253,7 @@ namespace lbrfd
 
     Energy                 energy;
     std::optional<Bending> bending;
+    std::vector<Turn>      turns;
 
     /// Whether the derivative of R by the fields is the same for all their values.
     bool is_affine = false;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lbrfd/model/bounds.h>
+#include <lbrfd/model/table_guard.h>
 #include <lbrfd/model/text/model_from_text.h>
 
 #include <functional>
@@ -8,18 +9,39 @@
 /// What the user wants measured of a run. Bad text gives an InputError.
 namespace lbrfd
 {
-  struct Integrand
+  struct Measured
   {
-    std::string  name;
-    FieldPointer function;
+    std::string               name;
+    FieldPointer              function;
+    std::optional<TableGuard> guard;
+  };
+
+  /// The place along a line at which a function changes its sign.
+  struct Crossing : Measured
+  {
+    std::array<DataSet::Place, 2> ends;
   };
 
   /// Reads "area = if(u > 0.5, 1, 0); slope = u_x^2", with all the names of a model.
-  std::vector<Integrand>
-  parse_integrands(const Text      &text,
-                   const ModelText &model,
-                   const Constants &constants,
-                   unsigned int     dim);
+  std::vector<Measured>
+  parse_named_functions(const Text      &text,
+                        const ModelText &model,
+                        const Constants &constants,
+                        unsigned int     dim);
+
+  /// Reads "grains = phi > 0.5". Each function is positive within its regions.
+  std::vector<Measured>
+  parse_regions(const Text      &text,
+                const ModelText &model,
+                const Constants &constants,
+                unsigned int     dim);
+
+  /// Reads "tip = phi - 0.5: 0, 0: 960, 0".
+  std::vector<Crossing>
+  parse_crossings(const Text      &text,
+                  const ModelText &model,
+                  const Constants &constants,
+                  unsigned int     dim);
 
   /// Reads one function that may use what an integrand may.
   FieldPointer

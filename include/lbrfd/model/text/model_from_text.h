@@ -42,6 +42,10 @@ namespace lbrfd
 
     Text cross_mobility = {"", "Cross mobility"};
     Text current        = {"", "Current"};
+    Text seeds          = {"", "Seeds"};
+
+    /// Within its family, if it has one.
+    std::optional<int> number = {};
   };
 
   /// A Model as typed.
@@ -64,7 +68,8 @@ namespace lbrfd
     /// What will replace the potential, if anything. Its slopes decide the data of the boundaries.
     FieldPointer own_potential = nullptr;
 
-    std::vector<NamedData> data = {};
+    std::vector<NamedData>  data   = {};
+    std::vector<NamedTable> tables = {};
 
     /// Without an extent the domain is the unit box.
     RandomSetting random = {};
