@@ -18,6 +18,12 @@ namespace lbrfd
     /// The samples show the range of a field, unless a search finds one that is wider by this factor.
     constexpr double excess_of_nucleus = 2;
 
+    /// A field is flat where it is within the first share of its range from its median. Nuclei take less than the second share of the box.
+    constexpr double flat_share = 0.05, largest_share_of_nuclei = 0.05;
+
+    /// They are few if they lie in at most half of the boxes that so many parts in each direction give.
+    constexpr unsigned int parts_for_nuclei = 5;
+
     /// An evenly spread sequence in [0, 1) for each number of a coordinate.
     double
     spread(const std::size_t i, const unsigned int coordinate)
@@ -34,6 +40,45 @@ namespace lbrfd
       function.evaluate(arguments, values.size(), values.data());
       return values;
     }
+
+    /// The places at which the coefficients are frozen, and the initial values there.
+    struct Start
+    {
+      Start(const Model &model, const Extent &extent)
+      {
+
+        for (unsigned int d = 0; d < extent.dimension; ++d)
+          {
+            for (std::size_t i = 0; i < 2 * n_frozen_places; ++i)
+              places[d].push_back(extent.lower[d] + extent.length(d) * spread(i, d));
+            arguments[component(Variable::x, d)].values = places[d].data();
+            domain[d]                                   = {extent.lower[d], extent.upper[d]};
+          }
+        for (const ModelField &field : model.fields)
+          {
+            const Samples &u = values.emplace_back(samples_of(*field.initial_value, arguments));
+            const Interval sampled{*std::min_element(u.begin(), u.end()),
+                                   *std::max_element(u.begin(), u.end())};
+
+            // The samples may all miss a nucleus. Data have no cheap bounds.
+            const Interval found = data_in(*field.initial_value).empty() ?
+                                     attained_range(*field.initial_value, domain) :
+                                     sampled;
+            ranges.push_back(std::isfinite(found.width()) &&
+                                 found.width() > excess_of_nucleus * sampled.width() ?
+                               found :
+                               sampled);
+          }
+      }
+
+      Start(const Start &) = delete;
+
+      Box                    domain = Box(static_cast<unsigned int>(Variable::t) + 1, {0, 0});
+      std::array<Samples, 3> places;
+      Arguments              arguments;
+      std::vector<Samples>   values;
+      std::vector<Interval>  ranges;
+    };
 
     /// The largest square of a wave number at which a field's own equation makes it grow, if there is a largest.
     double
@@ -69,41 +114,61 @@ namespace lbrfd
   double
   shortest_growing_wave(const Model &model, const System &system, const Extent &extent)
   {
-    Arguments            arguments;
-    std::vector<Samples> kept;
-    double               longest = 0;
-    Box                  domain(static_cast<unsigned int>(Variable::t) + 1, {0, 0});
-    for (unsigned int d = 0; d < extent.dimension; ++d)
-      {
-        Samples &x = kept.emplace_back();
-        for (std::size_t i = 0; i < 2 * n_frozen_places; ++i)
-          x.push_back(extent.lower[d] + extent.length(d) * spread(i, d));
-        arguments[component(Variable::x, d)].values = x.data();
-        longest                                     = std::max(longest, extent.length(d));
-        domain[d]                                   = {extent.lower[d], extent.upper[d]};
-      }
+    Start start(model, extent);
     for (unsigned int w = 0; w < model.fields.size(); ++w)
       {
-        Samples &u = kept.emplace_back(samples_of(*model.fields[w].initial_value, arguments));
-        const auto [least, greatest] = std::minmax_element(u.begin(), u.end());
-        // The samples may all miss a small nucleus. Data have no cheap bounds.
-        const Field   &start = *model.fields[w].initial_value;
-        const Interval found =
-          data_in(start).empty() ? attained_range(start, domain) : Interval{*least, *greatest};
-        const bool has_nucleus =
-          std::isfinite(found.width()) && found.width() > excess_of_nucleus * (*greatest - *least);
-        const double lower = has_nucleus ? found.lower : *least,
-                     range = (has_nucleus ? found.upper : *greatest) - lower;
-        for (std::size_t i = n_frozen_places; i < u.size(); ++i)
-          u[i] = lower + range * spread(i, extent.dimension + w);
-        arguments[value_of_field(w)].values = u.data();
+        for (std::size_t i = n_frozen_places; i < 2 * n_frozen_places; ++i)
+          start.values[w][i] =
+            start.ranges[w].lower + start.ranges[w].width() * spread(i, extent.dimension + w);
+        start.arguments[value_of_field(w)].values = start.values[w].data();
       }
 
-    double square = 0;
+    double longest = 0, square = 0;
+    for (unsigned int d = 0; d < extent.dimension; ++d)
+      longest = std::max(longest, extent.length(d));
     for (const System::Profile &field : system.fields)
       if (!field.is_algebraic)
-        square =
-          std::max(square, last_growing_square(field, arguments, std::pow(M_PI / longest, 2)));
+        square = std::max(square,
+                          last_growing_square(field, start.arguments, std::pow(M_PI / longest, 2)));
     return 2 * M_PI / std::sqrt(square);
+  }
+
+  std::optional<Nuclei>
+  find_nuclei(const Model &model, const Extent &extent)
+  {
+    Start                 start(model, extent);
+    std::optional<double> share;
+    const auto n_boxes = static_cast<unsigned int>(std::pow(parts_for_nuclei, extent.dimension));
+    std::vector<bool> has_nucleus(n_boxes);
+    for (unsigned int w = 0; w < model.fields.size(); ++w)
+      if (Samples &u = start.values[w]; start.ranges[w].width() > 0)
+        {
+          std::nth_element(u.begin(), u.begin() + n_frozen_places, u.end());
+          const auto stands_out = [&](const double value) {
+            return std::abs(value - u[n_frozen_places]) > flat_share * start.ranges[w].width();
+          };
+          share =
+            std::max(share.value_or(0),
+                     double(std::count_if(u.begin(), u.end(), stands_out)) / double(u.size()));
+          if (*share > largest_share_of_nuclei)
+            return {};
+          for (unsigned int b = 0; b < n_boxes; ++b)
+            {
+              Box box = start.domain;
+              for (unsigned int d = 0, rest = b; d < extent.dimension;
+                   ++d, rest /= parts_for_nuclei)
+                {
+                  const double width = extent.length(d) / parts_for_nuclei,
+                               lower = extent.lower[d] + width * (rest % parts_for_nuclei);
+                  box[d]             = {lower, lower + width};
+                }
+              const Enclosure bounds = enclose(*model.fields[w].initial_value, box);
+              has_nucleus[b] =
+                has_nucleus[b] || stands_out(bounds.lower) || stands_out(bounds.upper);
+            }
+        }
+    if (!share)
+      return {};
+    return Nuclei{*share, 2 * std::count(has_nucleus.begin(), has_nucleus.end(), true) <= n_boxes};
   }
 } // namespace lbrfd

@@ -19,6 +19,9 @@ namespace lbrfd
     /// steps that share is the tolerance.
     constexpr double least_relative_size = 1e-10;
 
+    /// The promise of accuracy is against the largest range that a field has had. So a mesh that lbrfd chooses follows one that fades only down to this share.
+    constexpr double least_size_for_accuracy = 1e-2;
+
     /**
      * The pollution after this long, over that of a steady state. It obeys e' = rate (steady - e),
      * while the steady value falls with the field, at the rate `decay`.
@@ -118,9 +121,12 @@ namespace lbrfd
                                   0;
         const double size     = integrator.state().sizes.beside_round_off(
           field,
-          std::max({norm,
-                        foreseen,
-                        std::max(least_relative_size, context.time.tolerance) * now.largest_norm}));
+          std::max(
+            {norm,
+                 foreseen,
+                 std::max(context.time.follows_data ? least_size_for_accuracy : least_relative_size,
+                          context.time.tolerance) *
+                   now.largest_norm}));
         result.sizes.push_back(size);
         result.local_squares.push_back(found.squares);
         if (size == 0)

@@ -132,7 +132,8 @@ namespace lbrfd
       decide(false, "as the factors fit in memory");
 
     choice.bytes = choice.iterative ? choice.iterative_bytes : direct_bytes;
-    if (wish == SolverType::automatic && size.suits_transforms && !has_extra_terms)
+    if (wish == SolverType::automatic && size.suits_transforms && !has_extra_terms &&
+        !(dim == 1 && n_fields > 1))
       {
         choice.transforms = true;
         choice.reason     = "as the mesh is a box of equal cells";

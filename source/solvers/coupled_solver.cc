@@ -133,6 +133,16 @@ namespace lbrfd
     jacobian.reset();
     differences.reset();
     reduction = reductions[0];
+    // On a line LU of all fields costs little more than their Laplacians, and it knows their coupling.
+    if (equations.model.dimension == 1 && fields.size() > 1 && !choice.iterative)
+      {
+        jacobian = equations.jacobian(state);
+        if (make_preconditioner(Preconditioner::lu, state) &&
+            recovers_a_solution(state, static_cast<unsigned int>(least_trial_iterations)))
+          return;
+        jacobian.reset();
+      }
+
     const bool laplacians_suffice =
       std::none_of(fields.begin(), fields.end(), [&](const unsigned int field) {
         return needs_lu(field) || equations.setting->is_clamped(field);

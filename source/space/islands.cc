@@ -10,8 +10,8 @@ namespace lbrfd
     /// By dimension: u is taken as linear on so many pieces across a cell for each degree.
     constexpr std::array<unsigned int, 3> pieces_per_degree = {16, 3, 2};
 
-    /// A region below this share of a piece is a sliver that the jump between two cells has cut off.
-    constexpr double share_of_sliver = 0.1;
+    /// A region below this share of a piece is not resolved. It is a ripple, or a sliver that the jump between two cells has cut off.
+    constexpr double share_of_sliver = 0.5;
 
     /// Unit coordinates within this are equal.
     constexpr double round_off_in_cell = 1e-8;

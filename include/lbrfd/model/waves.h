@@ -9,4 +9,17 @@ namespace lbrfd
   /// ones, or infinity. It sets the width of interfaces, and needs no mesh.
   double
   shortest_growing_wave(const Model &model, const System &system, const Extent &extent);
+
+  struct Nuclei
+  {
+    /// About that of the box which they take. It may be 0.
+    double share = 0;
+
+    /// If not, they lie all over the box, and may soon fill it with interfaces.
+    bool are_few = true;
+  };
+
+  /// Nothing unless the initial values are flat but for small places.
+  std::optional<Nuclei>
+  find_nuclei(const Model &model, const Extent &extent);
 } // namespace lbrfd

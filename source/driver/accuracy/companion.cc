@@ -54,6 +54,9 @@ namespace lbrfd
       const double widening =
         std::max(margin_on_tolerance / least_error_over_difference, least_widening);
       input.degree = second_degree(input);
+
+      // Its mesh does not follow its own error, which therefore may be rough.
+      input.time.largest_solve_error = 1;
       if (input.accuracy.of_space)
         input.data_tolerance = std::min(widening * input.data_tolerance, widest_tolerance);
       if (input.accuracy.of_time)

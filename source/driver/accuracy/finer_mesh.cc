@@ -1,4 +1,6 @@
 #include <lbrfd/driver/accuracy/finer_mesh.h>
+#include <lbrfd/driver/reading/outline.h>
+#include <lbrfd/model/waves.h>
 
 namespace lbrfd
 {
@@ -155,9 +157,13 @@ namespace lbrfd
   bool
   should_start_graded(const Findings &at_start, const RunInput &input, const Setup &on_mesh)
   {
+    const auto will_fill_box = [&] {
+      const std::optional<Nuclei> nuclei = find_nuclei(input.model, outline_of(input).extent);
+      return nuclei && !nuclei->are_few && !input.system->is_affine;
+    };
     return on_mesh.n_unknowns() > unknowns_worth_grading &&
            at_start.local_error > std::pow(input.accuracy.asked, 2) &&
-           at_start.share_if_graded * price_of_graded_cells(on_mesh) < 1;
+           at_start.share_if_graded * price_of_graded_cells(on_mesh) < 1 && !will_fill_box();
   }
 
   Numerics

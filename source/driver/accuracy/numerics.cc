@@ -32,6 +32,13 @@ namespace lbrfd
     /// The first attempt has at most so many unknowns in a field. It may show that the mesh should be graded.
     constexpr double most_first_unknowns = 3e5;
 
+    /// By dimension: nuclei start on a graded mesh if a uniform one would have more unknowns in a field.
+    constexpr std::array<double, 3> unknowns_to_grade_nuclei = {1e3, 1e5, 1e5};
+
+    /// Their degree is higher by the first number, so that the companion follows an interface too. The tolerance of their mesh is the second
+    /// share of the accuracy, and less as the flat part weighs in the norm of a field. A nucleus is at least so many shortest waves wide.
+    constexpr double raise_for_nuclei = 2, share_for_nuclei = 0.1, waves_in_a_nucleus = 2;
+
     /// The tolerances of the steps and of the data, over the accuracy.
     constexpr double share_for_steps = 0.7, share_for_data = 0.1;
 
@@ -129,11 +136,13 @@ namespace lbrfd
     const bool is_box          = input.mesh.shape == Shape::box && !input.mesh.simplex,
                is_curved_solid = dim == 3 && !is_box;
     const double wanted        = std::round(-std::log10(asked)) + degree_over_digits +
-                          (input.model.is_plate() ? 1 : 0) - (is_curved_solid ? 1 : 0) +
-                          (is_box && dim > 1 && wave < width / 2 ? raise_with_transforms : 0);
-    if (!input.accuracy.has_degree)
-      numerics.degree = static_cast<unsigned int>(
-        std::clamp<double>(wanted, least_first_degree, greatest_degree(input.dimension)));
+                          (input.model.is_plate() ? 1 : 0) - (is_curved_solid ? 1 : 0);
+    const auto choose_degree = [&](const double raise) {
+      if (!input.accuracy.has_degree)
+        numerics.degree = static_cast<unsigned int>(
+          std::clamp<double>(wanted + raise, least_first_degree, greatest_degree(input.dimension)));
+    };
+    choose_degree(is_box && dim > 1 && wave < width / 2 ? raise_with_transforms : 0);
 
     const double k        = numerics.degree,
                  per_cell = std::tgamma(k + dim + 1) / std::tgamma(k + 1) / std::tgamma(dim + 1);
@@ -141,6 +150,23 @@ namespace lbrfd
       k * wave / degrees_per_wave * std::pow(asked / accuracy_of_those, 1 / std::max(k - 1, 2.));
     if (input.analysis == Analysis::modes)
       size = width * std::max(k - 2, 1.) / degrees_per_mode / std::pow(input.n_modes, 1 / dim);
+    if (volume * per_cell / std::pow(size, dim) > unknowns_to_grade_nuclei[input.dimension - 1] &&
+        input.analysis != Analysis::modes)
+      if (const std::optional<Nuclei> nuclei = find_nuclei(input.model, extent);
+          nuclei && nuclei->are_few)
+        {
+          const double weight =
+            std::sqrt(std::max(nuclei->share, std::pow(waves_in_a_nucleus * wave / width, dim)));
+          choose_degree(raise_for_nuclei);
+          numerics.n_cells         = least_cells(input);
+          numerics.space_tolerance = std::max(share_for_nuclei * weight * asked, finest_tolerance);
+
+          // The steps usually do better than their tolerance.
+          numerics.time_tolerance =
+            std::max(std::sqrt(weight) * numerics.time_tolerance,
+                     std::min(numerics.time_tolerance, finest_nonlinear_tolerance));
+          return numerics;
+        }
     size = std::max(size, std::pow(volume * per_cell / most_first_unknowns, 1 / dim));
 
     if (input.mesh.shape == Shape::file)

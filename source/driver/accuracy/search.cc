@@ -47,9 +47,6 @@ namespace lbrfd
     /// An estimate that has fallen to the first share tells by what factor it is too small, up to the second. The third is a margin on that.
     constexpr double least_fall = 0.9, greatest_understatement = 5, margin_on_understatement = 1.1;
 
-    /// Below this tolerance, the round-off of a nonlinear iteration keeps the steps from growing.
-    constexpr double finest_nonlinear_tolerance = 5e-10;
-
     /// The companion takes this share of the memory on top.
     constexpr double memory_of_companion = 0.6;
 
@@ -264,7 +261,6 @@ namespace lbrfd
                                                     "finer meshes and steps have not lessened it");
 
     const bool may_be_of_steps = input.analysis == Analysis::transient && input.accuracy.of_time &&
-                                 found.field_error > asked &&
                                  found.local_error < share_if_mesh_is_fine * found.field_error;
     const bool is_local = found.worst_may_be_infinite() &&
                           found.error > excess_of_local_figure * found.field_error &&

@@ -102,16 +102,20 @@ namespace lbrfd::symbolic
       ex square = 0;
       for (unsigned int d = 0; d < extent.dimension; ++d)
         {
-          ex offset = coordinates(extent.dimension)[d] - point[d];
-          if (const ex period = exact(extent.length(d)); extent.periodic_directions.count(d) > 0)
+          const ex offset = coordinates(extent.dimension)[d] - point[d],
+                   period = exact(extent.length(d));
+          if (extent.periodic_directions.count(d) == 0)
+            square += power(offset, 2);
+          else
             {
-              const ex direct =
-                call(Operation::abs,
-                     offset + period * call(Operation::floor,
-                                            (point[d] - exact(extent.lower[d])) / period));
-              offset = call(Operation::min, direct, period - direct);
+              const ex within =
+                offset +
+                period * call(Operation::floor, (point[d] - exact(extent.lower[d])) / period);
+              square +=
+                call(Operation::min,
+                     power(within, 2),
+                     call(Operation::min, power(within - period, 2), power(within + period, 2)));
             }
-          square += power(offset, 2);
         }
       return power(square, GiNaC::numeric(1, 2));
     }

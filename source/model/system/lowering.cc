@@ -1,5 +1,6 @@
 #include <lbrfd/exceptions.h>
 #include <lbrfd/model/expression.h>
+#include <lbrfd/model/features.h>
 #include <lbrfd/model/field_algebra.h>
 #include <lbrfd/model/system/lowering.h>
 
@@ -10,6 +11,21 @@ namespace lbrfd
 {
   namespace
   {
+    /// A mobility that reads the direction of a slope has no bounded derivative where that vanishes. The Jacobian would have modes there that grow
+    /// at any rate and amount to nothing, so it leaves the mobility as it is.
+    Law
+    with_frozen_direction(Law law)
+    {
+      const auto is_by_slope = [](const auto &derivative) {
+        return as_field_variable(derivative.first).value().direction.has_value();
+      };
+      if (reads_direction(*law.function))
+        law.derivatives.erase(
+          std::remove_if(law.derivatives.begin(), law.derivatives.end(), is_by_slope),
+          law.derivatives.end());
+      return law;
+    }
+
     /// The terms of a model within the cells.
     class Lowering
     {
@@ -109,7 +125,7 @@ namespace lbrfd
               mobility->is_zero() || system.equations[mu].is_empty())
             continue;
           else if (field.dynamics == Dynamics::conserved)
-            balance.diffusions.push_back({mu, law(mobility)});
+            balance.diffusions.push_back({mu, with_frozen_direction(law(mobility))});
           else
             add_decay(balance, mu, mobility);
         if (field.dynamics == Dynamics::conserved && field.order >= 4 && !field.has_curvature() &&
@@ -148,8 +164,8 @@ namespace lbrfd
         if (is_constant(*rate))
           equation.decays.push_back({stage, rate->value()});
         else
-          equation.sources.push_back(
-            law(product(scaled(-1, rate), variable_field(value_of_field(stage), rate->origin()))));
+          equation.sources.push_back(with_frozen_direction(
+            law(product(scaled(-1, rate), variable_field(value_of_field(stage), rate->origin())))));
       }
 
       /// It damps the jumps of these unknowns. If it carries the field, it takes that from upwind.
@@ -180,9 +196,10 @@ namespace lbrfd
                 else if (of == u && u == equation.field && carries)
                   damping.speed = sum(damping.speed, along_normal(scaled(-1, derivative), d));
             // A current may run up the slope here and there, as that of Darcy flow does. A negative penalty would feed the jumps.
-if (carries && !system.fields[equation.field].is_algebraic && evolves(*damping.stiffness))
- damping.stiffness = positive_part(damping.stiffness);
-if (!damping.stiffness->is_zero() || !damping.speed->is_zero())
+            if (carries && !system.fields[equation.field].is_algebraic &&
+                evolves(*damping.stiffness))
+              damping.stiffness = positive_part(damping.stiffness);
+            if (!damping.stiffness->is_zero() || !damping.speed->is_zero())
               flux.dampings.push_back(damping);
           }
       }

@@ -2,6 +2,7 @@
 
 #include <lbrfd/exceptions.h>
 #include <lbrfd/model/expression.h>
+#include <lbrfd/model/features.h>
 #include <lbrfd/model/field_algebra.h>
 #include <lbrfd/model/system/lowering.h>
 
@@ -39,7 +40,8 @@ namespace lbrfd
                 Response{Kind::plain, of, 2, 1, along, nullptr, flux.is_open});
               response.within_laplacian = response.mean();
             }
-          if (!across.empty())
+          // An anisotropy is checked to damp the waves of each direction.
+          if (!across.empty() && !reads_direction(*across[0]))
             responses.push_back({Kind::either_sign, of, 2, 1, across});
           if (!by_value.empty())
             responses.push_back({Kind::carrying, of, 1, 1, by_value});
@@ -165,7 +167,7 @@ namespace lbrfd
       for (const System::Equation &equation : system.equations)
         {
           for (const DiffusionTerm &diffusion : equation.diffusions)
-            if (!diffusion.coefficient.derivatives.empty())
+            if (depends_on_solution(*diffusion.coefficient.function))
               return false;
           for (const Law *law : all_laws(system, equation))
             for (const auto &derivative : law->derivatives)

@@ -25,6 +25,9 @@ namespace lbrfd
   /// No estimate can tell a smaller error from round-off.
   constexpr double finest_tolerance = 1e-12;
 
+  /// Below this tolerance, the round-off of a nonlinear iteration keeps the steps from growing.
+  constexpr double finest_nonlinear_tolerance = 5e-10;
+
   /// A guess from the equations, which should be near the answer but rather too cheap.
   Numerics
   first_numerics(const RunInput &input);
