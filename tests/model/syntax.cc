@@ -92,7 +92,7 @@ TEST(Syntax, PointsAtTheFault)
   expect_refused("(x", "expected ')'");
   expect_refused("x(1)", "a product needs '*'");
   expect_refused("sin x", "needs parentheses");
-  expect_refused("min(x)", "takes 2 arguments");
+  expect_refused("min(x)", "takes at least 2 arguments");
   expect_refused("0 < x < 1", "do not chain");
   expect_refused("exp(-t/T)", "define 'T'");
   expect_refused("random()", "only in the initial value");

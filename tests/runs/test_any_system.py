@@ -114,7 +114,8 @@ def test_the_order_in_curved_coordinates(lbrfd, coordinates, more):
 
 @pytest.mark.parametrize("settings, volume", [({"Coordinates": "spherical", "Dimension": 1}, 4 * math.pi / 3),
                                               ({"Coordinates": "axisymmetric", "Dimension": 1}, math.pi),
-                                              ({"Coordinates": "axisymmetric", "Mesh/Upper corner": "1, 2"}, 2 * math.pi)])
+                                              ({"Coordinates": "axisymmetric", "Mesh/Upper corner": "1, 2"},
+                                                  2 * math.pi)])
 def test_integrals_are_those_of_the_whole_body(lbrfd, settings, volume):
     final = lbrfd({**settings, "Equation/Initial value": 2, "Equation/Potential": "u^2", "Boundary all/Type": "no flux",
                    "Output/Integrals": "work = u*mu"}).summary["final"]

@@ -47,7 +47,10 @@ def effectivity(summary):
     return summary["estimates"]["space"] * summary["final"]["l2_norm"] / summary["errors"]["final_l2"]
 
 
-@pytest.mark.parametrize("name", partly_full(CASES, set(CASES) - {"one cell", "no time to relax", "a kink", "hexahedra"}))
+QUICK = {"one cell", "no time to relax", "a kink", "hexahedra"}
+
+
+@pytest.mark.parametrize("name", partly_full(CASES, set(CASES) - QUICK))
 def test_on_the_cases_that_gave_its_weights_it_is_within_a_factor_of_3(lbrfd, name):
     ratios = [effectivity(run) for run in lbrfd({**STUDY, **CASES[name]}).summary["runs"]]
     assert 1 / 3 < min(ratios) and max(ratios) < 3, ratios

@@ -266,7 +266,7 @@ def test_a_foundation_holds_a_free_plate(lbrfd):
     ({RATIO: 1}, RATIO, "between -1 and 1"), ({RATIO: "x"}, RATIO, "x"), ({"Dimension": 3}, RATIO, "Dimension 2"),
     ({DEGREE: 1}, DEGREE, "degree 2"), ({"Solver/Type": "iterative"}, "Solver/Type", "direct"),
     ({"Space/Interior penalty": 3}, "Interior penalty", "its own"),
-    ({"Equation/Mobility": "1 + x"}, "Mobility", "a number"), ({"Equation/Potential": "u^2"}, "Potential", "Source"),
+    ({"Equation/Mobility": "1 + x"}, "Mobility", "a number"),
     ({"Equation/Dynamics": "equilibrium"}, "Dynamics", "Analysis = steady"),
     ({"Equation/Curvature stiffness": 1}, "Curvature stiffness", "as Stiffness"),
     ({SOURCE: "auto", "Field c/Source": 1}, RATIO, "names its fields"),

@@ -79,7 +79,7 @@ def test_fields_that_share_a_wall_count_it_once(lbrfd):
 
 @pytest.mark.parametrize("change, words", [
     ({"Boundary top/Type": "clamped"}, "a wall energy needs a boundary with no flux"),
-    ({"Equation/Poisson ratio": 0.3}, "a plate has no wall energy"),
+    ({"Equation/Poisson ratio": 0.3, "Boundary top/Type": "clamped"}, "it has no wall energy"),
     ({"Boundary top/Wall energy": "u_x"}, "'u_x' is not available here"),
     ({"Boundary top/Wall energy": "log(u)"}, "not finite"),
     ({"Boundary top/Wall energy": "u*t", "Analysis": "steady"}, "no steady state"),
