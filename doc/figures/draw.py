@@ -16,6 +16,10 @@ from matplotlib import pyplot
 
 HERE = pathlib.Path(__file__).parent
 APPLICATIONS = pathlib.Path("prm/applications")
+# The others show their first field.
+SHOWN = {"grain-growth": "grain", "sintering": "crystals", "pfhub-5a": "u", "precipitate-grand-potential": "c"}
+CHANGES = {"kuramoto-sivashinsky": ["Output/Snapshots=150"], "pfhub-8a": ["Constants=r0 = 5.05, drive = sqrt(2)/30"],
+           "pfhub-8b": ["Time/End=30"]}
 
 
 def snapshots(folder: pathlib.Path) -> list[tuple[float, pathlib.Path]]:
@@ -44,7 +48,7 @@ def draw(name: str, folder: pathlib.Path) -> None:
     times, files = zip(*snapshots(folder))
     last = meshio.read(files[-1])
     x, y = last.points.T[:2]
-    field = next(iter(last.point_data))
+    field = SHOWN.get(name, next(iter(last.point_data)))
     axes.set_xlabel("x")
     if "line" not in last.cells_dict:
         image = axes.tripcolor(x, y, triangles(last), last.point_data[field], shading="gouraud")
@@ -87,8 +91,8 @@ def main() -> None:
         if name == "tutorial":
             draw(name, pathlib.Path("output/springs"))
             continue
-        many = ["--set", "Output/Snapshots=150"] if name == "kuramoto-sivashinsky" else []
-        subprocess.run(["build/lbrfd", str(APPLICATIONS / f"{name}.prm"), "--overwrite", *many], check=True)
+        changes = [word for setting in CHANGES.get(name, []) for word in ("--set", setting)]
+        subprocess.run(["build/lbrfd", str(APPLICATIONS / f"{name}.prm"), "--overwrite", *changes], check=True)
         (draw_modes if name == "free-plate" else draw)(name, pathlib.Path("output") / name)
 
 
