@@ -29,9 +29,9 @@ namespace lbrfd
     constexpr double      fall_of_differences = 0.6;
 
     /// An estimate of the scatter is uncertain by up to this over the root of the rows. Too low a one would let the fit follow the scatter.
-constexpr double margin_on_scatter = 3;
+    constexpr double margin_on_scatter = 3;
 
-/// The largest differences may be those of a singular end. Without that share, a normal sample has this deviation.
+    /// The largest differences may be those of a singular end. Without that share, a normal sample has this deviation.
     constexpr double trimmed_share = 0.1, deviation_if_trimmed = 0.79;
 
     /// For each value the unit of its last digit. Programs drop the zeros at the end, so the longest number tells how many there were.
@@ -62,9 +62,9 @@ constexpr double margin_on_scatter = 3;
 
     /// The deviation, in units of the last digit, that would explain the divided differences of an order along the lines of the table.
     double
-    scatter_of(const std::vector<TableRow> &rows,
-               const std::vector<double>   &units,
-               const std::size_t            order)
+    deviation_from_differences(const std::vector<TableRow> &rows,
+                               const std::vector<double>   &units,
+                               const std::size_t            order)
     {
       std::vector<double> squares;
       for (const unsigned int a : {0, 1})
@@ -99,6 +99,17 @@ constexpr double margin_on_scatter = 3;
                                std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.) /
                                          double(squares.size())) /
                                  deviation_if_trimmed;
+    }
+
+    /// That deviation with a margin, or 0 if the differences are those of a smooth function.
+    double
+    scatter_of(const std::vector<TableRow> &rows, const std::vector<double> &units)
+    {
+      const double scatter = deviation_from_differences(rows, units, higher_order_of_scatter);
+      return scatter > fall_of_differences *
+                         deviation_from_differences(rows, units, lower_order_of_scatter) ?
+               (1 + margin_on_scatter / std::sqrt(double(rows.size()))) * scatter :
+               0;
     }
   } // namespace
 
@@ -187,13 +198,14 @@ constexpr double margin_on_scatter = 3;
     std::vector<TableRow> scaled = rows;
     for (TableRow &row : scaled)
       row.value /= largest;
-    const double scatter = scatter_of(scaled, deviations, higher_order_of_scatter);
-    const bool   is_short =
-      std::max(sites_of(rows, 0).size(),
-               sites_of(rows, 1).size())<least_sites_to_smooth, is_scatter = scatter>
-                 fall_of_differences * scatter_of(scaled, deviations, lower_order_of_scatter);
-    const double factor = is_short ? 0 : std::max(deviation_of_rounding, is_scatter ? (1 + margin_on_scatter / std::sqrt(double(rows.size()))) * scatter : 0),
-                 least  = std::max(round_off_of_values,
+    // Scatter beyond the last digit is not of the rounding, and so is no smaller where the values are.
+    if (scatter_of(scaled, deviations) > 1)
+      deviations.assign(rows.size(), *std::max_element(deviations.begin(), deviations.end()));
+    const std::size_t n_sites = std::max(sites_of(rows, 0).size(), sites_of(rows, 1).size());
+    const double      factor  = n_sites < least_sites_to_smooth ?
+                                  0 :
+                                  std::max(deviation_of_rounding, scatter_of(scaled, deviations)),
+                 least        = std::max(round_off_of_values,
                                   least_relative_uncertainty * factor *
                                     *std::max_element(deviations.begin(), deviations.end()));
     for (double &deviation : deviations)

@@ -41,11 +41,12 @@ def test_rounding_does_not_reach_the_second_derivative(lbrfd, n_rows, text, tole
         [1 / (c * (1 - c)) - 6 for c in places], abs=tolerance)
 
 
-def test_nor_does_the_scatter_of_a_measurement(lbrfd):
-    draw = random.Random(1)
+@pytest.mark.parametrize("seed, text", [(1, "{:.17g}"), (2, "{:.6g}"), (3, "{:.5f}"), (4, "{:.4e}")])
+def test_nor_does_the_scatter_of_a_measurement(lbrfd, seed, text):
+    draw = random.Random(seed)
     rows = [(x, math.cos(3 * x) + draw.gauss(0, 1e-3)) for x in np.linspace(0, 2, 200)]
     places = [0.3, 0.7, 1.1, 1.6]
-    assert curvatures(lbrfd, table(lbrfd, rows), places) == pytest.approx(
+    assert curvatures(lbrfd, table(lbrfd, rows, text), places) == pytest.approx(
         [-9 * math.cos(3 * x) for x in places], abs=0.1)
 
 
