@@ -28,6 +28,12 @@ def partly_full(cases, slow):
             for case in cases]
 
 
+def errors_in(summary):
+    """Those of all fields, in one flat dictionary."""
+    fields = summary.get("errors", {}).get("fields", {})
+    return {(field, norm): error for field, errors in fields.items() for norm, error in errors.items()}
+
+
 class Result:
     def __init__(self, process, folder):
         self.status, self.out, self.err = process.returncode, process.stdout, process.stderr

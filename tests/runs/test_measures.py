@@ -172,7 +172,7 @@ def test_a_condition_may_use_just_the_columns_of_the_history(lbrfd, settings):
 
 
 @pytest.mark.parametrize("key, text, words", [
-    ("Output/Integrals", "u^2", "expected a name and an integrand"), ("Output/Integrals", "mass = u", "a column"),
+    ("Output/Integrals", "u^2", "expected a name and a function"), ("Output/Integrals", "mass = u", "a column"),
     ("Output/Integrals", "a = u; a = 1", "defined twice"), ("Output/Integrals", "=cmd() = 1", "expected a name"),
     ("Output/Lines", "0, 0; 1, 1", "a colon"), ("Output/Lines", "0: 1", "needs 2 coordinate"),
     ("Output/Lines", "2, 2: 3, 3", "outside the mesh"), ("Output/Lines", "0, 1: 0, 1", "must differ"),

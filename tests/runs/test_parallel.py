@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import meshio
 import pytest
-from conftest import MESHES
+from conftest import MESHES, errors_in
 
 BASE = {"Mesh/Cells": 8, "Space/Degree": 2, "Equation/Exact solution": "sin(2*pi*x + 3*t) + x*(1 - x)*t",
         "Boundary left/Type": "simply supported", "Time/End": 0.1, "Time/Steps": 12, "Output/Snapshots": 1}
@@ -31,7 +31,8 @@ CASES = {
 
 def figures(result):
     final = result.summary["final"]
-    return [*final.pop("probes"), *final.values(), *result.summary.get("errors", {}).values()]
+    del final["fields"]
+    return [*final.pop("probes"), *final.values(), *errors_in(result.summary).values()]
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -8,7 +8,7 @@ import time
 from xml.etree import ElementTree
 
 import pytest
-from conftest import ROOT
+from conftest import ROOT, errors_in
 
 LINEAR = {"Mesh/Cells": 12, "Equation/Exact solution": "sin(3*x + y - 9*t)", "Time/Steps": 60,
           "Output/Checkpoint every": 7, "Output/Probes": "0.3, 0.3", "Output/Times": "0.123"}
@@ -36,7 +36,7 @@ def assert_same_results(result, expected):
     assert result.column("step") == expected.column("step")
     for name in ("time", "l2_norm", "mass", "energy"):
         assert result.column(name) == pytest.approx(expected.column(name), rel=1e-10, abs=1e-12)
-    assert result.summary.get("errors") == pytest.approx(expected.summary.get("errors"), abs=1e-10)
+    assert errors_in(result.summary) == pytest.approx(errors_in(expected.summary), abs=1e-10)
     snapshots = [sorted(path.name for path in run.folder.glob("*.vtu")) for run in (result, expected)]
     listed = [entry.get("file") for entry in ElementTree.parse(result.folder / "solution.pvd").iter("DataSet")]
     assert snapshots[0] == snapshots[1] == listed
@@ -166,7 +166,7 @@ def test_a_study_resumes(lbrfd):
     runs = lbrfd(settings, "--resume", output=folder).summary["runs"]
     assert runs[0]["work"]["solves"] == 0
     for run, expected in zip(runs, lbrfd(settings).summary["runs"], strict=True):
-        assert run["errors"] == pytest.approx(expected["errors"], abs=1e-10)
+        assert errors_in(run) == pytest.approx(errors_in(expected), abs=1e-10)
 
 
 def test_format_1_resumes(lbrfd):
