@@ -5,9 +5,9 @@
 
 namespace lbrfd
 {
-  CellBlockMatrix::CellBlockMatrix(const CellLayout &layout, const unsigned int n_fields)
+  CellBlockMatrix::CellBlockMatrix(const CellLayout &layout)
     : cell_layout(layout)
-    , n(n_fields * layout.block_size)
+    , n(layout.block_size)
     , rows(layout.n_local_cells())
   {
   }
@@ -40,16 +40,11 @@ namespace lbrfd
   }
 
   void
-  CellBlockMatrix::add(const double           factor,
-                       const CellBlockMatrix &other,
-                       const unsigned int     row_field,
-                       const unsigned int     column_field)
+  CellBlockMatrix::add(const double factor, const CellBlockMatrix &other)
   {
-    const unsigned int m = other.n;
     parallel_for(other.rows.size(), [&](const unsigned int row) {
       for (unsigned int k = 0; k < other.columns(row).size(); ++k)
-        block(row, other.columns(row)[k]).block(row_field * m, column_field * m, m, m) +=
-          factor * other.kth_block(row, k);
+        block(row, other.columns(row)[k]) += factor * other.kth_block(row, k);
     });
   }
 

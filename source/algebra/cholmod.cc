@@ -9,20 +9,18 @@ namespace lbrfd
 {
   namespace
   {
-    /// CHOLMOD's symbolic factorisation of the graph of cells.
+    /// CHOLMOD's symbolic factorisation of a graph of blocks.
     class Analysis
     {
     public:
       using Index = SuiteSparse_long;
 
-      explicit Analysis(const CellBlockMatrix &matrix)
+      Analysis(const Graph &edges, const std::size_t block_size)
       {
         std::vector<Index> starts{0}, neighbors;
-        for (unsigned int cell = 0; cell < matrix.layout().n_owned_cells(); ++cell)
+        for (const std::set<unsigned int> &later : edges)
           {
-            for (const unsigned int other : matrix.columns(cell))
-              if (other >= cell)
-                neighbors.push_back(other);
+            neighbors.insert(neighbors.end(), later.begin(), later.end());
             starts.push_back(neighbors.size());
           }
 
@@ -48,7 +46,7 @@ namespace lbrfd
 
         // Whole cells make wide panels already, so few zeros are worth adding to merge them.
         for (std::size_t &width : common.nrelax)
-          width /= matrix.block_size();
+          width /= block_size;
         common.zrelax[1] = 0.02;
         common.zrelax[2] = 0.01;
 
@@ -81,10 +79,21 @@ namespace lbrfd
     };
   } // namespace
 
-  std::vector<unsigned int>
-  elimination_order(const CellBlockMatrix &matrix)
+  Graph
+  graph_of(const CellBlockMatrix &matrix)
   {
-    const Analysis analysis(matrix);
+    Graph graph(matrix.layout().n_owned_cells());
+    for (unsigned int cell = 0; cell < graph.size(); ++cell)
+      for (const unsigned int other : matrix.columns(cell))
+        if (other >= cell)
+          graph[cell].insert(other);
+    return graph;
+  }
+
+  std::vector<unsigned int>
+  elimination_order(const Graph &graph, const std::size_t block_size)
+  {
+    const Analysis analysis(graph, block_size);
     const auto    *order = Analysis::indices(analysis.factor->Perm);
     return {order, order + analysis.factor->n};
   }
@@ -92,7 +101,7 @@ namespace lbrfd
   Supernodes
   plan_cholesky(const CellBlockMatrix &matrix)
   {
-    const Analysis        analysis(matrix);
+    const Analysis        analysis(graph_of(matrix), matrix.block_size());
     const cholmod_factor &L           = *analysis.factor;
     const std::size_t     n           = matrix.block_size();
     const auto            unknowns_of = [n](const void *cells, const std::size_t n_cells) {

@@ -8,14 +8,19 @@ namespace lbrfd
   factor_symmetric(CellBlockMatrix matrix, const Precision precision)
   {
     if (matrix.layout().ranks.size() > 1)
-      return factor_with_mumps(matrix);
+      return factor_general(matrix);
     return factor_multifrontal(std::move(matrix), precision);
   }
 
   std::unique_ptr<Factorization>
   factor_general(const CellBlockMatrix &matrix)
   {
-    return matrix.layout().ranks.size() > 1 ? factor_with_mumps(matrix) :
-                                              factor_with_umfpack(matrix);
+    return factor_general(SystemMatrix{matrix.layout(), 1, {{{0, 0}, matrix}}});
+  }
+
+  std::unique_ptr<Factorization>
+  factor_general(const SystemMatrix &matrix)
+  {
+    return matrix.layout.ranks.size() > 1 ? factor_with_mumps(matrix) : factor_with_umfpack(matrix);
   }
 } // namespace lbrfd

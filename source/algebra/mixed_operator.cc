@@ -159,7 +159,7 @@ namespace lbrfd
     return std::sqrt(shift * kappa / m);
   }
 
-  CellBlockMatrix
+  SystemMatrix
   MixedOperator::two_field_matrix(const double shift) const
   {
     const unsigned int n       = layout().block_size;
@@ -167,23 +167,23 @@ namespace lbrfd
 
     const double scale = potential_scale(shift);
 
-    CellBlockMatrix system(layout(), 2);
-    system.add(scale * transport_factor, transport->interior, 0, 0);
-    system.add(scale * transport_factor, transport->boundary, 0, 0);
-    system.add(1, *lower_order, 0, 1);
+    SystemMatrix system{layout(), 2};
+    system.part(0, 0).add(scale * transport_factor, transport->interior);
+    system.part(0, 0).add(scale * transport_factor, transport->boundary);
+    system.part(0, 1).add(1, *lower_order);
+    system.part(0, 1).add(shift, *mass);
+    system.part(1, 0).add(-shift, *mass);
+    CellBlockMatrix &last = system.part(1, 1);
     parallel_for(n_cells, [&](const unsigned int cell) {
       const Matrix M = mass->block(cell);
       const Matrix row =
         (shift / scale) * M * stiffness->block(cell) * transposed_row(*laplacian, cell);
       const auto &columns = laplacian->interior.columns(cell);
       for (unsigned int k = 0; k < columns.size(); ++k)
-        system.block(cell, columns[k]).bottomRightCorner(n, n) += row.middleCols(k * n, n);
+        last.block(cell, columns[k]) += row.middleCols(k * n, n);
 
-      auto diagonal = system.block(cell, cell);
-      diagonal.topRightCorner(n, n) += shift * M;
-      diagonal.bottomLeftCorner(n, n) -= shift * M;
       if (curvature)
-        diagonal.bottomRightCorner(n, n) += (shift / scale) * M * curvature->block(cell);
+        last.block(cell, cell) += (shift / scale) * M * curvature->block(cell);
     });
     return system;
   }

@@ -48,13 +48,17 @@ namespace lbrfd
     assemble(Epetra_FECrsMatrix    &sum,
              const CellBlockMatrix &matrix,
              const Indices         &indices,
-             const Transform       &transform)
+             const Transform       &transform,
+             const int              row_offset    = 0,
+             const int              column_offset = 0)
     {
       for (unsigned int cell = 0; cell < matrix.layout().n_local_cells(); ++cell)
         for (unsigned int k = 0; k < matrix.columns(cell).size(); ++k)
           {
-            const Eigen::VectorXi rows = indices(cell), columns = indices(matrix.columns(cell)[k]);
-            const Matrix          block = transform(matrix.kth_block(cell, k));
+            const Eigen::VectorXi rows = indices(cell).array() + row_offset,
+                                  columns =
+                                    indices(matrix.columns(cell)[k]).array() + column_offset;
+            const Matrix block = transform(matrix.kth_block(cell, k));
             sum.InsertGlobalValues(
               int(rows.size()), rows.data(), int(columns.size()), columns.data(), block.data());
           }
@@ -63,23 +67,27 @@ namespace lbrfd
     class Mumps : public Factorization
     {
     public:
-      explicit Mumps(const CellBlockMatrix &blocks)
-        : map(consecutive_map(blocks.layout().ranks,
-                              blocks.layout().n_owned_cells() * blocks.block_size()))
+      explicit Mumps(const SystemMatrix &blocks)
+        : map(consecutive_map(blocks.layout.ranks,
+                              blocks.layout.n_owned_cells() * blocks.n_functions *
+                                blocks.layout.block_size))
         , matrix(Copy, map, 0)
         , solution(map)
         , rhs(map)
         , problem(&matrix, &solution, &rhs)
       {
-        const int n = blocks.block_size();
-        assemble(
-          matrix,
-          blocks,
-          [&](const unsigned int cell) -> Eigen::VectorXi {
-            return Eigen::ArrayXi::LinSpaced(n, 0, n - 1) +
-                   n * int(blocks.layout().global_cell(cell));
-          },
-          [](const auto &block) { return block; });
+        const int n = blocks.layout.block_size;
+        for (const auto &[functions, part] : blocks.parts)
+          assemble(
+            matrix,
+            part,
+            [&](const unsigned int cell) -> Eigen::VectorXi {
+              return Eigen::ArrayXi::LinSpaced(n, 0, n - 1) +
+                     n * int(blocks.n_functions * blocks.layout.global_cell(cell));
+            },
+            [](const auto &block) { return block; },
+            n *int(functions.first),
+            n *int(functions.second));
         matrix.GlobalAssemble();
         matrix.OptimizeStorage();
 
@@ -242,7 +250,7 @@ namespace lbrfd
   } // namespace
 
   std::unique_ptr<Factorization>
-  factor_with_mumps(const CellBlockMatrix &matrix)
+  factor_with_mumps(const SystemMatrix &matrix)
   {
     return std::make_unique<Mumps>(matrix);
   }

@@ -28,34 +28,42 @@ namespace lbrfd
     class Umfpack : public Factorization
     {
     public:
-      explicit Umfpack(const CellBlockMatrix &matrix)
-        : size(Index(matrix.layout().n_owned_cells()) * matrix.block_size())
+      explicit Umfpack(const SystemMatrix &matrix)
+        : size(Index(matrix.layout.n_owned_cells()) * matrix.n_functions * matrix.layout.block_size)
       {
-        // Our rows are UMFPACK's columns, so it factors the transpose.
-        const Index         n = matrix.block_size();
+        // Our rows are UMFPACK's columns, so it factors the transpose. The graph has a vertex for each function on each cell.
+        const Index         n = matrix.layout.block_size;
+        const unsigned int  m = matrix.n_functions;
         std::vector<Index>  starts{0}, indices;
         std::vector<double> values;
-        for (unsigned int cell = 0; cell < matrix.layout().n_owned_cells(); ++cell)
+        Graph               graph(size / n);
+        for (unsigned int vertex = 0; vertex < graph.size(); ++vertex)
           {
-            std::map<unsigned int, unsigned int> sorted;
-            for (unsigned int k = 0; k < matrix.columns(cell).size(); ++k)
-              sorted[matrix.columns(cell)[k]] = k;
+            std::map<unsigned int, Eigen::Map<const Matrix>> blocks;
+            for (const auto &[functions, part] : matrix.parts)
+              for (unsigned int k = 0;
+                   functions.first == vertex % m && k < part.columns(vertex / m).size();
+                   ++k)
+                blocks.emplace(part.columns(vertex / m)[k] * m + functions.second,
+                               part.kth_block(vertex / m, k));
+            for (const auto &[other, block] : blocks)
+              graph[std::min(vertex, other)].insert(std::max(vertex, other));
             for (Index i = 0; i < n; ++i)
               {
-                for (const auto &[column, k] : sorted)
+                for (const auto &[other, block] : blocks)
                   for (Index j = 0; j < n; ++j)
                     {
-                      indices.push_back(column * n + j);
-                      values.push_back(matrix.kth_block(cell, k)(i, j));
+                      indices.push_back(other * n + j);
+                      values.push_back(block(i, j));
                     }
                 starts.push_back(indices.size());
               }
           }
 
         std::vector<Index> order;
-        for (const unsigned int cell : elimination_order(matrix))
+        for (const unsigned int vertex : elimination_order(graph, n))
           for (Index i = 0; i < n; ++i)
-            order.push_back(cell * n + i);
+            order.push_back(vertex * n + i);
 
         umfpack_dl_defaults(control.data());
         control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
@@ -106,7 +114,7 @@ namespace lbrfd
   } // namespace
 
   std::unique_ptr<Factorization>
-  factor_with_umfpack(const CellBlockMatrix &matrix)
+  factor_with_umfpack(const SystemMatrix &matrix)
   {
     return std::make_unique<Umfpack>(matrix);
   }

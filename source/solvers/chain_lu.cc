@@ -120,24 +120,24 @@ namespace lbrfd
         row_factors[node] = 1 / sum;
       }
 
-    const unsigned int n = layout.block_size;
-    CellBlockMatrix    matrix(layout, nodes.size());
-    parallel_for(layout.n_owned_cells(), [&](const unsigned int cell) {
-      for (const unsigned int node : nodes)
-        {
-          const auto add =
-            [&](const unsigned int to_cell, const unsigned int to_node, const Matrix &block) {
-              matrix.block(cell, to_cell).block(rows.at(node) * n, columns.at(to_node) * n, n, n) +=
-                row_factors.at(node) * scales.at(to_node) * block;
-            };
-          add(cell, node, (node < n_fields ? shifts[node] : -1) * chain.mass->block(cell));
-          for (const Link &link : chain.nodes[node].links)
-            if (columns.count(link.node) > 0)
-              for_each_block(link, cell, [&](const unsigned int to_cell, const Matrix &block) {
-                add(to_cell, link.node, link.factor * block);
+    SystemMatrix matrix{layout, static_cast<unsigned int>(nodes.size())};
+    for (const unsigned int node : nodes)
+      {
+        matrix.part(rows.at(node), columns.at(node))
+          .add(row_factors.at(node) * scales.at(node) * (node < n_fields ? shifts[node] : -1),
+               *chain.mass);
+        for (const Link &link : chain.nodes[node].links)
+          if (columns.count(link.node) > 0)
+            {
+              CellBlockMatrix &part   = matrix.part(rows.at(node), columns.at(link.node));
+              const double     factor = row_factors.at(node) * scales.at(link.node) * link.factor;
+              parallel_for(layout.n_owned_cells(), [&](const unsigned int cell) {
+                for_each_block(link, cell, [&](const unsigned int other, const Matrix &block) {
+                  part.block(cell, other) += factor * block;
+                });
               });
-        }
-    });
+            }
+      }
     factors = factor_general(matrix);
   }
 

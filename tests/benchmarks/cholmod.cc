@@ -31,7 +31,7 @@ namespace lbrfd
                 }
             starts.push_back(rows.size());
           }
-        for (const unsigned int cell : elimination_order(blocks))
+        for (const unsigned int cell : elimination_order(graph_of(blocks), blocks.block_size()))
           for (SuiteSparse_long i = 0; i < n; ++i)
             order.push_back(cell * n + i);
 

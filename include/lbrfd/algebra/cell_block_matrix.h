@@ -20,8 +20,7 @@ namespace lbrfd
   public:
     CellBlockMatrix() = default;
 
-    /// Has `n_fields` times the layout's block size, for systems of several fields.
-    explicit CellBlockMatrix(const CellLayout &layout, unsigned int n_fields = 1);
+    explicit CellBlockMatrix(const CellLayout &layout);
 
     const CellLayout &
     layout() const
@@ -57,12 +56,8 @@ namespace lbrfd
     Eigen::Map<Matrix>
     block(unsigned int row, unsigned int column);
 
-    /// Adds a multiple of `other` to the given pair of fields.
     void
-    add(double                 factor,
-        const CellBlockMatrix &other,
-        unsigned int           row_field    = 0,
-        unsigned int           column_field = 0);
+    add(double factor, const CellBlockMatrix &other);
 
     void
     add(double factor, const BlockDiagonal &other);

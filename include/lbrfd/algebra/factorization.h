@@ -3,6 +3,7 @@
 #include <lbrfd/algebra/cell_block_matrix.h>
 #include <lbrfd/exceptions.h>
 
+#include <map>
 #include <memory>
 
 namespace lbrfd
@@ -37,7 +38,25 @@ namespace lbrfd
   std::unique_ptr<Factorization>
   factor_symmetric(CellBlockMatrix matrix, Precision precision);
 
+  /// A matrix for several functions, whose unknowns follow each other within each cell. Pairs of them that do not couple are left out.
+  struct SystemMatrix
+  {
+    const CellLayout                                                &layout;
+    unsigned int                                                     n_functions;
+    std::map<std::pair<unsigned int, unsigned int>, CellBlockMatrix> parts = {};
+
+    /// The part in these rows and columns, made as zero if it is new.
+    CellBlockMatrix &
+    part(const unsigned int row, const unsigned int column)
+    {
+      return parts.try_emplace({row, column}, layout).first->second;
+    }
+  };
+
   /// Factors any matrix: by UMFPACK on one rank, by MUMPS on several.
+  std::unique_ptr<Factorization>
+  factor_general(const SystemMatrix &matrix);
+
   std::unique_ptr<Factorization>
   factor_general(const CellBlockMatrix &matrix);
 } // namespace lbrfd

@@ -2,6 +2,7 @@
 
 #include <lbrfd/algebra/block_diagonal.h>
 #include <lbrfd/algebra/cell_block_matrix.h>
+#include <lbrfd/algebra/factorization.h>
 
 #include <memory>
 
@@ -88,7 +89,7 @@ namespace lbrfd
      * [ -shift M       shift M (W B^T + P) / scale ]
      * @endverbatim
      */
-    CellBlockMatrix
+    SystemMatrix
     two_field_matrix(double shift) const;
   };
 } // namespace lbrfd

@@ -7,7 +7,7 @@ namespace lbrfd
 {
   /// factor_general() on several ranks.
   std::unique_ptr<Factorization>
-  factor_with_mumps(const CellBlockMatrix &matrix);
+  factor_with_mumps(const SystemMatrix &matrix);
 
   /// E (E^T A E)^-1 E^T for the embedding E of the vertex space, with ML as the inverse.
   std::unique_ptr<Factorization>

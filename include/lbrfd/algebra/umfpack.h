@@ -6,5 +6,5 @@ namespace lbrfd
 {
   /// factor_general() on one rank.
   std::unique_ptr<Factorization>
-  factor_with_umfpack(const CellBlockMatrix &matrix);
+  factor_with_umfpack(const SystemMatrix &matrix);
 } // namespace lbrfd
