@@ -42,6 +42,9 @@ namespace lbrfd
       return (boost::format("solution-%04d") % snapshot).str();
     }
 
+    /// The list of snapshots is written anew when it has grown by this factor, so its cost stays in proportion to them.
+    constexpr double growth_between_collections = 1.05;
+
     const std::string points_attributes = R"(type="Float64" NumberOfComponents="3")";
 
     std::string
@@ -82,6 +85,7 @@ namespace lbrfd
                                 !progress.is_now(written_times.back()))
       write({progress.integrator.time(), progress.integrator.solution()},
             progress.integrator.time());
+    close();
   }
 
   void
@@ -133,7 +137,7 @@ namespace lbrfd
   }
 
   void
-  Snapshots::write(const State &state, const double label)
+  Snapshots::write(const State &state, const double label, const bool is_mode)
   {
     if (geometry.empty())
       prepare_geometry();
@@ -144,7 +148,8 @@ namespace lbrfd
     if (!profiles)
       profiles.emplace(context);
     profiles->write(fields, snapshot, label);
-    add_chemical_potentials(fields, equations, state);
+    if (!is_mode)
+      add_chemical_potentials(fields, equations, state);
 
     std::vector<std::string> arrays(fields.size());
     parallel_for(fields.size(), [&](const std::size_t i) {
@@ -178,7 +183,15 @@ namespace lbrfd
         directory.write(file_name(snapshot), vtk_file("PUnstructuredGrid", index));
       }
     written_times.push_back(label);
-    write_collection();
+    if (double(written_times.size()) >= growth_between_collections * double(n_collected))
+      write_collection();
+  }
+
+  void
+  Snapshots::close()
+  {
+    if (n_collected < written_times.size())
+      write_collection();
   }
 
   void
@@ -196,5 +209,6 @@ namespace lbrfd
             .str();
       }
     directory.write("solution.pvd", vtk_file("Collection", data_sets));
+    n_collected = written_times.size();
   }
 } // namespace lbrfd

@@ -76,7 +76,8 @@ namespace lbrfd
     Snapshots snapshots(context, Json());
     for (const Stationary &result : results)
       if (!context.output.snapshot_times.empty())
-        snapshots.write({0, result.y}, result.label);
+        snapshots.write({0, result.y}, result.label, summary.contains("eigenvalues"));
+    snapshots.close();
 
     const Equations &equations = context.equations();
     const Raster     raster(*equations.discretization.space);

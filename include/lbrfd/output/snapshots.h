@@ -31,9 +31,12 @@ namespace lbrfd
     void
     save(Json &saved) override;
 
-    /// Writes the next snapshot, and lists it under this time.
     void
-    write(const State &state, double label);
+    close() override;
+
+    /// Writes the next snapshot, and lists it under this time. A mode is no state, and so has no chemical potential.
+    void
+    write(const State &state, double label, bool is_mode = false);
 
   private:
     void
@@ -48,6 +51,7 @@ namespace lbrfd
     const RunContext    context;
     OutputDirectory    &directory;
     std::vector<double> written_times;
+    std::size_t         n_collected = 0;
 
     Matrix                  basis;
     std::optional<Profiles> profiles;
