@@ -62,8 +62,8 @@ endforeach()
 set_tests_properties(runs.parallel PROPERTIES PROCESSORS 2)
 
 # The long runs: ctest -C full -L full
-foreach(name accuracy estimate paper known_answers gradient_flows materials mesh_adaptation plates walls package
-    manual)
+foreach(name accuracy estimate paper known_answers gradient_flows materials mesh_adaptation microstructure plates walls
+    package manual)
   add_test(NAME full.${name} CONFIGURATIONS full
     COMMAND ${pytest} -m full ${CMAKE_CURRENT_SOURCE_DIR}/runs/test_${name}.py)
   set_tests_properties(full.${name} PROPERTIES ENVIRONMENT "${environment}" LABELS full TIMEOUT 3600)

@@ -152,3 +152,37 @@ def test_a_resumed_run_sows_each_seed_once(lbrfd, pause):
     first = lbrfd({**SEEDED, "Time/End": pause})
     assert lbrfd(SEEDED, "--resume", output=first.folder).summary["final"]["probes"] == pytest.approx(
         [seeded_probe(1)], abs=1e-3)
+
+
+def test_the_leap_of_an_extreme_needs_no_finer_mesh_than_its_time(lbrfd):
+    """A flat layer of liquid closes from both sides at the speed 3 sqrt(2) drive, so by t = 100."""
+    result = lbrfd({"Dimension": 1, "Accuracy": 1e-2, "Mesh/Upper corner": 120, "Time/End": 130, "Output/Snapshots": 0,
+                    "Equation/Dynamics": "nonconserved", "Boundary all/Type": "no flux",
+                    "Equation/Potential": "u^2*(1 - u)^2 - u^2*(3 - 2*u)/(3*sqrt(2))",
+                    "Equation/Initial value": "(1 - tanh((x - 20)/sqrt(2)))/2"})
+    known = [row for row in result.history if "min" in row]
+    assert all(row["min"] < 0.1 for row in known if row["time"] < 96)
+    assert all(row["min"] > 0.9 for row in known if row["time"] > 102) and known[-1]["time"] == 130
+    assert len(known) > 0.8 * len(result.history)
+
+
+@pytest.mark.full
+def test_the_dendrite_has_its_tip_and_its_fraction(lbrfd):
+    """The values are extrapolated from finite differences with the spacings 0.8, 0.6 and 0.48."""
+    last = lbrfd({"Output/Snapshots": 0}, file=APPLICATIONS / "pfhub-3a.prm").history[-1]
+    assert last["tip"] == pytest.approx(275, abs=1.5) and last["solid_fraction"] == pytest.approx(0.0178, abs=1e-4)
+
+
+@pytest.mark.full
+def test_a_neck_nears_the_dihedral_angle(lbrfd):
+    last = lbrfd({"Output/Snapshots": 0}, file=APPLICATIONS / "sintering.prm").history[-1]
+    assert 4 * math.atan(last["neck"] / last["length"]) == pytest.approx(2 * math.acos(4 / 16), rel=0.025)
+
+
+@pytest.mark.full
+def test_the_mean_area_of_grains_grows_with_the_time(lbrfd):
+    rows = [row for row in lbrfd({"Output/Snapshots": 0}, file=APPLICATIONS / "grain-growth.prm").history
+            if row["time"] > 15]
+    times, areas = [row["time"] for row in rows], [1 / row["grains_count"] for row in rows]
+    assert np.polyval(np.polyfit(times, areas, 1), times) == pytest.approx(areas, rel=0.06)
+    assert areas[-1] > 1.2 * areas[0]

@@ -274,7 +274,10 @@ namespace lbrfd
   }
 
   void
-  Check::compare_figures(const State &second, Json &measures, const Layer layer)
+  Check::compare_figures(const State &second,
+                         Json        &measures,
+                         const Layer  layer,
+                         const double allowed_delay)
   {
     const Json own = measures, other = measure(context_of_companion(), second);
     for (const Figure &figure : figures)
@@ -311,13 +314,21 @@ namespace lbrfd
           tally.recent_errors[column] =
             std::max(error, fading_of_errors * tally.recent_errors[column]);
 
+        bool is_delayed = false;
+        if (is_extreme && error <= margin_if_lenient * input.accuracy.asked * scale_so_far)
+          tally.accurate_times[name] = second.t;
+        else if (const auto since = tally.accurate_times.find(name);
+                 since != tally.accurate_times.end())
+          is_delayed = second.t < since->second + allowed_delay;
+
         // Two wrong values cross now and then, so they must have agreed for a while, as must their fields.
         const bool needs_fields = is_extreme || figure.kind == Figure::Kind::energy;
-        if (layer != Layer::none &&
-            ((needs_fields && layer == Layer::unresolved) ||
-             tally.recent_errors[name] >
-               (layer == Layer::unresolved ? margin_if_unresolved : margin_if_lenient) *
-                 input.accuracy.asked * scale_so_far))
+        if (is_delayed ||
+            (layer != Layer::none &&
+             ((needs_fields && layer == Layer::unresolved) ||
+              tally.recent_errors[name] >
+                (layer == Layer::unresolved ? margin_if_unresolved : margin_if_lenient) *
+                  input.accuracy.asked * scale_so_far)))
           {
             for (const Json::json_pointer &place : figure.places)
               measures[place] = nullptr;

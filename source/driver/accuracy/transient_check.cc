@@ -79,16 +79,29 @@ namespace lbrfd
   }
 
   bool
+  TransientCheck::is_asked_for(const double time) const
+  {
+    return (time > 0 &&
+            std::binary_search(input.output.times.begin(), input.output.times.end(), time)) ||
+           (first.integrator->finished() && time == first.integrator->time());
+  }
+
+  double
+  TransientCheck::allowed_delay(const double time) const
+  {
+    return is_asked_for(time) || input.output.stop_condition ?
+             0 :
+             input.accuracy.asked * time / tally.error_over_difference;
+  }
+
+  bool
   TransientCheck::is_in_layer(const double time) const
   {
     const auto   next   = std::lower_bound(breaks.begin(), breaks.end(), time);
     const double length = share_of_layer * input.time.end;
-    const bool   is_asked_for =
-      (time > 0 &&
-       std::binary_search(input.output.times.begin(), input.output.times.end(), time)) ||
-      (first.integrator->finished() && time == first.integrator->time());
-    return !is_asked_for && ((starts_rough && time < length) ||
-                             (next != breaks.begin() && time < next[-1] + length));
+
+    return !is_asked_for(time) && ((starts_rough && time < length) ||
+                                   (next != breaks.begin() && time < next[-1] + length));
   }
 
   bool
@@ -258,7 +271,8 @@ namespace lbrfd
                       measures,
                       !is_in_layer(state.t)               ? Layer::none :
                       unresolved_times.count(state.t) > 0 ? Layer::unresolved :
-                                                            Layer::resolved);
+                                                            Layer::resolved,
+                      allowed_delay(state.t));
     withhold(measures);
     seconds += stopwatch.seconds();
   }

@@ -35,9 +35,12 @@ namespace lbrfd
       unresolved
     };
 
-    /// The fields must have been compared. In a layer, a figure that is not accurate becomes null, and does not count.
+    /**
+ * The fields must have been compared. In a layer, a figure that is not accurate becomes null, and does not count.
+ * So does an extreme that was accurate at most `allowed_delay` ago: it leaps when the last of a phase vanishes.
+ */
     void
-    compare_figures(const State &second, Json &measures, Layer layer);
+    compare_figures(const State &second, Json &measures, Layer layer, double allowed_delay = 0);
 
     /// Sets to null what is never shown.
     void
@@ -82,6 +85,9 @@ namespace lbrfd
 
       /// For each column of the history, its largest error in the latest few rows.
       std::map<std::string, double> recent_errors;
+
+      /// For each extreme, the latest time at which it was accurate.
+      std::map<std::string, double> accurate_times;
       bool                          has_failed = false;
 
       NLOHMANN_DEFINE_TYPE_INTRUSIVE_WITH_DEFAULT(Tally,
@@ -91,6 +97,7 @@ namespace lbrfd
                                                   share_if_graded,
                                                   space_estimate,
                                                   recent_errors,
+                                                  accurate_times,
                                                   has_failed)
     } tally;
 

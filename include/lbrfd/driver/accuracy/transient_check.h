@@ -50,6 +50,14 @@ namespace lbrfd
     void
     keep_up_with(const Progress &progress);
 
+    /// Whether the user has named this time for a row, or it is the last.
+    bool
+    is_asked_for(double time) const;
+
+    /// How much later than the other a solution may reach an extreme, as with the time of an event.
+    double
+    allowed_delay(double time) const;
+
     /// Whether the data have just jumped, so that no mesh resolves the solution yet.
     bool
     is_in_layer(double time) const;
