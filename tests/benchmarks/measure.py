@@ -21,6 +21,8 @@ class Measurement:
     output: str
     summary: Any = None
     history: str = ""
+    # The last profile along each of the lines.
+    lines: list[str] = dataclasses.field(default_factory=list)
 
     def column(self, name: str) -> dict[float, float]:
         return {float(row["time"]): float(row[name]) for row in csv.DictReader(self.history.splitlines())}
@@ -50,4 +52,6 @@ def lbrfd(file: str, settings: dict[str, object], ranks: int = 1,
         result = measure(command, ranks)
         result.summary = json.loads(pathlib.Path(folder, "summary.json").read_text())
         result.history = "".join(path.read_text() for path in pathlib.Path(folder).glob("history.csv"))
+        last = {path.name.split("-")[1]: path for path in sorted(pathlib.Path(folder).glob("line-*.csv"))}
+        result.lines = [path.read_text() for path in last.values()]
     return result

@@ -173,6 +173,12 @@ def test_channel_flow_has_its_parabola_and_pressure(lbrfd):
         [0.005, 0.009, 0], abs=1e-9)
 
 
+def test_all_that_enters_a_channel_passes_its_obstacle(lbrfd):
+    result = lbrfd({"Accuracy": "auto", "Space/Degree": 5, "Output/Snapshots": 1}, file=APPLICATIONS / "pfhub-5b.prm")
+    line = np.genfromtxt(result.folder / "line-1-0000.csv", delimiter=",", names=True)
+    assert np.trapz(np.nan_to_num(line["u"]), line["y"]) == pytest.approx(0.036, rel=1e-3)
+
+
 PLATE = {**QUIET, "Equation/Poisson ratio": 0.3, "Boundary all/Type": "simply supported"}
 
 
