@@ -162,7 +162,38 @@ namespace lbrfd
         return table;
       }
 
+      /// Halves all pieces. False if that takes no more from the errors than chance would.
+      /// It shows a misfit that is too slight to stand out among the rows of one piece.
+      bool
+      gains_by_halving()
+      {
+        std::array<std::set<std::size_t>, 2> knots;
+        for (const unsigned int a : {0, 1})
+          for (std::size_t piece = 0; piece < axes[a].polynomials.size(); ++piece)
+            if (const std::optional<std::size_t> knot = axes[a].knot_for(piece))
+              knots[a].insert(*knot);
+        const double n_before = double(coefficients.size()), squares = errors.squaredNorm();
+        if (!take(knots))
+          return false;
+        solve();
+        const double n = double(coefficients.size()) - n_before;
+        return squares - errors.squaredNorm() > n + significant_misfit * std::sqrt(2 * n);
+      }
+
     private:
+      /// False if there are no knots, or too many.
+      bool
+      take(const std::array<std::set<std::size_t>, 2> &knots)
+      {
+        if ((knots[0].empty() && knots[1].empty()) ||
+            double(axes[0].size() + knots[0].size()) * double(axes[1].size() + knots[1].size()) >
+              std::min(most_coefficients, coefficients_per_row * double(rows.size())))
+          return false;
+        for (const unsigned int a : {0, 1})
+          axes[a].add_knots(knots[a]);
+        return true;
+      }
+
       /// The splines at the rows, times their weights.
       Sparse
       design(const Eigen::VectorXd &weights) const
@@ -257,13 +288,7 @@ namespace lbrfd
         for (const auto &[axis, knot, mean_square] : wishes)
           if (mean_square >= share_of_worst_piece * worst)
             knots[axis].insert(knot);
-        if (wishes.empty() ||
-            double(axes[0].size() + knots[0].size()) * double(axes[1].size() + knots[1].size()) >
-              std::min(most_coefficients, coefficients_per_row * double(rows.size())))
-          return false;
-        for (const unsigned int a : {0, 1})
-          axes[a].add_knots(knots[a]);
-        return true;
+        return take(knots);
       }
 
       const std::vector<TableRow> &rows;
@@ -278,9 +303,12 @@ namespace lbrfd
   TableFunction
   fit_table(const std::vector<TableRow> &rows, const unsigned int n_arguments)
   {
-    TableFunction table = SplineFit(rows).function();
-    table.n_arguments   = n_arguments;
-    table.outline       = outline_of(rows);
+    SplineFit     fit(rows);
+    TableFunction table = fit.function();
+    while (fit.gains_by_halving())
+      table = fit.function();
+    table.n_arguments = n_arguments;
+    table.outline     = outline_of(rows);
     return table;
   }
 } // namespace lbrfd
