@@ -8,6 +8,10 @@ namespace lbrfd
   {
     /// Steps stall within this share of the time of a pole.
     constexpr double share_past_stall = 1e-6;
+
+    /// A coefficient whose means on the cells differ by more than this factor counts as vanishing. Below it, factors that serve
+    /// several steps outweigh the longer steps.
+    constexpr double spread_if_vanishing = 200;
   } // namespace
 
   Guardian::Guardian(const Operators      &operators,
@@ -72,7 +76,28 @@ namespace lbrfd
                   rates.softening(shift, operators.equations->traits, set_up, now) :
                   1;
     };
+    result.lag_coefficients = [this](const State *value) {
+      operators.lagged =
+        value != nullptr && has_vanishing_coefficient(*value) ? &value->y : nullptr;
+      return operators.lagged != nullptr;
+    };
     return result;
+  }
+
+  bool
+  Guardian::has_vanishing_coefficient(const State &state) const
+  {
+    // On a line, Newton's method with LU is cheap enough.
+    const System &system = operators.equations->system;
+    for (unsigned int w = 0; w < system.fields.size() && operators.equations->model.dimension > 1;
+         ++w)
+      if (const auto &terms = system.equations[system.fields[w].balance].diffusions;
+          std::any_of(terms.begin(),
+                      terms.end(),
+                      [&](const DiffusionTerm &term) { return system.may_lag(term); }) &&
+          rates.mean_symbol(w, 1, state).spread > spread_if_vanishing)
+        return true;
+    return false;
   }
 
   void

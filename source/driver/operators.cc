@@ -80,14 +80,14 @@ namespace lbrfd
         discretization.mass->vmult(dst.block(field), src.block(field));
     };
     system.residual = [this](BlockVector &dst, const double t, const BlockVector &y) {
-      equations->residual(dst, {t, y});
+      equations->residual(dst, {t, y, lagged});
     };
     system.setup_jacobian = [this, &discretization](const double       shift,
                                                     const double       t,
                                                     const BlockVector &y,
                                                     const bool         exact) {
       stop_if_requested(discretization.layout.ranks);
-      solver->setup(shift, {t, y}, exact);
+      solver->setup(shift, {t, y, lagged}, exact);
     };
     system.solve_with_jacobian =
       [this, &discretization](BlockVector &dst, const BlockVector &rhs, const double tolerance) {

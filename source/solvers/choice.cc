@@ -59,9 +59,10 @@ namespace lbrfd
     laplacians_pay(const Equations &equations)
     {
       const System::Equation &u = equations.system.equations[0];
-      return is_constant(*u.leading) && u.sources.empty() &&
-             !equations.traits.fields[0].has_extra_term && !equations.forms.penalties.interior &&
-             !equations.setting->is_clamped(0) && equations.discretization.space->dimension > 1;
+      return (is_constant(*u.leading) || equations.system.may_lag(u.diffusions.at(0))) &&
+             u.sources.empty() && !equations.traits.fields[0].has_extra_term &&
+             !equations.forms.penalties.interior && !equations.setting->is_clamped(0) &&
+             equations.discretization.space->dimension > 1;
     }
 
   } // namespace
@@ -154,6 +155,9 @@ namespace lbrfd
                n_fields * n * (n_work_vectors_with_transforms + n_vectors_per_step * size.n_steps) +
                (1 + n_fields) * n * n / n_alike);
           }
+        else
+          choice.reason += std::string("; ") + (choice.iterative ? "iterative" : "direct") +
+                           " once a coefficient varies much";
       }
     choice.spare_bytes = share_for_direct * available_bytes - bytes_per_number * common;
     choice.bytes_of_scalar_lu =

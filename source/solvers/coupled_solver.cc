@@ -23,6 +23,16 @@ namespace lbrfd
 
     /// A solve must leave less than this share of an error.
     constexpr double trusted_error = 0.05;
+
+    bool
+    has_moving_value(const System &system)
+    {
+      for (const System::Profile &field : system.fields)
+        for (const FieldPointer &value : field.fixed_values)
+          if (value && value->depends_on(Variable::t))
+            return true;
+      return false;
+    }
   } // namespace
 
   CoupledSolver::CoupledSolver(const Equations    &equations,
@@ -134,7 +144,9 @@ namespace lbrfd
     differences.reset();
     reduction = reductions[0];
     // On a line LU of all fields costs little more than their Laplacians, and it knows their coupling.
-    if (equations.model.dimension == 1 && fields.size() > 1 && !choice.iterative)
+    // But where a held value moves, each field must first catch up by itself, or that coupling spreads a huge misfit.
+    if (equations.model.dimension == 1 && fields.size() > 1 && !choice.iterative &&
+        !has_moving_value(equations.system))
       {
         jacobian = equations.jacobian(state);
         if (make_preconditioner(Preconditioner::lu, state) &&

@@ -13,6 +13,7 @@ namespace lbrfd
   DifferenceJacobian::DifferenceJacobian(const Equations &equations, const State &state)
     : equations(equations)
     , t(state.t)
+    , lagged(state.lagged)
     , y(state.y)
     , residual(alike(y))
     , norms_of_y(field_norms(y))
@@ -42,7 +43,7 @@ namespace lbrfd
 
     BlockVector moved = alike(y);
     combine(moved, {{1, &y}, {step, &src}});
-    equations.residual(dst, {t, moved});
+    equations.residual(dst, {t, moved, lagged});
     combine(dst, {{-1 / step, &dst}, {1 / step, &residual}});
   }
 } // namespace lbrfd

@@ -81,7 +81,7 @@ namespace lbrfd
   }
 
   std::optional<Stages>
-  Formulas::march(const History &history, double tolerance)
+  Formulas::march(const History &history, double tolerance, const bool is_judged)
   {
     const unsigned int n   = scheme.n_steps();
     const double       tau = history.step_size;
@@ -107,7 +107,8 @@ namespace lbrfd
                   history.time(),
                   history.before(0),
                   &offset,
-                  shift(tau)},
+                  shift(tau),
+                  is_judged},
                  predictor,
                  tolerance);
   }
@@ -116,8 +117,13 @@ namespace lbrfd
   Formulas::coupled(const History &history, double tolerance, const bool must_keep_step)
   {
     const unsigned int n = scheme.n_steps();
-    StageEquations     equations{
-      {}, Matrix(n, n), history.time(), history.before(0), nullptr, shift(history.step_size)};
+    StageEquations     equations{{},
+                             Matrix(n, n),
+                             history.time(),
+                             history.before(0),
+                             nullptr,
+                             shift(history.step_size),
+                             !must_keep_step};
     for (unsigned int m = 1; m <= n; ++m)
       {
         equations.times.push_back(history.time(m));

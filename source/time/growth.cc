@@ -124,12 +124,23 @@ namespace lbrfd
     if (!(step_size * bound > 1 && std::isfinite(bound)))
       return false;
 
-    const bool is_due = is_last_chance || bound > bound_growth_between_searches * state.bound ||
-                        step_size > step_growth_between_searches * state.step_size ||
-                        step_number > step_growth_between_searches * state.step_number;
-    if (is_due)
+    const bool is_outdated = is_last_chance ||
+                             bound > bound_growth_between_searches * state.bound ||
+                             step_number > step_growth_between_searches * state.step_number;
+    if (!is_outdated && !(step_size > step_growth_between_searches * state.step_size))
+      return false;
+
+    // Where a coefficient nearly vanishes, its derivative gives modes that grow at any rate and amount to nothing.
+    const Lag lag(safeguards, now, true);
+    if (is_outdated || state.rate > 0)
       state = {
         fastest_growth(system, now, bound, 1 / step_size), bound, step_size, now.t, step_number};
-    return is_due;
+    else // The latest search has seen all faster modes.
+      state = {fastest_growth(system, now, std::min(bound, 1 / state.step_size), 1 / step_size),
+               state.bound,
+               step_size,
+               now.t,
+               state.step_number};
+    return true;
   }
 } // namespace lbrfd

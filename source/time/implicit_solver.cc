@@ -54,6 +54,9 @@ namespace lbrfd
     /// would show in a result.
     constexpr double harmless_understatement = 20;
 
+    /// A good guess hides the understatement, so that of earlier steps counts too, and this much less with each.
+    constexpr double fading_of_understatement = 0.95;
+
     /// About the root of the machine's precision, which is best for a difference quotient.
     constexpr double difference_step = 1e-7;
 
@@ -150,8 +153,9 @@ namespace lbrfd
     jacobian.n_systems = jacobian.n_iterations = jacobian.n_latest_iterations = 0;
     system.weigh_for(system.field_norms({&y}));
     system.setup_jacobian(shift, t, y, exact);
-    is_set_up      = true;
-    jacobian.shift = shift;
+    is_set_up = true;
+    // One with lagging coefficients serves only its own step.
+    jacobian.shift = is_lagging ? 0 : shift;
     jacobian.time  = t;
     jacobian.exact = exact;
     if (!system.is_linear)
@@ -205,10 +209,21 @@ namespace lbrfd
   {
     AssertDimension(guess.size(), equations.times.size());
     Assert(equations.shift > 0 && tolerance >= 0, dealii::ExcInternalError());
-    Stages y = guess;
+    // One value cannot serve several stages. Where coefficients would lag, those rather take a shorter step than an exact Jacobian.
+    const bool is_single            = guess.size() == 1,
+               prefers_shorter_step = Lag(safeguards,
+                                          {equations.base_time, equations.base},
+                                          equations.is_judged && !is_single)
+                                        .is_in_force;
+    const Lag lag(safeguards, {equations.times[0], guess[0]}, equations.is_judged && is_single);
+    is_lagging = lag.is_in_force;
+    Stages y   = guess;
     try
       {
-        prepare(equations);
+        if (is_lagging)
+          setup_jacobian(equations.shift, equations.times[0], guess[0], false);
+        else
+          prepare(equations);
         if (system.has_swamped_field())
           system.find_noise(equations.base_time, equations.base);
         Outcome outcome = iterate(equations, y, tolerance);
@@ -216,7 +231,7 @@ namespace lbrfd
         // No one Jacobian fits all the stages of a hard system. Unless it is near, it
         // needs a shorter step.
         const auto deserves_setup = [&] {
-          return !system.is_linear && outcome != Outcome::converged &&
+          return !system.is_linear && outcome != Outcome::converged && !prefers_shorter_step &&
                  (y.size() == 1 || !jacobian.exact || outcome == Outcome::slow);
         };
         if (outcome == Outcome::failed)
@@ -274,7 +289,7 @@ namespace lbrfd
   ImplicitSolver::softening(const StageEquations &equations, const Stages &y) const
   {
     double largest = 1;
-    for (std::size_t i = 0; i < y.size() && safeguards.softening; ++i)
+    for (std::size_t i = 0; i < y.size() && safeguards.softening && !is_lagging; ++i)
       largest =
         std::max(largest,
                  safeguards.softening(
@@ -296,6 +311,20 @@ namespace lbrfd
     double least_error = std::numeric_limits<double>::infinity(), error_at_last_gain = least_error;
     double residual_norm = 0, first_error = 0;
     unsigned int n_without_gain = 0;
+
+    // A rough Jacobian damps the motion of interfaces, so its corrections understate the error, by about the way that an iteration
+    // goes over its first correction. What they leave would pass for an error in time, and keep the steps from growing.
+    const bool        is_watched = equations.is_judged && y.size() == 1 && !system.is_linear;
+    const BlockVector start      = is_watched ? y[0] : BlockVector();
+    jacobian.understatement *= is_watched ? fading_of_understatement : 1;
+    const auto understatement_so_far = [&] {
+      if (!is_watched || first_error == 0)
+        return 1.;
+      BlockVector way = y[0];
+      jacobian.understatement =
+        std::fmax(jacobian.understatement, system.norm(way -= start) / first_error);
+      return std::min(jacobian.understatement, tolerance / (round_off * size));
+    };
 
     for (unsigned int iteration = 1; iteration <= max_iterations; ++iteration)
       {
@@ -339,8 +368,10 @@ namespace lbrfd
         const bool stalled = n_without_gain >= (system.is_linear ? 1 : max_iterations_without_gain);
 
         // A linear system has just been solved to `goal`, unless its Krylov space ran full.
-        const bool is_small = error <= (system.is_linear ? safe_linear_reduction : 1) * goal ||
-                              is_last_digit || (stalled && error <= largest_round_off * size);
+        const bool is_small =
+          (system.is_linear ? error <= safe_linear_reduction * goal :
+                              error <= goal && error * understatement_so_far() <= goal) ||
+          is_last_digit || (stalled && error <= largest_round_off * size);
         if (is_small && !system.is_linear)
           {
             const bool   has_fallen = residual_norm < convincing_reduction * previous_residual_norm;

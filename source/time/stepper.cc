@@ -210,13 +210,18 @@ namespace lbrfd
         if (settings.varies_order)
           use_order(first_order);
       }
+    // The search for growing modes is the cheaper the shorter the step is.
+    if (history.values.size() == 1 && !system.is_linear)
+      {
+        fit_step_to_end();
+        fit_step_to_data();
+        fit_step_to_start();
+      }
     adapt_step();
     for (unsigned int n_failures = 1;; ++n_failures)
       {
         fit_step_to_end();
         fit_step_to_data();
-        if (history.values.size() == 1 && n_failures == 1 && !system.is_linear)
-          fit_step_to_start();
         const std::size_t old_size = history.values.size();
         const double      error    = try_step();
         const std::size_t n_new    = history.values.size() - old_size;
@@ -299,7 +304,7 @@ namespace lbrfd
       {
         if (starting && (values = start(startup_share * tolerance)))
           append(*values);
-        if ((starting && !values) || !(values = formulas.march(history, tolerance)))
+        if ((starting && !values) || !(values = formulas.march(history, tolerance, true)))
           return std::numeric_limits<double>::infinity();
       }
     catch (const StalledSolver &)

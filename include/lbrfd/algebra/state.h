@@ -9,6 +9,9 @@ namespace lbrfd
   {
     double             t;
     const BlockVector &y;
+
+    /// If it is there, coefficients that may lag read these fields in the place of y.
+    const BlockVector *lagged = nullptr;
   };
 
   /// y with each entry scaled by 1 plus 1 to 2 times `share`, irregularly, so that nothing cancels.

@@ -31,6 +31,9 @@ namespace lbrfd
     observe(const State &now) const;
 
   private:
+    bool
+    has_vanishing_coefficient(const State &state) const;
+
     const Operators &operators;
     Warn             warn;
     Admissibility    admissibility;

@@ -16,6 +16,9 @@ namespace lbrfd
     /// These refer to the operators, which must outlive them.
     OdeSystem
     ode_system() const;
+
+    /// The State::lagged of that system.
+    mutable const BlockVector *lagged = nullptr;
     FieldStructure
     field_structure() const;
 

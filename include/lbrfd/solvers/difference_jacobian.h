@@ -20,9 +20,10 @@ namespace lbrfd
     Array
     field_norms(const BlockVector &x) const;
 
-    const Equations &equations;
-    double           t;
-    BlockVector      y, residual;
-    Array            norms_of_y;
+    const Equations   &equations;
+    double             t;
+    const BlockVector *lagged;
+    BlockVector        y, residual;
+    Array              norms_of_y;
   };
 } // namespace lbrfd

@@ -19,7 +19,7 @@ namespace lbrfd
 
     /// sum_j D_nj y_(m-n+j) = tau g(t_m, y_m)
     std::optional<Stages>
-    march(const History &history, double tolerance);
+    march(const History &history, double tolerance, bool is_judged = false);
 
     /// sum_j D_mj y_j = tau g(t_m, y_m) for m = 1, ..., n at once. It tries harder
     /// if the step must stay.

@@ -21,6 +21,9 @@ namespace lbrfd
 
     /// The shift of the matrix to solve with. For a single stage it must be C itself.
     double shift;
+
+    /// Whether an estimate will judge the step, which may then shrink. The coefficients of a single stage may lag at its guess.
+    bool is_judged = false;
   };
 
   /// Solves stage equations, and decides when the Jacobian is worth setting up anew.
@@ -97,5 +100,6 @@ namespace lbrfd
     /// False until the system has seen `jacobian`, which may come from a checkpoint.
     bool is_set_up         = false;
     bool latest_was_finite = true;
+    bool is_lagging        = false;
   };
 } // namespace lbrfd

@@ -17,6 +17,9 @@ namespace lbrfd
     unsigned long n_systems           = 0;
     unsigned long n_iterations        = 0;
     unsigned long n_latest_iterations = 0;
+
+    /// The error of an iterate over its correction, at its worst in the latest steps.
+    double understatement = 0;
   };
 
   /// What the choice of the next step depends on.
@@ -140,6 +143,7 @@ namespace lbrfd
       visit("jacobian_systems", state.jacobian.n_systems);
       visit("jacobian_iterations", state.jacobian.n_iterations);
       visit("jacobian_latest_iterations", state.jacobian.n_latest_iterations);
+      visit("jacobian_understatement", state.jacobian.understatement);
       visit("scale", state.control.scale);
       visit("order", state.control.order);
       visit("latest_errors", state.control.latest_errors);

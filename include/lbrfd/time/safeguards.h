@@ -27,6 +27,12 @@ namespace lbrfd
     /// The largest factor by which shift M - dR/dy has shrunk anywhere since it was set up.
     std::function<double(double shift, const State &set_up, const State &now)> softening;
 
+    /**
+ * Makes the coefficients that nearly vanish in places read this value and not the iterate, until it is called with null.
+ * False if there are none. They keep an iteration from converging in all but very short steps.
+ */
+    std::function<bool(const State *value)> lag_coefficients;
+
     /// What the data do within the step that follows, and a formula of this order would not see.
     std::function<std::optional<std::string>(
       const State &start, double step_size, unsigned int order)>
@@ -37,5 +43,30 @@ namespace lbrfd
 
     /// Tells the user why the result may be wrong. One warning on each topic is enough.
     std::function<void(const std::string &topic, const std::string &message)> warn;
+  };
+
+  /// Lets the coefficients lag for as long as it lives.
+  class Lag
+  {
+  public:
+    Lag(const Safeguards &safeguards, const State &value, const bool is_allowed)
+      : is_in_force(is_allowed && safeguards.lag_coefficients &&
+                    safeguards.lag_coefficients(&value))
+      , safeguards(safeguards)
+    {
+    }
+
+    Lag(const Lag &) = delete;
+
+    ~Lag()
+    {
+      if (is_in_force)
+        safeguards.lag_coefficients(nullptr);
+    }
+
+    const bool is_in_force;
+
+  private:
+    const Safeguards &safeguards;
   };
 } // namespace lbrfd

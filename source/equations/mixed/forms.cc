@@ -159,17 +159,21 @@ namespace lbrfd
       results.add(B.interior, {cell.cell}, std::move(local));
     };
 
+    const double raise = operands != nullptr ? raise_of_penalty(coefficient, operands->state) : 1;
+
     // sigma_I {c} [w] [q] - {c dw/dn} [q] - [w] {c dq/dn}, with weighted averages
     workers.face = [&](const FaceValues &face, Results &results) {
       const std::array<Array, 2> c =
         weighted_sides(coefficient, coefficient, face, layout, operands);
       const Matrix jumps = face.jumps();
-      const Matrix half  = face.integrate(
-        jumps,
-        Array::Ones(c[0].size()),
-        (interior_penalty(face, for_preconditioning) * (c[0] + c[1]) / 4).matrix().asDiagonal() *
-            jumps -
-          face.mean_normal_derivatives(c[0], c[1]));
+      const Matrix half =
+        face.integrate(jumps,
+                       Array::Ones(c[0].size()),
+                       (raise * interior_penalty(face, for_preconditioning) * (c[0] + c[1]) / 4)
+                             .matrix()
+                             .asDiagonal() *
+                           jumps -
+                         face.mean_normal_derivatives(c[0], c[1]));
       results.add(B.interior, {face.sides[0].cell, face.sides[1].cell}, half + half.transpose());
     };
 

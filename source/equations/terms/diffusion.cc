@@ -44,6 +44,7 @@ namespace lbrfd
     , coefficient(term.coefficient.function)
     , closures(forms.closures(term.of, term.is_open))
     , conserves(conserves)
+    , may_lag(forms.system.may_lag(term))
     , loads(forms, field)
   {
     const Discretization &discretization = forms.discretization;
@@ -110,19 +111,27 @@ namespace lbrfd
       }
   }
 
-  std::array<Matrix, 2>
-  Diffusion::on_faces(const std::size_t b, const Operands &operands) const
+  std::optional<Operands>
+  Diffusion::lagging(const State &state) const
   {
-    const CellLayout &layout = forms.discretization.layout;
-    const FaceBatch  &batch  = forms.faces().batches[b];
-    const auto       &sides  = batch.sides;
-    const double      t      = operands.state.t;
+    if (!may_lag || state.lagged == nullptr)
+      return {};
+    return std::optional<Operands>(
+      std::in_place, forms.discretization, State{state.t, *state.lagged, state.lagged});
+  }
 
+  std::array<Matrix, 2>
+  Diffusion::on_faces(const std::size_t b, const Vector &u, const Operands &of_coefficient) const
+  {
+    const CellLayout      &layout = forms.discretization.layout;
+    const FaceBatch       &batch  = forms.faces().batches[b];
+    const auto            &sides  = batch.sides;
+    const double           t      = of_coefficient.state.t;
     std::array<Samples, 2> own{Samples(batch.arguments(t)), Samples(batch.arguments(t))};
     Samples                mean(batch.arguments(t));
     for (const Variable variable : coefficient.solution_variables)
       {
-        const Vector &w     = operands.at(variable);
+        const Vector &w     = of_coefficient.at(variable);
         Array         first = sides[0].values(sides[0].gather(layout, w)),
               second        = sides[1].values(sides[1].gather(layout, w));
         if (coefficient.varies_in_space)
@@ -137,10 +146,10 @@ namespace lbrfd
       c[s] *= coefficient.on_side(batch, s, own[s].arguments) * batch.weights * (-factor / 2);
 
     // (sigma_I {c} [u] - {c du/dn}) [q] - [u] {c dq/dn}
-    const Vector &u   = operands.at(value_of_field(term.of));
-    const Matrix  u_0 = sides[0].gather(layout, u), u_1 = sides[1].gather(layout, u);
-    const Array   jump = sides[0].values(u_0) - sides[1].values(u_1);
-    const Array   flux = forms.faces().penalties[b] * (c[0] + c[1]) * jump -
+    const Matrix u_0 = sides[0].gather(layout, u), u_1 = sides[1].gather(layout, u);
+    const Array  jump = sides[0].values(u_0) - sides[1].values(u_1);
+    const Array  flux = raise_of_penalty(coefficient, of_coefficient.state) *
+                         forms.faces().penalties[b] * (c[0] + c[1]) * jump -
                        c[0] * sides[0].normal_derivatives(u_0) -
                        c[1] * sides[1].normal_derivatives(u_1);
     return {sides[0].test(flux, -c[0] * jump), sides[1].test(-flux, -c[1] * jump)};
@@ -154,23 +163,25 @@ namespace lbrfd
     const std::vector<FaceBatch> &batches        = forms.faces().batches;
     const State                  &state          = operands.state;
 
-    Variables variables = coefficient.solution_variables;
-    variables.push_back(value_of_field(term.of));
-    const auto    ghosts = operands.with_ghosts(variables);
-    const Vector &u      = operands.at(variables.back());
+    std::optional<Operands> lagged         = lagging(state);
+    Operands               &of_coefficient = lagged ? *lagged : operands;
+    const auto              ghosts         = operands.with_ghosts({value_of_field(term.of)}),
+               further_ghosts = of_coefficient.with_ghosts(coefficient.solution_variables);
+    const Vector &u           = operands.at(value_of_field(term.of));
 
     // c grad u . grad q
     discretization.for_each_batch(state.t, [&](Batch &batch) {
-      operands.bind(batch, coefficient.solution_variables);
-      const Array        c    = -factor * batch.evaluate(*term.coefficient.function, state.y);
+      of_coefficient.bind(batch, coefficient.solution_variables);
+      const Array c = -factor * batch.evaluate(*term.coefficient.function, of_coefficient.state.y);
       std::vector<Array> flux = batch.gradient(u);
       for (Array &component : flux)
         component *= c;
       batch.add_gradient_integrals(dst, flux);
     });
 
-    add_face_integrals(
-      dst, layout, batches, [&](const std::size_t batch) { return on_faces(batch, operands); });
+    add_face_integrals(dst, layout, batches, [&](const std::size_t batch) {
+      return on_faces(batch, u, of_coefficient);
+    });
 
     for (const FaceValues &face : discretization.boundary_faces)
       if (const Closure closure = closures[forms.setting.part(face)]; closure != Closure::flux)
@@ -199,8 +210,9 @@ namespace lbrfd
   {
     if (constant_matrix)
       return constant_matrix;
-    const auto B =
-      std::make_shared<Laplacian>(forms.laplacian(coefficient, closures, &operands, field));
+    std::optional<Operands> lagged = lagging(operands.state);
+    const auto              B      = std::make_shared<Laplacian>(
+      forms.laplacian(coefficient, closures, lagged ? &*lagged : &operands, field));
     if (conserves)
       require_conservation(B->interior, forms.discretization);
     return B;
@@ -218,6 +230,8 @@ namespace lbrfd
   void
   Diffusion::linearize_rest(Derivatives &derivatives, Operands &operands) const
   {
+    if (lagging(operands.state))
+      return;
     for (const auto &[variable, slope] : term.coefficient.derivatives)
       derivatives.push_back({variable,
                              factor,

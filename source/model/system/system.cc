@@ -109,6 +109,17 @@ namespace lbrfd
   }
 
   bool
+  System::may_lag(const DiffusionTerm &term) const
+  {
+    const Field &c = *term.coefficient.function;
+    for (unsigned int part = 0; part < n_parts; ++part)
+      if (term.is_open[part] || !term.slopes[part].empty() || equations[term.of].values[part])
+        return false;
+    return term.of >= fields.size() && depends_on_solution(c) && !depends_on_slopes(c) &&
+           !reads_stages(c);
+  }
+
+  bool
   System::has_algebraic_field() const
   {
     return std::any_of(

@@ -23,6 +23,13 @@ namespace lbrfd
     return 4. * degree * degree / thickness;
   }
 
+  /// The factor on sigma_I. A coefficient that lags vanishes in parts of cells, where the usual penalty lets B turn indefinite and spikes grow.
+  inline double
+  raise_of_penalty(const Coefficient &coefficient, const State &state)
+  {
+    return state.lagged != nullptr && !coefficient.solution_variables.empty() ? 8 : 1;
+  }
+
   /// What a Laplacian B(w, q) has on a part of the boundary, by what is given there.
   enum class Closure
   {

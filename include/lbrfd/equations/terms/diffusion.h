@@ -41,13 +41,17 @@ namespace lbrfd
     apply_at_points(Vector &dst, Operands &operands) const;
 
     std::array<Matrix, 2>
-    on_faces(std::size_t batch, const Operands &operands) const;
+    on_faces(std::size_t batch, const Vector &u, const Operands &of_coefficient) const;
+
+    /// The operands that the coefficient reads if it lags.
+    std::optional<Operands>
+    lagging(const State &state) const;
 
     const Forms       &forms;
     const unsigned int field;
     const Coefficient  coefficient;
     const Closures     closures;
-    const bool         conserves;
+    const bool         conserves, may_lag;
 
     /// Null if the coefficient changes.
     std::shared_ptr<const Laplacian> constant_matrix;

@@ -280,6 +280,10 @@ namespace lbrfd
     bool
     reads_stages(const Field &function) const;
 
+    /// Whether a term is that of a mobility which reads only the fields' values, and has no part in the boundary's terms.
+    bool
+    may_lag(const DiffusionTerm &term) const;
+
     /// A function with 0 in the place of the stages.
     FieldPointer
     at_rest(const FieldPointer &function) const;
