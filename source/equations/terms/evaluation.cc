@@ -128,9 +128,9 @@ namespace lbrfd
   {
     const Forms &forms = terms.forms;
     for (const std::vector<FieldPointer> &walls : terms.system.energy.walls)
- for (const FieldPointer &wall : walls)
-  make_all(solution_variables_of(*wall));
-double       sum   = 0;
+      for (const FieldPointer &wall : walls)
+        make_all(solution_variables_of(*wall));
+    double sum = 0;
     for (const FaceValues &face : discretization.boundary_faces)
       for (const FieldPointer &wall : terms.system.energy.walls[forms.setting.part(face)])
         sum += (face.evaluate(

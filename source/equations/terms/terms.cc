@@ -75,6 +75,7 @@ namespace lbrfd
 
     const std::vector<std::optional<BoundaryData>> &values = system.equations[unknown].values;
     std::vector<bool>                               is_held;
+    is_held.reserve(values.size());
     for (const std::optional<BoundaryData> &value : values)
       is_held.push_back(value.has_value());
     Lifting &made = liftings.try_emplace(unknown, Lifting{gradient(is_held), {}}).first->second;

@@ -4,6 +4,8 @@
 #include <lbrfd/model/field_algebra.h>
 #include <lbrfd/model/system/lowering.h>
 
+#include <boost/format.hpp>
+
 #include <set>
 #include <utility>
 
@@ -224,10 +226,12 @@ namespace lbrfd
 
         for (auto &[w, row] : rows)
           {
-            const std::string &name  = model.fields[w].name;
-            const std::string  cause = "the rates in the sources leave " + name +
-                                      "_t without a positive factor, so the equation of " + name +
-                                      " is ill-posed";
+            const std::string &name = model.fields[w].name;
+            const std::string  cause =
+              (boost::format("the rates in the sources leave %1%_t without a positive factor, so "
+                             "the equation of %1% is ill-posed") %
+               name)
+                .str();
             const FieldPointer pivot = row.extract(w).mapped();
             if (is_constant(*pivot) && !(pivot->value() > 0))
               throw InputError(model.fields[w].source->origin() + ": " + cause);

@@ -97,7 +97,7 @@ namespace lbrfd
       static ex
       beside_auto(const ex &sum, const Text &entry)
       {
-        const ex given = sum - auto_symbol();
+        ex given = sum - auto_symbol();
         if (given.has(auto_symbol()))
           throw InputError(entry.origin +
                            ": 'auto' must be a term that is added once, as in -u*u_x + auto");
