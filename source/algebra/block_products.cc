@@ -1,15 +1,21 @@
 #include <lbrfd/algebra/block_products.h>
+#include <lbrfd/algebra/dense.h>
 #include <lbrfd/algebra/parallel.h>
 
 #include <algorithm>
 #include <cstring>
 #include <map>
 
+#ifdef __AVX__
+#include <immintrin.h>
+#endif
+
 namespace lbrfd
 {
   namespace
   {
     /// The lines [top, top + height) of some rows of blocks that have the same values.
+    template <typename Number>
     struct Lines
     {
       double             *y;
@@ -17,21 +23,35 @@ namespace lbrfd
       double              factor;
       std::size_t         block_size;
       std::size_t         n_blocks;
-      const double       *values;
+      const Number       *values;
       const unsigned int *cells;
       std::size_t         top;
       std::size_t         height;
     };
 
+    template <typename Piece, typename Number>
+    void
+    load(Piece &piece, const Number *values)
+    {
+      if constexpr (std::is_same_v<Number, double>)
+        std::memcpy(&piece, values, sizeof(piece));
+#ifdef __AVX__
+      // GCC would convert the two halves apart.
+      else if constexpr (sizeof(Piece) == sizeof(__m256d))
+        piece = _mm256_cvtps_pd(_mm_loadu_ps(values));
+#endif
+      else
+        for (std::size_t i = 0; i < sizeof(Piece) / sizeof(double); ++i)
+          piece[i] = values[i];
+    }
+
     /// Keeps all sums in registers. The last piece of lines may overlap the one before it.
-    template <int length, int n_pieces, int n_rows>
+    template <int length, int n_pieces, int n_rows, typename Number>
     [[gnu::flatten]] void
-    add_rows(const Lines &lines, const unsigned int *cells)
+    add_rows(const Lines<Number> &lines, const unsigned int *cells)
     {
       using Piece [[gnu::vector_size(length * sizeof(double))]] = double;
-      const auto load = [](Piece &piece, const double *values) {
-        std::memcpy(&piece, values, sizeof(piece));
-      };
+
       const std::size_t n = lines.block_size, stride = lines.n_blocks + 1;
       const auto        start = [last = lines.height - length](const std::size_t piece) {
         return piece + 1 < n_pieces ? piece * length : last;
@@ -42,7 +62,7 @@ namespace lbrfd
       for (int i = 0; i < n_rows * n_pieces; ++i)
         sums[i / n_pieces][i % n_pieces] = Piece{};
 
-      const double *column = lines.values + lines.top;
+      const Number *column = lines.values + lines.top;
       for (std::size_t block = 1; block < stride; ++block)
         {
           const double *x[n_rows];
@@ -84,9 +104,9 @@ namespace lbrfd
         }
     }
 
-    template <int length, int n_pieces>
+    template <int length, int n_pieces, typename Number>
     void
-    add_group(const Lines &lines, const std::size_t n_rows)
+    add_group(const Lines<Number> &lines, const std::size_t n_rows)
     {
       const std::size_t stride = lines.n_blocks + 1;
       std::size_t       row    = 0;
@@ -97,22 +117,25 @@ namespace lbrfd
     }
 
     /// Takes up to 12 lines at a time, and never leaves fewer than 4.
+    template <typename Number>
     void
-    add_all_lines(Lines lines, const std::size_t n_rows)
+    add_all_lines(Lines<Number> lines, const std::size_t n_rows)
     {
       for (; lines.top < lines.block_size; lines.top += lines.height)
         {
           const std::size_t left = lines.block_size - lines.top;
           lines.height           = left <= 12 ? left : left < 16 ? 8 : 12;
-          (lines.height > 8  ? add_group<4, 3> :
-           lines.height > 4  ? add_group<4, 2> :
-           lines.height == 4 ? add_group<4, 1> :
-                               add_group<2, 2>)(lines, n_rows);
+          (lines.height > 8  ? add_group<4, 3, Number> :
+           lines.height > 4  ? add_group<4, 2, Number> :
+           lines.height == 4 ? add_group<4, 1, Number> :
+                               add_group<2, 2, Number>)(lines, n_rows);
         }
     }
   } // namespace
 
-  BlockProducts::BlockProducts(std::vector<Row> rows, const unsigned int block_size)
+  BlockProducts::BlockProducts(std::vector<Row>   rows,
+                               const unsigned int block_size,
+                               const bool         rounds)
     : block_size(block_size)
   {
     // A boundary has few rows, and the threads should share those too.
@@ -146,6 +169,34 @@ namespace lbrfd
           if (known->second && known->second->pays_for(group.n_rows))
             group.sparse = known->second;
         }
+    if (rounds)
+      round_values();
+  }
+
+  void
+  BlockProducts::round_values()
+  {
+    std::map<const double *, const Group *> first_with_values;
+    std::size_t                             size = 0;
+    for (std::vector<Group> &groups : stretches)
+      for (Group &group : groups)
+        if (first_with_values.emplace(group.values, &group).second)
+          group.first_rounded =
+            std::exchange(size, size + std::size_t(group.n_blocks) * block_size * block_size);
+
+    rounded.resize(size);
+    for (std::vector<Group> &groups : stretches)
+      for (Group &group : groups)
+        if (const Group &first = *first_with_values.at(group.values); &first != &group)
+          std::tie(group.first_rounded, group.unit) = std::tie(first.first_rounded, first.unit);
+        else
+          {
+            const Eigen::Map<const Array> values(
+              group.values, Eigen::Index(group.n_blocks) * block_size * block_size);
+            group.unit = std::max(values.abs().maxCoeff(), std::numeric_limits<double>::min());
+            Eigen::Map<Eigen::ArrayXf>(&rounded[group.first_rounded], values.size()) =
+              (values / group.unit).cast<float>();
+          }
   }
 
   void
@@ -155,17 +206,28 @@ namespace lbrfd
       for (const Group &group : stretches[i])
         if (group.sparse)
           group.sparse->add(y, x, factor, &cells[group.first_cell], group.n_rows);
+        else if (!rounded.empty())
+          add_all_lines<float>({y,
+                                x,
+                                factor * group.unit,
+                                block_size,
+                                group.n_blocks,
+                                &rounded[group.first_rounded],
+                                &cells[group.first_cell],
+                                0,
+                                0},
+                               group.n_rows);
         else
-          add_all_lines({y,
-                         x,
-                         factor,
-                         block_size,
-                         group.n_blocks,
-                         group.values,
-                         &cells[group.first_cell],
-                         0,
-                         0},
-                        group.n_rows);
+          add_all_lines<double>({y,
+                                 x,
+                                 factor,
+                                 block_size,
+                                 group.n_blocks,
+                                 group.values,
+                                 &cells[group.first_cell],
+                                 0,
+                                 0},
+                                group.n_rows);
     });
   }
 } // namespace lbrfd

@@ -56,6 +56,13 @@ namespace lbrfd
   }
 
   void
+  CellBlockMatrix::clear_row(const unsigned int row)
+  {
+    arranged.is_current.store(false, std::memory_order_relaxed);
+    rows[row] = {};
+  }
+
+  void
   CellBlockMatrix::share_row(const unsigned int        row,
                              std::vector<unsigned int> columns,
                              const unsigned int        other_row)
@@ -89,7 +96,7 @@ namespace lbrfd
     rows[row] = std::move(sorted);
   }
 
-  void
+  std::size_t
   CellBlockMatrix::share_equal_rows()
   {
     // The vertices of a regular mesh are rounded, so its cells differ by some eps L / h.
@@ -132,21 +139,42 @@ namespace lbrfd
         if (!found && std::isfinite(key))
           distinct.emplace(key, row.values);
       }
+    return distinct.size();
+  }
+
+  std::vector<BlockProducts::Row>
+  CellBlockMatrix::filled_rows() const
+  {
+    std::vector<BlockProducts::Row> filled;
+    for (unsigned int cell = 0; cell < cell_layout.n_owned_cells(); ++cell)
+      if (const Row &row = rows[cell]; !row.columns.empty())
+        filled.push_back({cell, &row.columns, row.values->data()});
+    return filled;
+  }
+
+  BlockProducts
+  CellBlockMatrix::rounded_products() const
+  {
+    return {filled_rows(), n, true};
+  }
+
+  void
+  CellBlockMatrix::use_product(Product product)
+  {
+    arranged.product    = std::move(product);
+    arranged.is_current = true;
   }
 
   void
   CellBlockMatrix::vmult_add(Vector &dst, const Vector &src, const double factor) const
   {
     if (!arranged.is_current.exchange(true))
-      {
-        std::vector<BlockProducts::Row> filled;
-        for (unsigned int cell = 0; cell < cell_layout.n_owned_cells(); ++cell)
-          if (const Row &row = rows[cell]; !row.columns.empty())
-            filled.push_back({cell, &row.columns, row.values->data()});
-        arranged.products.emplace(std::move(filled), n);
-      }
+      arranged.product = [products = BlockProducts(filled_rows(), n)](
+                           double *y, const double *x, const double scale) {
+        products.add(y, x, scale);
+      };
 
     const GhostAccess ghosts(src);
-    arranged.products->add(dst.begin(), src.begin(), factor);
+    arranged.product(dst.begin(), src.begin(), factor);
   }
 } // namespace lbrfd

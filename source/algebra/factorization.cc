@@ -1,4 +1,5 @@
 #include <lbrfd/algebra/cholesky/multifrontal.h>
+#include <lbrfd/algebra/cholmod.h>
 #include <lbrfd/algebra/trilinos.h>
 #include <lbrfd/algebra/umfpack.h>
 
@@ -9,7 +10,8 @@ namespace lbrfd
   {
     if (matrix.layout().ranks.size() > 1)
       return factor_general(matrix);
-    return factor_multifrontal(std::move(matrix), precision);
+    Supernodes plan = plan_cholesky(matrix);
+    return factor_multifrontal(std::move(matrix), std::move(plan), precision);
   }
 
   std::unique_ptr<Factorization>

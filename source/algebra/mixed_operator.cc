@@ -100,6 +100,12 @@ namespace lbrfd
     Vector mu;
     mu.reinit(src, true);
     potential(mu, src);
+    vmult(dst, src, mu, shift);
+  }
+
+  void
+  MixedOperator::vmult(Vector &dst, const Vector &src, const Vector &mu, const double shift) const
+  {
     mass->vmult(dst, src);
     owned(dst) *= shift;
     transport->vmult_add(dst, mu, transport_factor);

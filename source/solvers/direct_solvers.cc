@@ -91,14 +91,20 @@ namespace lbrfd
     }
   } // namespace
 
+  Precision
+  precision_for(const CellBlockMatrix &K, const BlockDiagonal &mass, const double shift)
+  {
+    const double condition = mean_condition(K, mass, shift);
+    return condition < largest_condition_to_compute ? Precision::single :
+           condition < largest_condition_to_store   ? Precision::reduced :
+                                                      Precision::full;
+  }
+
   std::shared_ptr<const Factorization>
   cholesky(CellBlockMatrix K, const BlockDiagonal &mass, const double shift, SolverCounts &counts)
   {
     ++counts.n_factorizations;
-    const double    condition = mean_condition(K, mass, shift);
-    const Precision precision = condition < largest_condition_to_compute ? Precision::single :
-                                condition < largest_condition_to_store   ? Precision::reduced :
-                                                                           Precision::full;
+    const Precision precision = precision_for(K, mass, shift);
     return factor_symmetric(std::move(K), precision);
   }
 

@@ -1,4 +1,5 @@
 #include <lbrfd/model/expression.h>
+#include <lbrfd/solvers/boundary_strip.h>
 #include <lbrfd/solvers/clamped_edges.h>
 #include <lbrfd/solvers/paper_solver.h>
 
@@ -30,17 +31,22 @@ namespace lbrfd
       vertices = equations.discretization.space->vertex_space();
   }
 
-  const Laplacian &
-  PaperSolver::laplacian_at(const State &state)
+  Clamps
+  PaperSolver::clamps_for(const MixedOperator &A, const Contrast &contrast) const
   {
-    if (!preconditioning_laplacian || evolves(*m))
-      {
-        Operands operands(equations.discretization, state);
-        preconditioning_laplacian =
-          forms.laplacian(Coefficient::geometric_mean(kappa, m), closures, &operands, 0, true);
-        preconditioning_laplacian->interior.share_equal_rows();
-      }
-    return *preconditioning_laplacian;
+    if (!forms.penalties.boundary_value &&
+        (!forms.penalties.boundary_slope || forms.penalties.boundary_slope->is_zero()))
+      return {std::make_shared<ClampedEdges>(forms, A, shift, contrast.kappa, contrast.m), nullptr};
+
+    const Forms automatic(
+      forms.setting, {nullptr, nullptr, forms.penalties.interior, forms.penalties.interior_jump});
+    CellBlockMatrix lower_order = *A.lower_order;
+    lower_order.add(-1, forms.penalty(forms.system.equations[0]));
+    lower_order.add(1, automatic.penalty(forms.system.equations[0]));
+    MixedOperator other = A;
+    other.lower_order   = std::make_shared<CellBlockMatrix>(std::move(lower_order));
+    return {std::make_shared<ClampedEdges>(automatic, other, shift, contrast.kappa, contrast.m),
+            std::make_shared<BoundaryStrip>(forms, A, shift, equations.traits.is_symmetric_linear)};
   }
 
   ShiftedSolver
@@ -50,35 +56,44 @@ namespace lbrfd
     const auto            largest = [&](const Array &values) {
       return space.layout.ranks.max(values.size() > 0 ? values.maxCoeff() : 0);
     };
-    const auto plain = [&] { return forms.unit_laplacian(closures, true); };
-
-    Contrast contrast{
+    const bool is_symmetric = equations.traits.is_symmetric_linear;
+    Operands   operands(space, state);
+    Contrast   contrast{
       nullptr, nullptr, space.cell_means(*kappa, state), space.cell_means(*m, state).abs()};
     const double largest_m = largest(contrast.m);
     contrast.m             = contrast.m.max(least_m * largest_m);
 
-    OperatorKind kind{equations.traits.is_symmetric_linear, nullptr};
-    if (is_clamped && largest_m > 0)
-      kind.clamped_edges =
-        std::make_shared<ClampedEdges>(forms,
-                                       A,
-                                       shift,
-                                       kind.is_symmetric,
-                                       *plain(),
-                                       (shift / (contrast.kappa * contrast.m)).sqrt(),
-                                       *vertices);
-
     if (const Array ratio = contrast.kappa / contrast.m;
-        (depends_on_space(*kappa) || depends_on_space(*m)) && largest_m > 0 &&
-        largest(ratio) * largest(ratio.inverse()) > mild_contrast)
+        largest_m > 0 &&
+        (is_clamped || ((depends_on_space(*kappa) || depends_on_space(*m)) &&
+                        largest(ratio) * largest(ratio.inverse()) > mild_contrast)))
       {
-        contrast.plain = plain();
-        if (Operands operands(space, state); !is_constant(*m))
-          contrast.with_m = std::make_shared<Laplacian>(
-            forms.laplacian(Coefficient(m), closures, &operands, 0, true));
-        return make_iterative_solver(A, contrast, shift, *vertices, kind, counts);
+        contrast.plain = forms.unit_laplacian(closures, true);
+        if (!is_constant(*m))
+          contrast.with_m =
+            compacted(forms.laplacian(Coefficient(m), closures, &operands, 0, true));
+        return make_split_solver(A,
+                                 contrast,
+                                 is_clamped ? clamps_for(A, contrast) : Clamps(),
+                                 shift,
+                                 *vertices,
+                                 is_symmetric,
+                                 counts);
       }
-    return make_iterative_solver(A, laplacian_at(state), shift, *vertices, kind, counts);
+
+    if (is_constant(*kappa) && is_constant(*m) && largest_m > 0)
+      return make_two_field_solver(A,
+                                   forms.unit_laplacian(closures, true),
+                                   std::sqrt(kappa->value() * largest_m),
+                                   shift,
+                                   *vertices,
+                                   is_symmetric,
+                                   counts);
+    if (!preconditioning_laplacian || evolves(*m))
+      preconditioning_laplacian = compacted(
+        forms.laplacian(Coefficient::geometric_mean(kappa, m), closures, &operands, 0, true));
+    return make_two_field_solver(
+      A, preconditioning_laplacian, 1, shift, *vertices, is_symmetric, counts);
   }
 
   void

@@ -1,4 +1,4 @@
-#include <lbrfd/solvers/multigrid_laplacian.h>
+
 #include <lbrfd/solvers/split_preconditioner.h>
 
 namespace lbrfd
@@ -41,51 +41,8 @@ namespace lbrfd
                                              SolverCounts    &counts)
     : equations(equations)
     , rates(*equations.setting)
-    , iterative(iterative)
-    , counts(counts)
+    , laplace_solvers(equations.forms, iterative, counts)
   {
-  }
-
-  SplitPreconditioners::Factor
-  SplitPreconditioners::factor(const Laplacian &L, const Array &shifts)
-  {
-    const BlockDiagonal &mass   = *equations.discretization.mass;
-    const CellLayout    &layout = equations.discretization.layout;
-    if (iterative && !vertices)
-      vertices = equations.discretization.space->vertex_space();
-    if (vertices)
-      return [H = std::make_shared<MultigridLaplacian>(mass, L, shifts, *vertices)](
-               Vector &x, const double reduction, const bool is_last, const bool is_only) {
-        if (is_only)
-          H->multigrid->solve(x.begin());
-        else
-          H->solve(x, is_last ? reduction : std::min(reduction, H->least_reduction));
-      };
-
-    const double least_shift = layout.ranks.min(shifts.size() > 0 ? shifts.minCoeff() : HUGE_VAL);
-    return [H       = cholesky(shifted_laplacian(mass, L, shifts), mass, least_shift, counts),
-            &counts = counts](Vector &x, double, bool, bool) {
-      ++counts.n_solves;
-      H->solve(x.begin());
-    };
-  }
-
-  SplitPreconditioners::Factor
-  SplitPreconditioners::shared_factor(const std::shared_ptr<const Laplacian> &L, const double shift)
-  {
-    const std::pair key(L.get(), shift);
-    in_use.insert(unused.extract(key));
-    if (in_use.count(key) == 0)
-      in_use.emplace(
-        key,
-        factor(*L, Array::Constant(equations.discretization.layout.n_owned_cells(), key.second)));
-    return in_use.at(key);
-  }
-
-  void
-  SplitPreconditioners::drop_unused()
-  {
-    unused = std::exchange(in_use, {});
   }
 
   SplitPreconditioners::Inverse
@@ -144,7 +101,7 @@ namespace lbrfd
     inner                     = inner.max(least_relative_coefficient * largest(inner));
     Array outer               = sign * full.col(n_roots) / inner;
 
-    std::vector<Factor> factors;
+    std::vector<LaplaceSolvers::Inverse> factors;
     for (unsigned int r = 0; r < n_roots; ++r)
       {
         const Array    shifts   = full.col(r) / full.col(r + 1);
@@ -157,22 +114,21 @@ namespace lbrfd
         if (!scale)
           {
             Operands operands(space, state);
-            factors.push_back(factor(
-              forms.laplacian(Coefficient::geometric_mean(c, c), closures, &operands, field, true),
-              shifts * inner));
+            factors.push_back(laplace_solvers.make(
+              Coefficient::geometric_mean(c, c), closures, operands, field, shifts * inner));
             continue;
           }
-        const auto L = forms.unit_laplacian(closures, true);
+
         outer *= *scale;
         if (const auto common = representative(shifts, ranks))
           {
             // A power of 2 serves for longer. The long waves stay right, as a startup needs that.
             const double rounded = std::exp2(std::round(std::log2(*common)));
-            factors.push_back(shared_factor(L, rounded));
+            factors.push_back(laplace_solvers.shared(closures, rounded));
             outer *= *common / rounded;
           }
         else
-          factors.push_back(factor(*L, shifts));
+          factors.push_back(laplace_solvers.make(closures, shifts));
       }
 
     // Where the equation has its coefficient: outside all Laplacians, within them all, or before the last.

@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/small_products.h>
 #include <lbrfd/space/discretization.h>
 
 namespace lbrfd
@@ -170,8 +171,10 @@ namespace lbrfd
     if (const BasisTable &basis = *discretization.basis; discretization.tensor_basis)
       discretization.tensor_basis->evaluate(values.data(), unknowns.data(), n_cells, derivative);
     else
-      Eigen::Map<Matrix>(values.data(), basis.values.rows(), n_cells).noalias() =
-        (derivative ? basis.gradients[*derivative] : basis.values) * unknowns;
+      multiply(values.data(),
+               derivative ? basis.gradients[*derivative] : basis.values,
+               unknowns.data(),
+               n_cells);
     return values;
   }
 
@@ -181,12 +184,15 @@ namespace lbrfd
                         const TensorBasis::Derivative derivative) const
   {
     auto unknowns = discretization.layout.by_cell(dst).middleCols(first_cell, n_cells);
-    if (const BasisTable &basis = *discretization.basis; discretization.tensor_basis)
+    if (const BasisTable &basis = discretization.transposed_basis; discretization.tensor_basis)
       discretization.tensor_basis->add_transposed(
         unknowns.data(), weighted.data(), n_cells, derivative);
     else
-      unknowns.noalias() += (derivative ? basis.gradients[*derivative] : basis.values).transpose() *
-                            Eigen::Map<const Matrix>(weighted.data(), basis.values.rows(), n_cells);
+      multiply(unknowns.data(),
+               derivative ? basis.gradients[*derivative] : basis.values,
+               weighted.data(),
+               n_cells,
+               true);
   }
 
   void

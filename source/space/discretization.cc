@@ -40,8 +40,13 @@ namespace lbrfd
       coordinates.middleRows(first, points_per_cell) = cell.coordinates;
       inverse_jacobians.middleRows(std::size_t(cell.cell) * n_jacobians, n_jacobians) =
         cell.inverse_jacobians.topRows(n_jacobians);
-      if (cell.cell == 0)
-        basis = cell.basis;
+      if (cell.cell > 0)
+        return;
+      basis            = cell.basis;
+      transposed_basis = *basis;
+      transposed_basis.values.transposeInPlace();
+      for (Matrix &gradient : transposed_basis.gradients)
+        gradient.transposeInPlace();
     };
     workers.face = [&](const FaceValues &face, Results &results) {
       // A face between two ranks is seen by both.

@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/small_products.h>
 #include <lbrfd/space/face_batches.h>
 
 #include <map>
@@ -54,7 +55,7 @@ namespace lbrfd
     times_table(const Matrix &table, const Matrix &unknowns)
     {
       Array values(table.rows() * unknowns.cols());
-      Eigen::Map<Matrix>(values.data(), table.rows(), unknowns.cols()).noalias() = table * unknowns;
+      multiply(values.data(), table, unknowns.data(), unknowns.cols());
       return values;
     }
   } // namespace

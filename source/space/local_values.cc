@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/small_products.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/space/local_values.h>
 
@@ -46,7 +47,12 @@ namespace lbrfd
   Matrix
   QuadraturePoints::integrate(const Matrix &test, const Array &factor, const Matrix &trial) const
   {
-    return test.transpose() * Matrix((factor * weights).matrix().asDiagonal() * trial);
+    Matrix integrals(test.cols(), trial.cols());
+    multiply(integrals.data(),
+             test.transpose() * (factor * weights).matrix().asDiagonal(),
+             trial.data(),
+             trial.cols());
+    return integrals;
   }
 
   Matrix

@@ -1,7 +1,6 @@
 // Takes the place of our Cholesky factorisation in the program lbrfd_with_cholmod, to time the two.
 
 #include <lbrfd/algebra/cholesky/multifrontal.h>
-#include <lbrfd/algebra/cholmod.h>
 
 #include <suitesparse/cholmod.h>
 
@@ -14,12 +13,13 @@ namespace lbrfd
     public:
       /// It gets the same order of elimination as ours, which is cheap to find
       /// on the graph of cells.
-      explicit Cholmod(const CellBlockMatrix &blocks)
+      Cholmod(const CellBlockMatrix &blocks, const Supernodes &plan)
         : size(blocks.layout().partitioner->size())
       {
         const SuiteSparse_long        n = blocks.block_size();
-        std::vector<SuiteSparse_long> starts{0}, rows, order;
-        std::vector<double>           entries;
+        std::vector<SuiteSparse_long> starts{0}, rows,
+          order(plan.permutation.begin(), plan.permutation.end());
+        std::vector<double> entries;
         for (SuiteSparse_long column = 0; column < SuiteSparse_long(size); ++column)
           {
             const std::vector<unsigned int> &cells = blocks.columns(column / n);
@@ -31,9 +31,6 @@ namespace lbrfd
                 }
             starts.push_back(rows.size());
           }
-        for (const unsigned int cell : elimination_order(graph_of(blocks), blocks.block_size()))
-          for (SuiteSparse_long i = 0; i < n; ++i)
-            order.push_back(cell * n + i);
 
         cholmod_sparse matrix{};
         matrix.nrow = matrix.ncol = size;
@@ -85,9 +82,9 @@ namespace lbrfd
 
   // NOLINTBEGIN(performance-unnecessary-value-param): the signature is that of the function it replaces.
   std::unique_ptr<Factorization>
-  factor_multifrontal(CellBlockMatrix matrix, Precision)
+  factor_multifrontal(CellBlockMatrix matrix, Supernodes plan, Precision)
   // NOLINTEND(performance-unnecessary-value-param)
   {
-    return std::make_unique<Cholmod>(matrix);
+    return std::make_unique<Cholmod>(matrix, plan);
   }
 } // namespace lbrfd

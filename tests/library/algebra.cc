@@ -1,5 +1,6 @@
 #include <lbrfd/algebra/cholesky/tree_schedule.h>
 #include <lbrfd/algebra/factorization.h>
+#include <lbrfd/algebra/small_products.h>
 
 #include <deal.II/base/multithread_info.h>
 
@@ -64,12 +65,44 @@ namespace
         EXPECT_EQ(matrix.kth_block(1, 0).data(), matrix.kth_block(2, 0).data());
         expect_product(matrix, original);
 
+        matrix.rounded_products().add((y = 0).begin(), x.begin(), 1e60);
+        EXPECT_LT((owned(y) / 1e60 - original * owned(x)).norm(), 1e-7 * owned(y).norm() / 1e60)
+          << n;
+
         const CellBlockMatrix copy = matrix;
         matrix.block(2, 2).setOnes();
         matrix.block(0, 9).setOnes();
         expect_product(matrix, dense(matrix));
         expect_product(copy, original);
       }
+  }
+
+  template <typename Number>
+  void
+  expect_small_products(const double round_off)
+  {
+    std::mt19937 generator(3);
+    for (unsigned int height = 1; height <= 140; ++height)
+      {
+        const unsigned int           width = generator() % 40, n_columns = generator() % 12;
+        const bool                   adds = generator() % 2 == 0;
+        const Eigen::MatrixX<Number> A    = random_matrix(height, width, generator).cast<Number>(),
+                                     X = random_matrix(width, n_columns, generator).cast<Number>();
+
+        // The column after the last must stay as it is.
+        Eigen::MatrixX<Number> Y = random_matrix(height, n_columns + 1, generator).cast<Number>(),
+                               expected = Y;
+        expected.leftCols(n_columns)    = Number(adds ? 1 : 0) * Y.leftCols(n_columns) + A * X;
+        SmallProducts<Number>::multiply(
+          Y.data(), A.data(), X.data(), height, width, n_columns, adds);
+        EXPECT_LT((Y - expected).cwiseAbs().maxCoeff(), round_off) << height;
+      }
+  }
+
+  TEST(SmallProducts, AgreeWithEigenForAnyShape)
+  {
+    expect_small_products<double>(1e-13);
+    expect_small_products<float>(1e-5);
   }
 
   /// The rows differ in scale, as those of a graded mesh do, and so do the right-hand sides.

@@ -1,5 +1,7 @@
 // Each quick way to apply or invert an operator, against the assembled forms.
 
+#include <lbrfd/equations/mixed/simplex_laplacian.h>
+#include <lbrfd/model/expression.h>
 #include <lbrfd/solvers/transform/spectral_inverse.h>
 #include <lbrfd/solvers/transforms.h>
 
@@ -151,6 +153,72 @@ namespace
               waves, [&](const Array &s) -> Array { return 1e60 * (shift + s); }, precision)
               ->solve(found.begin());
             EXPECT_LT(relative_distance(found, x), error) << seed;
+          }
+      }
+  }
+
+  TEST(FastPaths, TheLaplacianOfSimplicesIsTheAssembledOne)
+  {
+    for (unsigned int seed = 0; seed < 12; ++seed)
+      {
+        const RandomBox box(seed);
+        const auto      equations = box.equations_on(shaken(box.mesh(true), box));
+        const Forms    &forms     = equations->forms;
+        const Vector    x         = random_fields(*equations, seed).block(0);
+        Vector          assembled = x, computed = x;
+        forms
+          .laplacian(Coefficient(constant_field(1)), Closures(forms.system.n_parts, Closure::flux))
+          .vmult_add(assembled, x, -2);
+        SimplexLaplacian(equations->discretization, [&](const FaceValues &face) {
+          return forms.interior_penalty(face.h, face.thickness);
+        })(computed.begin(), x.begin(), -2);
+        EXPECT_LT((computed -= assembled).l2_norm(), 1e-12 * assembled.l2_norm()) << seed;
+      }
+  }
+
+  /// In the norm of the assembled matrix H, the iteration x += (hybrid form)^-1 (b - H x) must contract well, and leave no error in a constant.
+  TEST(FastPaths, TheHybridFormIsNearTheAssembledLaplacian)
+  {
+    for (unsigned int seed = 0; seed < 18; ++seed)
+      {
+        const RandomBox box(seed);
+        const auto      equations =
+          box.equations_on(seed % 3 == 0 ? box.mesh() : shaken(box.mesh(seed % 3 == 1), box));
+        const Forms          &forms          = equations->forms;
+        const Discretization &discretization = equations->discretization;
+        const Closures        closures(forms.system.n_parts,
+                                seed % 4 < 2 ? Closure::flux : Closure::value);
+        const Coefficient     coefficient(constant_field(std::pow(10., 7. * (seed % 5) - 14)));
+        const Array           shifts = std::pow(10., 7. * (seed % 5) - 14) *
+                             Array::LinSpaced(discretization.layout.n_owned_cells(), 10, 30);
+        const CellBlockMatrix H = shifted_laplacian(
+          *discretization.mass, forms.laplacian(coefficient, closures, nullptr, 0, true), shifts);
+
+        HybridFactors factors;
+        for (const Precision precision : {Precision::full, Precision::reduced})
+          {
+            const auto inverse     = factors.factor(forms.hybrid_laplacian(coefficient, closures),
+                                                *discretization.mass,
+                                                shifts,
+                                                precision);
+            Vector     image       = discretization.layout.make_vector();
+            const auto contraction = [&](Vector &error) {
+              H.vmult_add(image = 0, error);
+              const double before = image * error;
+              inverse->solve(image.begin());
+              error -= image;
+              H.vmult_add(image = 0, error);
+              return std::sqrt(image * error / before);
+            };
+            Vector error = random_fields(*equations, seed).block(0);
+            for (unsigned int i = 0; i < 8; ++i)
+              EXPECT_LT(contraction(error), 0.4) << seed;
+            if (seed % 4 < 2)
+              {
+                EXPECT_LT(contraction(error = discretization.one),
+                          precision == Precision::full ? 1e-8 : 1e-2)
+                  << seed;
+              }
           }
       }
   }

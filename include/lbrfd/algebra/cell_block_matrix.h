@@ -5,6 +5,7 @@
 #include <lbrfd/algebra/cell_layout.h>
 
 #include <atomic>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -62,19 +63,36 @@ namespace lbrfd
     void
     add(double factor, const BlockDiagonal &other);
 
+    void
+    clear_row(unsigned int row);
+
     /// Gives `row` the blocks of another row, without a copy, but in these columns.
     void
     share_row(unsigned int row, std::vector<unsigned int> columns, unsigned int other_row);
 
-    /// Stores rows that agree to round-off once. On a regular mesh the matrix then fits in cache.
-    void
+    /// Stores rows that agree to round-off once. On a regular mesh the matrix then fits in cache. Returns how many it keeps.
+    std::size_t
     share_equal_rows();
+
+    /// y += factor A x, with the ghosts of x.
+    using Product = std::function<void(double *y, const double *x, double factor)>;
+
+    /// Takes a faster way to its products, until it changes. A copy goes without.
+    void
+    use_product(Product product);
+
+    /// Products that no longer need this matrix, with its entries in single precision.
+    BlockProducts
+    rounded_products() const;
 
     /// dst += factor A src
     void
     vmult_add(Vector &dst, const Vector &src, double factor = 1) const;
 
   private:
+    std::vector<BlockProducts::Row>
+    filled_rows() const;
+
     /// Orders the blocks by their values, so that equal rows look equal however
     /// they were assembled.
     void
@@ -104,8 +122,8 @@ namespace lbrfd
         return *this;
       }
 
-      std::atomic<bool>            is_current = false;
-      std::optional<BlockProducts> products;
+      std::atomic<bool> is_current = false;
+      Product           product;
     };
 
     CellLayout          cell_layout;

@@ -77,6 +77,10 @@ namespace lbrfd
     void
     vmult(Vector &dst, const Vector &src, double shift) const;
 
+    /// The same with any mu in place of the potential of `src`.
+    void
+    vmult(Vector &dst, const Vector &src, const Vector &mu, double shift) const;
+
     /// shift M + C + m B W B^T, which is shift M + A when that is symmetric.
     CellBlockMatrix
     eliminated_matrix(double shift) const;

@@ -1,67 +1,78 @@
 #pragma once
 
 #include <lbrfd/equations/mixed/forms.h>
-#include <lbrfd/solvers/multigrid_laplacian.h>
 
 namespace lbrfd
 {
   /**
-   * Turns a preconditioner P^-1 for simply supported edges into one for K = shift M +
-   * A with clamped ones.
+   * Restates K u = b, for K = shift M + A with clamped edges, so that a preconditioner for simply supported ones suits it.
    *
-   * K is about P plus a penalty of 2 beta on the slope at the edge. By Woodbury's formula its
-   * inverse needs the edge moment that undoes a slope g. That is 2 beta D (D + beta)^-1 g, where D
-   * takes boundary values to the slope of their harmonic extension (Glowinski and Pironneau, 1979),
-   * and it costs one Laplace problem with a Robin condition. What varies from cell to cell along
-   * the edge is left to exact solves on a strip of cells, before and after.
+   * The mean of mu on each clamped face becomes an unknown of its own, the moment. For given moments the edge is
+   * simply supported. Their equation says that the slope vanishes, and its Schur complement is about the inverse of
+   * twice the root of the boundary's Laplacian (Glowinski and Pironneau, 1979). A singular integral gives that root.
+   *
+   * The first block of a vector is u, and the second has the moments or the slopes.
    */
   class ClampedEdges
   {
   public:
-    using Preconditioner = std::function<void(Vector &dst, const Vector &src)>;
+    /// `kappa` and `m` are the means on each cell.
+    ClampedEdges(
+      const Forms &forms, MixedOperator A, double shift, const Array &kappa, const Array &m);
 
-    /// `plain` is the Laplacian for preconditioning with the coefficient 1, and `shifts` has
-    /// sqrt(shift / (kappa M)) on each cell. The forms must outlive this.
-    ClampedEdges(const Forms       &forms,
-                 MixedOperator      A,
-                 double             shift,
-                 bool               is_symmetric,
-                 const Laplacian   &plain,
-                 const Array       &shifts,
-                 const VertexSpace &vertices);
+    /// The right-hand side of the whole system.
+    BlockVector
+    extended(const Vector &b) const;
 
     void
-    precondition(Vector &dst, const Vector &src, const Preconditioner &supported) const;
+    vmult(BlockVector &dst, const BlockVector &src) const;
+
+    /// Turns the slopes of a residual into moments, once its first block has become the change of u.
+    void
+    find_moments(BlockVector &x) const;
+
+    /// A factor on the middle of H^-1 M H^-1. In K only sigma_0 resists some functions on the boundary cells, where H^2 has the square of its own penalty.
+    BlockDiagonal softening;
 
   private:
     struct Face
     {
-      const FaceValues *values;
-
-      /// sigma q - dq/dn, which is what P has on the edge and K lacks, times sqrt(kappa M).
-      Matrix slopes;
-      double beta;
+      Coordinates centre, normal;
+      double      measure;
     };
 
-    /// K on the strip alone.
-    CellBlockMatrix
-    strip_matrix() const;
+    struct Cell
+    {
+      unsigned int number;
 
-    /// x += the solution on the strip alone
-    void
-    relax_strip(Vector &x, const Vector &residual) const;
+      /// The rank's numbers for its clamped faces.
+      std::vector<unsigned int> faces;
 
-    /// The load of the moment that undoes the slope of u.
-    Vector
-    edge_load(const Vector &u) const;
+      /// The integrals T of the basis on these, the functions M^-1 T, and the inverse of T^T M^-1 T.
+      Matrix integrals, lifts, inverse_gram;
+    };
 
-    MixedOperator                       A;
-    double                              shift;
-    std::vector<Face>                   faces;
-    std::unique_ptr<MultigridLaplacian> robin;
+    /// The loads on the faces by which mu exceeds the given means. They are kappa times the slopes.
+    Array
+    slopes(const Vector &mu, const Array &moments) const;
 
-    /// This rank's cells near a clamped face.
-    std::vector<unsigned int>      strip;
-    std::unique_ptr<Factorization> strip_factors;
+    /// The weights of all faces in the singular integral at one of this rank's.
+    Array
+    kernel(unsigned int face) const;
+
+    MixedOperator     A;
+    double            shift;
+    unsigned int      dimension;
+    std::vector<Face> faces;
+    std::vector<Cell> cells;
+
+    /// For this rank's faces: the integral of 1, the cell's thickness, the depth to which a moment acts, about what it does to u, and the diagonal of the root.
+    Array areas, thicknesses, depths, effects, diagonal;
+
+    /// Those of all ranks.
+    Eigen::ArrayX3d all_centres, all_normals;
+    Array           all_measures;
+
+    std::shared_ptr<const dealii::Utilities::MPI::Partitioner> face_partitioner;
   };
 } // namespace lbrfd

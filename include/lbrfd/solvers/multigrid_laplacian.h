@@ -5,23 +5,22 @@
 
 namespace lbrfd
 {
-  /// The reduction that round-off still allows an iteration with a Laplacian or its square.
-  constexpr double finest_reduction = 1e-11;
 
   /// H = shifts M + L for a symmetric Laplacian L, with its multigrid cycle.
   struct MultigridLaplacian
   {
-    MultigridLaplacian(const BlockDiagonal &mass,
-                       const Laplacian     &L,
-                       const Array         &shifts,
-                       const VertexSpace   &vertices);
+    MultigridLaplacian(const BlockDiagonal             &mass,
+                       std::shared_ptr<const Laplacian> L,
+                       const Array                     &shifts,
+                       const VertexSpace               &vertices);
 
     /// Replaces x by H^-1 x, by conjugate gradients.
     void
     solve(Vector &x, double reduction) const;
 
-    CellBlockMatrix                H;
-    std::unique_ptr<Factorization> multigrid;
+    std::shared_ptr<const Laplacian> L;
+    BlockDiagonal                    shifted_mass;
+    std::unique_ptr<Factorization>   multigrid;
 
     /// What a solve must reach if another Laplacian will magnify its error.
     double least_reduction;

@@ -29,8 +29,8 @@ namespace lbrfd
     ShiftedSolver
     iterative_solver(const MixedOperator &A, const State &state);
 
-    const Laplacian &
-    laplacian_at(const State &state);
+    Clamps
+    clamps_for(const MixedOperator &A, const Contrast &contrast) const;
 
     const MixedEquations &equations;
     const Forms          &forms;
@@ -45,9 +45,10 @@ namespace lbrfd
     std::optional<Transforms>  transforms;
     std::optional<VertexSpace> vertices;
 
-    std::optional<Laplacian> preconditioning_laplacian;
-    ShiftedSolver            solver;
-    double                   shift = 0;
+    /// That with the coefficient sqrt(kappa m), unless it is constant.
+    std::shared_ptr<const Laplacian> preconditioning_laplacian;
+    ShiftedSolver                    solver;
+    double                           shift = 0;
 
     /// The shift of `solver`, or 0 if its set-up has failed.
     double reusable_shift = 0;

@@ -26,7 +26,11 @@ namespace lbrfd
     unsigned long n_iterations = 0;
   };
 
-  /// Factors K = shift M + ..., in single precision if its condition allows that.
+  /// The least precision that suits a factor of K = shift M + ..., by its condition.
+  Precision
+  precision_for(const CellBlockMatrix &K, const BlockDiagonal &mass, double shift);
+
+  /// Factors K in that precision.
   std::shared_ptr<const Factorization>
   cholesky(CellBlockMatrix K, const BlockDiagonal &mass, double shift, SolverCounts &counts);
 
@@ -38,18 +42,18 @@ namespace lbrfd
   ShiftedSolver
   make_general_solver(const MixedOperator &A, double shift, SolverCounts &counts);
 
+  class BoundaryStrip;
   class ClampedEdges;
 
-  struct OperatorKind
+  /// Both are null without clamped edges. The first knows only the automatic penalties, and the second makes up for any others.
+  struct Clamps
   {
-    bool is_symmetric;
-
-    /// Null if there are none.
-    std::shared_ptr<const ClampedEdges> clamped_edges;
+    std::shared_ptr<const ClampedEdges>  edges;
+    std::shared_ptr<const BoundaryStrip> strip;
   };
 
   /**
-   * Where kappa / m varies much, no square is near shift M + A. But H_2 W H_1 is, with
+   * Where kappa / m varies, no square is near shift M + A. But H_2 W H_1 is, with
    * H_1 = L_1 + sqrt(shift / (kappa m)) mass and H_2 = L_m + sqrt(shift m / kappa) mass.
    */
   struct Contrast
@@ -61,23 +65,26 @@ namespace lbrfd
     Array kappa, m;
   };
 
+  /// Anderson's method with that preconditioner.  Its solves throw SingularMatrix if they do not converge.
   ShiftedSolver
-  make_iterative_solver(const MixedOperator &A,
-                        const Contrast      &contrast,
-                        double               shift,
-                        const VertexSpace   &vertices,
-                        const OperatorKind  &kind,
-                        SolverCounts        &counts);
+  make_split_solver(const MixedOperator &A,
+                    const Contrast      &contrast,
+                    const Clamps        &clamps,
+                    double               shift,
+                    const VertexSpace   &vertices,
+                    bool                 is_symmetric,
+                    SolverCounts        &counts);
 
   /**
-   * A Krylov method, preconditioned by H M^-1 H with H = sqrt(shift) M + L, for the symmetric
-   * Laplacian L with the coefficient sqrt(kappa m). Throws SingularMatrix if it does not converge.
+   * Without clamped edges, and where kappa / m varies little: GMRES on u and mu, preconditioned by H = sqrt(shift) M + factor L.
+   * That is the symmetric Laplacian with the coefficient sqrt(kappa m).
    */
   ShiftedSolver
-  make_iterative_solver(const MixedOperator &A,
-                        const Laplacian     &L,
-                        double               shift,
-                        const VertexSpace   &vertices,
-                        const OperatorKind  &kind,
-                        SolverCounts        &counts);
+  make_two_field_solver(const MixedOperator             &A,
+                        std::shared_ptr<const Laplacian> L,
+                        double                           factor,
+                        double                           shift,
+                        const VertexSpace               &vertices,
+                        bool                             is_symmetric,
+                        SolverCounts                    &counts);
 } // namespace lbrfd

@@ -2,7 +2,7 @@
 
 #include <lbrfd/equations/checks/local_rates.h>
 #include <lbrfd/equations/equations.h>
-#include <lbrfd/solvers/shifted_solvers.h>
+#include <lbrfd/solvers/laplace_solvers.h>
 
 namespace lbrfd
 {
@@ -29,25 +29,14 @@ namespace lbrfd
 
     /// Frees the factors that make() has not needed since the last call.
     void
-    drop_unused();
+    drop_unused()
+    {
+      laplace_solvers.drop_unused();
+    }
 
   private:
-    /// Solves with one shifted Laplacian. It may be followed by others, and be the only one.
-    using Factor = std::function<void(Vector &x, double reduction, bool is_last, bool is_only)>;
-
-    Factor
-    factor(const Laplacian &L, const Array &shifts);
-
-    /// The factor of a Laplacian with the coefficient 1, which fields and steps share.
-    Factor
-    shared_factor(const std::shared_ptr<const Laplacian> &L, double shift);
-
-    const Equations           &equations;
-    const LocalRates           rates;
-    const bool                 iterative;
-    std::optional<VertexSpace> vertices;
-    SolverCounts              &counts;
-
-    std::map<std::pair<const Laplacian *, double>, Factor> in_use, unused;
+    const Equations &equations;
+    const LocalRates rates;
+    LaplaceSolvers   laplace_solvers;
   };
 } // namespace lbrfd

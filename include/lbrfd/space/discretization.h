@@ -224,6 +224,7 @@ namespace lbrfd
     /// The points of all cells one after another. An affine cell has one inverse Jacobian, and a
     /// lattice the weights of one batch.
     std::shared_ptr<const BasisTable> basis;
+    BasisTable                        transposed_basis;
     std::optional<TensorBasis>        tensor_basis;
     unsigned int                      points_per_cell = 0;
     Matrix                            coordinates;

@@ -4,7 +4,6 @@
 #include <lbrfd/algebra/cholesky/multifrontal.h>
 #include <lbrfd/algebra/cholesky/pages.h>
 #include <lbrfd/algebra/cholesky/supernodal_factor.h>
-#include <lbrfd/algebra/cholmod.h>
 
 #include <Eigen/Cholesky>
 
@@ -29,8 +28,8 @@ namespace lbrfd
 
     public:
       /// Factors the matrix.
-      explicit Multifrontal(const CellBlockMatrix &matrix)
-        : shape(plan_cholesky(matrix))
+      Multifrontal(const CellBlockMatrix &matrix, Supernodes plan)
+        : shape(std::move(plan))
         , first_descendant(shape.first_descendants())
         , first_entry{0}
         , first_row_of_cell(matrix.layout().n_owned_cells())
@@ -194,10 +193,10 @@ namespace lbrfd
 
     template <typename Real, typename Work>
     std::unique_ptr<Factorization>
-    factor_as(CellBlockMatrix &matrix)
+    factor_as(CellBlockMatrix &matrix, Supernodes &plan)
     {
       const BlasThreads        one_for_each_of_ours(1);
-      Multifrontal<Real, Work> method(matrix);
+      Multifrontal<Real, Work> method(matrix, std::move(plan));
       matrix                  = {};
       Eigen::VectorXd weights = std::is_same_v<Real, float> ?
                                   method.estimate_row_weights() :
@@ -208,10 +207,10 @@ namespace lbrfd
   } // namespace
 
   std::unique_ptr<Factorization>
-  factor_multifrontal(CellBlockMatrix matrix, const Precision precision)
+  factor_multifrontal(CellBlockMatrix matrix, Supernodes plan, const Precision precision)
   {
-    return precision == Precision::single  ? factor_as<float, float>(matrix) :
-           precision == Precision::reduced ? factor_as<float, double>(matrix) :
-                                             factor_as<double, double>(matrix);
+    return precision == Precision::single  ? factor_as<float, float>(matrix, plan) :
+           precision == Precision::reduced ? factor_as<float, double>(matrix, plan) :
+                                             factor_as<double, double>(matrix, plan);
   }
 } // namespace lbrfd

@@ -1,5 +1,6 @@
 #include <lbrfd/algebra/cholesky/pages.h>
 
+#include <malloc.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -32,6 +33,14 @@ namespace lbrfd
   discard_pages(void *begin, const std::size_t n_bytes)
   {
     advise(begin, n_bytes, MADV_DONTNEED);
+  }
+
+  void
+  discard_free_pages()
+  {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
   }
 
 } // namespace lbrfd

@@ -1,4 +1,7 @@
 #include <lbrfd/equations/mixed/forms.h>
+#include <lbrfd/space/trace_basis.h>
+
+#include <Eigen/Cholesky>
 
 namespace lbrfd
 {
@@ -38,6 +41,23 @@ namespace lbrfd
         return apply(cell.basis->values, layout, w, cell.cell);
       };
       return coefficient(cell, samples_for(coefficient, cell, operands, values).arguments);
+    }
+
+    /// c grad w . grad q
+    Matrix
+    cell_integrals(const Coefficient &coefficient,
+                   const CellValues  &cell,
+                   const CellLayout  &layout,
+                   const Operands    *operands)
+    {
+      const Array c     = on_cell(coefficient, cell, layout, operands);
+      Matrix      local = Matrix::Zero(layout.block_size, layout.block_size);
+      for (unsigned int d = 0; d < cell.coordinates.cols(); ++d)
+        {
+          const Matrix derivatives = cell.derivatives(d);
+          local += cell.integrate(derivatives, c, derivatives);
+        }
+      return local;
     }
 
     /// Each side's own value of `factor`, times twice its weight in the averages of `coefficient`.
@@ -146,17 +166,8 @@ namespace lbrfd
     const CellLayout &layout = discretization.layout;
     Laplacian         B(layout);
     Workers           workers;
-
-    // c grad w . grad q
     workers.cell = [&](const CellValues &cell, Results &results) {
-      const Array c     = on_cell(coefficient, cell, layout, operands);
-      Matrix      local = Matrix::Zero(layout.block_size, layout.block_size);
-      for (unsigned int d = 0; d < cell.coordinates.cols(); ++d)
-        {
-          const Matrix derivatives = cell.derivatives(d);
-          local += cell.integrate(derivatives, c, derivatives);
-        }
-      results.add(B.interior, {cell.cell}, std::move(local));
+      results.add(B.interior, {cell.cell}, cell_integrals(coefficient, cell, layout, operands));
     };
 
     const double raise = operands != nullptr ? raise_of_penalty(coefficient, operands->state) : 1;
@@ -182,6 +193,64 @@ namespace lbrfd
                           std::deque<GhostAccess<Vector>>();
     discretization.space->loop(workers);
     add_boundary_part(B, coefficient, closures, operands, field, for_preconditioning);
+    return B;
+  }
+
+  HybridMatrix
+  Forms::hybrid_laplacian(const Coefficient &coefficient,
+                          const Closures    &closures,
+                          Operands          *operands,
+                          const unsigned int field,
+                          const double       factor_on_penalty) const
+  {
+    // Where the coefficient vanishes, the penalty keeps this share of its largest value on the face.
+    constexpr double least_share = 1e-6;
+
+    const CellLayout &layout = discretization.layout;
+    const Matrix      traces = trace_basis(discretization);
+    const double raise = operands != nullptr ? raise_of_penalty(coefficient, operands->state) : 1;
+    HybridMatrix B{CellBlockMatrix(layout), {}};
+    if (operands != nullptr)
+      operands->make_all(coefficient.solution_variables);
+
+    Workers workers;
+    workers.cell = [&](const CellValues &cell, Results &results) {
+      results.add(B.within_cells, {cell.cell}, cell_integrals(coefficient, cell, layout, operands));
+    };
+
+    // For each side, with its outward normal: tau (w - l) (q - l) - c dw/dn (q - l) - (w - l) c dq/dn, at the trace l that makes the sum least
+    workers.face = [&](const FaceValues &face, Results &results) {
+      const std::array<Array, 2> c =
+        weighted_sides(coefficient, coefficient, face, layout, operands);
+      const Array sum = c[0] + c[1], tau = factor_on_penalty * raise *
+                                           interior_penalty(face, true) *
+                                           sum.max(least_share * sum.maxCoeff());
+      const Eigen::LLT<Matrix> of_traces(face.integrate(traces, 2 * tau, traces));
+      const Matrix             normalized =
+        of_traces.info() == Eigen::Success ?
+                      Matrix(of_traces.matrixL().solve(traces.transpose()).transpose()) :
+                      0 * traces;
+
+      HybridMatrix::Face coupled{{face.sides[0].cell, face.sides[1].cell}, {}};
+      for (unsigned int s = 0; s < 2; ++s)
+        {
+          const auto &[cell, basis, normal_derivatives] = face.sides[s];
+          const Matrix fluxes =
+                         ((s == 0 ? 1 : -1) * c[s]).matrix().asDiagonal() * normal_derivatives,
+                       penalties = tau.matrix().asDiagonal() * basis->values,
+                       half      = face.integrate(
+                         basis->values, Array::Ones(tau.size()), penalties / 2 - fluxes);
+          results.add(B.within_cells, {cell}, half + half.transpose());
+          coupled.couplings[s] =
+            face.integrate(penalties - fluxes, Array::Ones(tau.size()), normalized);
+        }
+      results.defer([&B, coupled = std::move(coupled)] { B.faces.push_back(coupled); });
+    };
+    discretization.space->loop(workers);
+
+    Laplacian on_boundary(layout);
+    add_boundary_part(on_boundary, coefficient, closures, operands, field, true);
+    B.within_cells.add(1, on_boundary.boundary);
     return B;
   }
 

@@ -2,6 +2,7 @@
 
 #include <lbrfd/equations/mixed/forms.h>
 #include <lbrfd/equations/mixed/lattice_laplacian.h>
+#include <lbrfd/equations/mixed/simplex_laplacian.h>
 #include <lbrfd/model/expression.h>
 
 namespace lbrfd
@@ -17,12 +18,26 @@ namespace lbrfd
     if (known)
       return known;
 
-    const Coefficient one(constant_field(1));
-    if (!discretization.space->lattice || (penalties.interior && !for_preconditioning))
-      return known = compacted(laplacian(one, closures, nullptr, 0, for_preconditioning));
-
-    const auto B = std::make_shared<Laplacian>(discretization.layout);
-    B->interior  = lattice_laplacian(*discretization.space);
+    // They differ only on the boundary, unless the user has a penalty.
+    const FunctionSpace &space = *discretization.space;
+    const Coefficient    one(constant_field(1));
+    const bool           is_automatic = !penalties.interior || for_preconditioning;
+    const auto           B            = std::make_shared<Laplacian>(discretization.layout);
+    if (unit_interiors.count(is_automatic) == 0)
+      {
+        auto &[matrix, product] = unit_interiors[is_automatic];
+        if (space.lattice && is_automatic)
+          matrix = lattice_laplacian(space);
+        else if (matrix = std::move(laplacian(one, closures, nullptr, 0, is_automatic).interior);
+                 SimplexLaplacian::pays(space, matrix.share_equal_rows()))
+          product = SimplexLaplacian(discretization, [&](const FaceValues &face) {
+            return interior_penalty(face, is_automatic);
+          });
+      }
+    const auto &[matrix, product] = unit_interiors.at(is_automatic);
+    B->interior                   = matrix;
+    if (product)
+      B->interior.use_product(product);
     add_boundary_part(*B, one, closures, nullptr, 0, for_preconditioning);
     B->boundary.share_equal_rows();
     B->transposed_boundary.share_equal_rows();

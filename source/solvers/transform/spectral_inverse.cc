@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/small_products.h>
 #include <lbrfd/solvers/transform/line_product.h>
 #include <lbrfd/solvers/transform/spectral_inverse.h>
 
@@ -10,53 +11,8 @@ namespace lbrfd
     /// The cells or the families of one task.
     constexpr std::size_t items_per_task = 128;
 
-    /// Some rows of y = A x for two columns, with all sums in registers.
-    template <int n_pieces, typename Number>
-    void
-    multiply_rows(
-      Number *y, const Number *A, const Number *x, const std::size_t height, const std::size_t n)
-    {
-      constexpr std::size_t width                              = LineProduct<Number>::width;
-      using Piece [[gnu::vector_size(width * sizeof(Number))]] = Number;
-      Piece first[n_pieces], second[n_pieces];
-#pragma GCC unroll 6
-      for (int p = 0; p < n_pieces; ++p)
-        first[p] = second[p] = Piece{};
-      for (std::size_t j = 0; j < n; ++j)
-#pragma GCC unroll 6
-        for (int p = 0; p < n_pieces; ++p)
-          {
-            Piece entries;
-            std::memcpy(&entries, A + j * height + p * width, sizeof(Piece));
-            first[p] += x[j] * entries;
-            second[p] += x[n + j] * entries;
-          }
-#pragma GCC unroll 6
-      for (int p = 0; p < n_pieces; ++p)
-        {
-          std::memcpy(y + p * width, &first[p], sizeof(Piece));
-          std::memcpy(y + height + p * width, &second[p], sizeof(Piece));
-        }
-    }
-
-    /// y = A x for two columns. A has n columns, and a height that is a multiple
-    /// of the vectors' width.
-    template <typename Number>
-    void
-    multiply_pair(
-      Number *y, const Number *A, const Number *x, const std::size_t height, const std::size_t n)
-    {
-      constexpr std::size_t width = LineProduct<Number>::width;
-      constexpr std::array  kernels{multiply_rows<1, Number>,
-                                   multiply_rows<2, Number>,
-                                   multiply_rows<3, Number>,
-                                   multiply_rows<4, Number>,
-                                   multiply_rows<5, Number>,
-                                   multiply_rows<6, Number>};
-      for (std::size_t top = 0; top < height; top += kernels.size() * width)
-        kernels[std::min(kernels.size(), (height - top) / width) - 1](
-          y + top, A + top, x, height, n);
-    }
+    /// The waves of a cube that are alike.
+    constexpr std::size_t waves_at_once = 6;
 
     template <typename Number>
     class SpectralInverse : public Factorization
@@ -72,7 +28,7 @@ namespace lbrfd
         , n_padded((n + width - 1) / width * width)
         , largest_factor(p(Array::Constant(1, waves->largest_eigenvalue)).abs().inverse()[0])
         , signs(n, 8)
-        , blocks(Numbers::Zero(n_padded, n * waves->families.size()))
+        , blocks(n, n * waves->families.size())
       {
         for (const LineWaves &line : waves->lines)
           {
@@ -89,9 +45,10 @@ namespace lbrfd
             largest_factor, factors.emplace_back(p(family.eigenvalues).inverse()).abs().maxCoeff());
         largest_factor = waves->space.layout.ranks.max(largest_factor);
         parallel_for(factors.size(), [&](const std::size_t f) {
-          const Numbers V = waves->families[f].eigenvectors.cast<Number>();
-          blocks.block(0, f * n, n, n).noalias() =
-            V * Column((factors[f] / largest_factor).cast<Number>()).asDiagonal() * V.transpose();
+          const Numbers V      = waves->families[f].eigenvectors.cast<Number>(),
+                        scaled = Column((factors[f] / largest_factor).cast<Number>()).asDiagonal() *
+                                 V.transpose();
+          SmallProducts<Number>::multiply(&blocks(0, f * n), V.data(), scaled.data(), n, n, n);
         });
       }
 
@@ -191,13 +148,14 @@ namespace lbrfd
           waves->families.size(),
           items_per_task,
           [&](const std::size_t begin, const std::size_t size) {
-            std::vector<Number>   x(2 * n), y(2 * n_padded);
-            std::vector<Number *> entries(2 * n);
+            std::vector<Number>   x(waves_at_once * n), y(x.size());
+            std::vector<Number *> entries(x.size());
             for (std::size_t f = begin; f < begin + size; ++f)
-              for (std::size_t first = 0; first < waves->families[f].waves.size(); first += 2)
+              for (std::size_t first = 0; first < waves->families[f].waves.size();
+                   first += waves_at_once)
                 {
                   const std::vector<LatticeWaves::Wave> &family = waves->families[f].waves;
-                  const std::size_t n_waves = std::min<std::size_t>(2, family.size() - first);
+                  const std::size_t n_waves = std::min(waves_at_once, family.size() - first);
                   for (std::size_t w = 0; w < n_waves; ++w)
                     {
                       const LatticeWaves::Wave &wave  = family[first + w];
@@ -209,10 +167,10 @@ namespace lbrfd
                       for (std::size_t i = 0; i < n; ++i)
                         x[w * n + i] = *(entries[w * n + i] = cells[parities[order[i]]] + order[i]);
                     }
-                  multiply_pair(y.data(), &blocks(0, f * n), x.data(), n_padded, n);
-                  for (std::size_t w = 0; w < n_waves; ++w)
-                    for (std::size_t i = 0; i < n; ++i)
-                      *entries[w * n + i] = y[w * n_padded + i];
+                  SmallProducts<Number>::multiply(
+                    y.data(), &blocks(0, f * n), x.data(), n, n, n_waves);
+                  for (std::size_t i = 0; i < n_waves * n; ++i)
+                    *entries[i] = y[i];
                 }
           });
       }

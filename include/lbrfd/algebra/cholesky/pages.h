@@ -12,4 +12,8 @@ namespace lbrfd
   void
   discard_pages(void *begin, std::size_t n_bytes);
 
+  /// Gives back those that many small blocks have left among others, where no long vector fits.
+  void
+  discard_free_pages();
+
 } // namespace lbrfd

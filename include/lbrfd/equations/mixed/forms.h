@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lbrfd/algebra/hybrid_matrix.h>
 #include <lbrfd/algebra/mixed_operator.h>
 #include <lbrfd/equations/operands.h>
 #include <lbrfd/equations/system_on_mesh.h>
@@ -65,7 +66,18 @@ namespace lbrfd
               unsigned int       field               = 0,
               bool               for_preconditioning = false) const;
 
-    /// The same for the coefficient 1. It is made once, and on a lattice without assembly.
+    /**
+     * That for preconditioning, less [c dw/dn] [c dq/dn] / (4 sigma_I {c}) on the faces. The term vanishes for smooth functions, and takes at most
+     * a fourth from any. Without it the cells couple only through a mean trace on each face, as in hybridised methods (Lehrenfeld, 2010).
+     */
+    HybridMatrix
+    hybrid_laplacian(const Coefficient &coefficient,
+                     const Closures    &closures,
+                     Operands          *operands          = nullptr,
+                     unsigned int       field             = 0,
+                     double             factor_on_penalty = 1) const;
+
+    /// laplacian() for the coefficient 1. It is made once, and on a lattice without assembly.
     std::shared_ptr<const Laplacian>
     unit_laplacian(Closures closures, bool for_preconditioning = false) const;
 
@@ -152,6 +164,9 @@ namespace lbrfd
 
     mutable std::map<std::pair<Closures, bool>, std::shared_ptr<const Laplacian>> unit_laplacians;
     mutable std::optional<Faces>                                                  known_faces;
+
+    /// Their interior parts, by whether the penalty is the automatic one, each with a faster product or none.
+    mutable std::map<bool, std::pair<CellBlockMatrix, CellBlockMatrix::Product>> unit_interiors;
   };
 
   /// Stores equal rows once, which pays for a matrix that serves many products.
