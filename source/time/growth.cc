@@ -132,15 +132,21 @@ namespace lbrfd
 
     // Where a coefficient nearly vanishes, its derivative gives modes that grow at any rate and amount to nothing.
     const Lag lag(safeguards, now, true);
-    if (is_outdated || state.rate > 0)
-      state = {
-        fastest_growth(system, now, bound, 1 / step_size), bound, step_size, now.t, step_number};
-    else // The latest search has seen all faster modes.
-      state = {fastest_growth(system, now, std::min(bound, 1 / state.step_size), 1 / step_size),
-               state.bound,
-               step_size,
-               now.t,
-               state.step_number};
+    // Otherwise the latest search has seen all faster modes.
+    const bool   is_whole = is_outdated || state.rate > 0;
+    const double top      = is_whole ? bound : std::min(bound, 1 / state.step_size);
+
+    // Each shift covers a fixed range, so the last reaches beyond what this step needs.
+    const double range = range_of_a_shift / shift_over_rate,
+                 least_rate =
+
+                   top / std::pow(range, std::ceil(std::log(top * step_size) / std::log(range)));
+    const double rate = fastest_growth(system, now, top, 1 / step_size);
+    state             = {rate,
+             is_whole ? bound : state.bound,
+             rate > 0 ? step_size : 1 / least_rate,
+                         now.t,
+             is_whole ? step_number : state.step_number};
     return true;
   }
 } // namespace lbrfd

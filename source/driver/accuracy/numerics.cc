@@ -26,6 +26,9 @@ namespace lbrfd
     /// On PFHub 1b, so many degrees for each shortest growing wave give the accuracy below.
     constexpr double degrees_per_wave = 11.7, accuracy_of_those = 1e-3;
 
+    /// The cells of a file may be larger than that by this factor.
+    constexpr double slack_of_cells = 1.15;
+
     /// A mode needs about so many degrees for each half wave.
     constexpr double degrees_per_mode = 3;
 
@@ -142,12 +145,26 @@ namespace lbrfd
         numerics.degree = static_cast<unsigned int>(
           std::clamp<double>(wanted + raise, least_first_degree, greatest_degree(input.dimension)));
     };
-    choose_degree(is_box && dim > 1 && wave < width / 2 ? raise_with_transforms : 0);
+    const auto size_for_degree = [&](const double k) {
+      return k * wave / degrees_per_wave *
+             std::pow(asked / accuracy_of_those, 1 / std::max(k - 1, 2.));
+    };
+    const bool has_pattern = dim > 1 && wave < width / 2;
+    choose_degree(is_box && has_pattern ? raise_with_transforms : 0);
+
+    // The cells of a file can only be halved, so the degree must fit them.
+    if (input.mesh.shape == Shape::file && dim == 2 && has_pattern && !input.accuracy.has_degree)
+      {
+        double cell_size = outline.cell_size / std::exp2(numerics.n_refinements);
+        while (cell_size > slack_of_cells * size_for_degree(greatest_degree(2)))
+          cell_size /= 2;
+        while (cell_size > slack_of_cells * size_for_degree(numerics.degree))
+          ++numerics.degree;
+      }
 
     const double k        = numerics.degree,
                  per_cell = std::tgamma(k + dim + 1) / std::tgamma(k + 1) / std::tgamma(dim + 1);
-    double size =
-      k * wave / degrees_per_wave * std::pow(asked / accuracy_of_those, 1 / std::max(k - 1, 2.));
+    double size           = size_for_degree(k);
     if (input.analysis == Analysis::modes)
       size = width * std::max(k - 2, 1.) / degrees_per_mode / std::pow(input.n_modes, 1 / dim);
     if (volume * per_cell / std::pow(size, dim) > unknowns_to_grade_nuclei[input.dimension - 1] &&
@@ -171,7 +188,10 @@ namespace lbrfd
 
     if (input.mesh.shape == Shape::file)
       numerics.n_refinements = static_cast<unsigned int>(
-        std::max<double>(numerics.n_refinements, std::floor(std::log2(outline.cell_size / size))));
+        std::max<double>(numerics.n_refinements,
+                         dim == 2 && has_pattern ?
+                           std::ceil(std::log2(outline.cell_size / (slack_of_cells * size))) :
+                           std::floor(std::log2(outline.cell_size / size))));
     else
       {
         numerics.n_cells = least_cells(input);

@@ -19,6 +19,9 @@ namespace lbrfd
     /// not if it is above the second.
     constexpr double share_if_mesh_is_fine = 0.01, share_if_steps_are_fine = 0.5;
 
+    /// Below this share they must gain as much as the whole.
+    constexpr double share_if_steps_are_to_blame = 0.03;
+
     /// Nor do the steps explain an energy, an extreme or a moment that errs this much more than the fields.
     constexpr double excess_of_local_figure = 10;
 
@@ -283,11 +286,27 @@ namespace lbrfd
     Numerics next = input.accuracy.of_space && !mesh_is_fine ?
                       with_finer_mesh(state.attempts, gain, input, on_mesh) :
                       state.numerics;
+
+    // Between those two cases the steps take their part of the blame.
+    const double blame =
+      knows_cause ?
+        std::clamp(std::log(share_if_steps_are_fine * found.field_error / found.local_error) /
+                     std::log(share_if_steps_are_fine / share_if_steps_are_to_blame),
+                   0.,
+                   1.) :
+        1;
     if (input.accuracy.of_time && !steps_are_fine)
       next.time_tolerance =
         std::clamp(input.system->is_affine ? finest_tolerance : finest_nonlinear_tolerance,
-                   next.time_tolerance / gain,
+                   next.time_tolerance / std::pow(gain, blame),
                    next.time_tolerance);
+
+    // Shorter steps alone have not helped, so the earlier ones will do.
+    const bool has_spared_mesh = input.accuracy.of_space && !latest.has_new_mesh;
+    if (has_spared_mesh && before != nullptr && !mesh_is_fine && !found.has_failed &&
+        !before->findings.has_failed && clear_gain * found.error > before->findings.error &&
+        found.time < clear_gain * before->findings.time)
+      next.time_tolerance = before->numerics.time_tolerance;
     if (next.entries(input) == state.numerics.entries(input))
       return give_up("round-off allows no more");
 
@@ -324,7 +343,9 @@ namespace lbrfd
     const double more_work = factor_on_unknowns(state.numerics, next, on_mesh) *
                              std::pow(state.numerics.time_tolerance / next.time_tolerance,
                                       1. / on_mesh.input.time.scheme.order());
-    if (is_amplified(found, latest.numerics) &&
+
+    // A front that the mesh pins looks like chaos too.
+    if (is_amplified(found, latest.numerics) && !has_spared_mesh &&
         more_work * work_of(latest) >
           std::max(work_for_chaos, multiple_for_chaos * work_of(*first_under_way)))
       return give_up("finer ones would take too long");
