@@ -66,5 +66,6 @@ endforeach()
 add_executable(lbrfd_program main.cc)
 add_executable(lbrfd::program ALIAS lbrfd_program)
 target_link_libraries(lbrfd_program PRIVATE lbrfd)
+include(cmake/load_order.cmake)
 set_target_properties(lbrfd_program PROPERTIES
   OUTPUT_NAME lbrfd EXPORT_NAME program RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

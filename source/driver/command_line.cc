@@ -142,14 +142,15 @@ Exit status: 0 done, 1 a run failed or was stopped, 2 bad input (no file was tou
       for (const std::filesystem::path file : files)
         {
           RunOptions options;
-          options.title  = file.filename();
-          options.folder = outputs.empty()  ? "output" / file.stem() :
-                           files.size() > 1 ? outputs.back() / file.stem() :
-                                              std::filesystem::path(outputs.back());
-          options.reuse  = values.count("resume") > 0    ? Reuse::resume :
-                           values.count("overwrite") > 0 ? Reuse::overwrite :
-                                                           Reuse::if_finished;
-          options.quiet  = values.count("quiet") > 0;
+          options.title            = file.filename();
+          options.folder           = outputs.empty()  ? "output" / file.stem() :
+                                     files.size() > 1 ? outputs.back() / file.stem() :
+                                                        std::filesystem::path(outputs.back());
+          options.reuse            = values.count("resume") > 0    ? Reuse::resume :
+                                     values.count("overwrite") > 0 ? Reuse::overwrite :
+                                                                     Reuse::if_finished;
+          options.quiet            = values.count("quiet") > 0;
+          options.may_copy_process = true;
           if (options.folder.empty() || !folders.insert(options.folder).second)
             throw InputError(
               file.string() +

@@ -5,8 +5,6 @@
 #include <lbrfd/driver/resume.h>
 #include <lbrfd/driver/stationary_run.h>
 #include <lbrfd/exceptions.h>
-#include <lbrfd/output/report/study.h>
-#include <lbrfd/version.h>
 
 #include <boost/format.hpp>
 
@@ -33,26 +31,6 @@ namespace lbrfd
         }
     }
 
-    StudyRun
-    describe_run(const RunInput &input,
-                 const double    width,
-                 const Settings &varied,
-                 const Json     &summary)
-    {
-      const double mesh_size =
-        width / std::pow(summary["cells"].get<double>(), 1. / input.dimension);
-      const char *startups[] = {"coupled", "radau", "exact"};
-      return {varied,
-              summary,
-              mesh_size,
-              summary.contains("stopped_when") && input.time.tolerance == 0 ?
-                input.time.end / input.time.n_steps :
-                summary.value("time", input.time.end) / std::max(1., summary.value("steps", 0.)),
-              input.degree,
-              input.analysis == Analysis::transient ? input.time.scheme.order() : 0,
-              startups[static_cast<int>(input.time.startup)],
-              input.model.is_plate()};
-    }
   } // namespace
 
   Job::Job(const ParameterFile &parameters,
@@ -151,7 +129,10 @@ namespace lbrfd
       checked.reset();
       if (!domain)
         domain = make_domain(input, ranks);
-      checked = on_first_mesh(input, *domain);
+      checked        = on_first_mesh(input, *domain);
+      demands[index] = {checked->n_unknowns(),
+                        checked->plan.bytes / checked->domain.memory.value,
+                        checked->plan.iterative};
       if (checked->plan.iterative != before.iterative ||
           checked->plan.transforms != before.transforms)
         operators.reset();
@@ -276,75 +257,4 @@ namespace lbrfd
     throw RunError(options.title + ": " + summary["message"].get<std::string>());
   }
 
-  Json
-  Job::run_study()
-  {
-    OutputDirectory directory(work_folder(), options.reuse, ranks);
-    if (options.reuse == Reuse::resume)
-      directory.remove([](const std::string &name) { return name == "summary.json"; });
-    else
-      directory.remove();
-    Log log(directory, options.quiet);
-    log.print(
-      (boost::format("lbrfd %s: %s, a study of %d runs\n") % version % options.title % cases.size())
-        .str());
-    directory.write("parameters.prm", parameters.print(false));
-
-    std::vector<StudyRun> runs;
-    std::size_t           n_failed = 0;
-    for (std::size_t index = 0; index < cases.size(); ++index)
-      {
-        directory.claim({folder_of_run(index).filename()});
-        try
-          {
-            prepare(index);
-            const double width   = checked->domain.discretization->width;
-            const Json   summary = run_current(index,
-                                             {options.title + ": " + describe_variant(index),
-                                                folder_of_run(index),
-                                                options.reuse,
-                                                true});
-            runs.push_back(describe_run(cases[index], width, varied[index], summary));
-          }
-        catch (const std::exception &error)
-          {
-            // Only our own errors are known to reach all ranks.
-            if (ranks.size() > 1 && dynamic_cast<const RunError *>(&error) == nullptr)
-              throw;
-            runs.push_back({varied[index],
-                            {{"status", "failed"}, {"message", describe_current_exception()}},
-                            0,
-                            0,
-                            0,
-                            0,
-                            ""});
-            release();
-          }
-
-        const std::string status = runs.back().summary["status"];
-        n_failed += status == "failed" ? 1 : 0;
-        log.print((boost::format("[%d/%d] %s: %s in %.1f s\n") % (index + 1) % cases.size() %
-                   describe_variant(index) % status % clock.seconds())
-                    .str());
-        if (ranks.any(StopRequests::received()) &&
-            (status == "interrupted" || index + 1 < cases.size()))
-          throw RunError(options.title + ": stopped on request; continue with --resume");
-      }
-
-    const Study study(options.title, parameters.entries(), runs);
-    const Files files = study.files(version);
-    directory.write(files);
-    log.print('\n' + study.table() +
-              "\nResults: " + (n_failed > 0 ? directory.path : options.folder).string() + '\n');
-    log.close(ranks);
-    release();
-    if (n_failed > 0)
-      throw RunError(
-        (boost::format("%s: %d of %d runs failed; the results of the others are in %s") %
-         options.title % n_failed % cases.size() % directory.path.string())
-          .str());
-    return Json::parse(std::find_if(files.begin(), files.end(), [](const auto &file) {
-                         return file.first == "summary.json";
-                       })->second);
-  }
 } // namespace lbrfd

@@ -1,4 +1,7 @@
 """Several ranks, and the iterative solver."""
+import json
+import subprocess
+import time
 from xml.etree import ElementTree
 
 import meshio
@@ -103,6 +106,43 @@ def test_iterations_stay_level_with_a_thousandfold_coefficient(lbrfd, key, coeff
 @pytest.mark.parametrize("mesh, cells", [
     ({}, "{8|16|32|64}"), ({"Dimension": 3}, "{4|8}"),
     ({"Mesh/Shape": "file", "Mesh/File": MESHES / "disc-triangles.msh", "Mesh/Refinements": "{0|1|2}"}, 8)])
-def test_clamped_edges_take_few_iterations(lbrfd, mesh, cells):
+def test_clamped_edges_take_level_iterations(lbrfd, mesh, cells):
+    """An iteration holds two rough Laplace problems, and some four of them gain a digit."""
     counts = iterations_per_step(lbrfd, {"Boundary all/Type": "clamped", **mesh}, cells)
-    assert max(counts) < 25 and all(fine < coarse + 5 for coarse, fine in zip(counts, counts[1:])), counts
+    assert max(counts) < 50 and max(counts) < 1.2 * counts[0], counts
+
+
+@pytest.mark.parametrize("penalty", [{"Space/Boundary value penalty": "10*k^2/h"},
+                                     {"Space/Boundary value penalty": "1e4*k^6/h^3"},
+                                     {"Space/Boundary slope penalty": "1e3/h"}])
+def test_the_iterative_solver_bears_any_penalty_on_a_clamped_edge(lbrfd, penalty):
+    settings = {**BASE, **WAVY, **penalty, "Mesh/Cells": 12, "Boundary all/Type": "clamped"}
+    assert figures(lbrfd({**settings, "Solver/Type": "iterative"})) == pytest.approx(figures(lbrfd(settings)),
+                                                                                     rel=1e-9, abs=1e-9)
+
+
+SWEEP = {"Mesh/Cells": 8, "Time/Steps": 20, "Time/End": 0.01, "Equation/Initial value": "sin(pi*x)^2*sin(pi*y)^2",
+         "Equation/Stiffness": "{1|2|3|4|5}"}
+
+
+def test_a_sweep_shares_the_cores_and_gives_the_same_results(lbrfd):
+    sweep = {**SWEEP, "Equation/Stiffness": 1, "Equation/Source": "{x|1/(t - 0.005)|y|x*y|1}"}
+    alone, shared = (lbrfd(sweep, "--threads", threads, status=1) for threads in "12")
+    assert "2 at a time" in shared.out and "at a time" not in alone.out
+    assert [run["status"] for run in shared.summary["runs"]] == ["finished", "failed", *3 * ["finished"]]
+    assert [run.get("final") for run in shared.summary["runs"]] == [run.get("final") for run in alone.summary["runs"]]
+    assert "at a time" not in lbrfd({**SWEEP, "Equation/Stiffness": 1, "Mesh/Cells": "{2|4|16}"}, "--threads", "2").out
+
+
+def test_a_sweep_on_several_cores_stops_on_request_and_goes_on(lbrfd):
+    sweep, folder = {**SWEEP, "Time/Steps": 4000, "Output/Diagnostics every": 100}, lbrfd.folder / "sweep"
+    with subprocess.Popen(lbrfd.command(sweep, "--threads", "2", output=folder), stdout=subprocess.PIPE,
+                          stderr=subprocess.PIPE, text=True) as process:
+        while not (folder / "run-002" / "history.csv").exists() and process.poll() is None:
+            time.sleep(0.005)
+        process.terminate()
+        assert "continue with --resume" in process.communicate()[1] and process.returncode == 1
+    assert json.loads((folder / "run-002" / "summary.json").read_text())["status"] == "interrupted"
+    resumed, whole = lbrfd(sweep, "--threads", "2", "--resume", output=folder), lbrfd(sweep, "--threads", "2")
+    assert ([run["final"]["l2_norm"] for run in resumed.summary["runs"]]
+            == pytest.approx([run["final"]["l2_norm"] for run in whole.summary["runs"]], rel=1e-9))

@@ -72,6 +72,14 @@ namespace lbrfd
     nlohmann::ordered_json
     run_study();
 
+    /// One run of a study: its summary, and what the tables need of it.
+    nlohmann::ordered_json
+    run_variant(std::size_t index);
+
+    /// A sweep of like runs makes better use of the cores with one on each.
+    unsigned int
+    n_runs_at_once() const;
+
     ParameterFile         parameters;
     std::vector<RunInput> cases;
     std::vector<Settings> varied;
@@ -79,6 +87,14 @@ namespace lbrfd
     Ranks                 ranks;
 
     std::optional<std::filesystem::path> chosen_folder;
+
+    /// What the runs that have been prepared need. Multigrid starts MPI.
+    struct Demand
+    {
+      double n_unknowns, share_of_memory;
+      bool   needs_mpi;
+    };
+    std::map<std::size_t, Demand> demands;
 
     /// For each run that is settled, its search or null.
     std::map<std::size_t, std::unique_ptr<Search>> searches;

@@ -22,6 +22,9 @@ namespace lbrfd
     /// Null if the user has chosen all numerics. Otherwise the run is one of its attempts, after so many seconds of others.
     Search *search            = nullptr;
     double  seconds_of_search = 0;
+
+    /// Only our own program knows that no other thread minds.
+    bool may_copy_process = false;
   };
 
   using MakeStart = std::function<std::shared_ptr<const InitialState>()>;
