@@ -22,9 +22,9 @@ namespace lbrfd
     /// This brings the preconditioned eigenvalues below 2, so that a plain step does no harm.
     constexpr double damping = 0.5;
 
-    /// GMRES keeps so many vectors, and Anderson's method so many pairs.
+    /// GMRES keeps so many vectors, and Anderson's method up to so many pairs. One that it drops may be of an outlying eigenvalue, and stall it.
     constexpr unsigned int two_field_basis = 40;
-    constexpr std::size_t  anderson_depth  = 20;
+    constexpr std::size_t  anderson_depth  = 100;
 
     /// The least round-off of a solve, and its size times `least_reduction` for a large condition.
     constexpr double least_round_off  = 1e-13;
@@ -32,6 +32,9 @@ namespace lbrfd
 
     /// That size for one pass of Anderson's method, which would stall below it.
     constexpr double round_off_of_anderson = 1e-18;
+
+    /// At a jump of kappa the first correction may far exceed the solution. A reduction then counts from the solution, down to this one from the correction.
+    constexpr double sure_reduction = 1e-9;
 
     using Map = std::function<void(BlockVector &dst, const BlockVector &src)>;
 
@@ -43,8 +46,10 @@ namespace lbrfd
     anderson(const Map                                &matrix,
              const std::function<void(BlockVector &)> &precondition,
              BlockVector                              &x,
-             ProgressControl                           control)
+             const double                              reduction,
+             const Ranks                              &ranks)
     {
+      ProgressControl control(std::min(reduction, sure_reduction), ranks);
       // Changes of the correction, made orthonormal, each with that of the corrected iterate.
       std::deque<std::pair<BlockVector, BlockVector>> changes;
       const BlockVector                               b          = x;
@@ -78,8 +83,10 @@ namespace lbrfd
               combine(x, {{1, &x}, {-overlap, &step}});
             }
 
-          const auto state = control.check(iteration, std::sqrt(dot(correction, correction)));
-          if (state == ProgressControl::success)
+          const double error = std::sqrt(dot(correction, correction));
+          const auto   state = control.check(iteration, error);
+          if (state == ProgressControl::success ||
+              error <= reduction * std::min(control.initial_value(), std::sqrt(dot(x, x))))
             return iteration + 1;
           if (state == ProgressControl::failure)
             fail_to_converge();
@@ -126,7 +133,7 @@ namespace lbrfd
       };
       return [=](Vector &x, const double reduction) {
         BlockVector whole = as_one_block(x);
-        anderson(matrix, precondition, whole, {reduction, A.layout().ranks});
+        anderson(matrix, precondition, whole, reduction, A.layout().ranks);
         x = whole.block(0);
       };
     }
@@ -270,7 +277,7 @@ namespace lbrfd
 
     const auto iterate = [=, &counts](Vector &x, const double reduction) {
       BlockVector whole = clamped_edges ? clamped_edges->extended(x) : as_one_block(x);
-      counts.n_iterations += anderson(matrix, precondition, whole, {reduction, A.layout().ranks});
+      counts.n_iterations += anderson(matrix, precondition, whole, reduction, A.layout().ranks);
       x = whole.block(0);
     };
     const RecyclingSolver::Inverse solve =

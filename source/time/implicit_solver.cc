@@ -32,8 +32,10 @@ namespace lbrfd
     constexpr double gain       = 0.7;
     constexpr double divergence = 10;
 
-    /// The next correction is expected to shrink as the latest has, but by no more than this.
-    constexpr double least_rate = 0.2;
+    /// From so many corrections on, the next is expected to shrink as the latest has, but by no more than the factor. The first also
+    /// removes the predictor's short waves, so the second says nothing of the rate.
+    constexpr unsigned int iterations_to_foretell = 3;
+    constexpr double       least_rate             = 0.2;
 
     /// An iteration that has cut its first correction to this share is near the solution.
     constexpr double promising_error = 1e-2;
@@ -373,7 +375,9 @@ namespace lbrfd
 
         // Where an estimate judges the step, what counts is the error after this correction.
         const auto error_left = [&] {
-          const double next = is_watched ? std::clamp(rate, least_rate, 1.) * error : error;
+          const double next = is_watched && iteration >= iterations_to_foretell ?
+                                std::clamp(rate, least_rate, 1.) * error :
+                                error;
           return next > goal ? next : std::max(next, next * understatement_so_far());
         };
 

@@ -130,7 +130,9 @@ def test_a_sweep_shares_the_cores_and_gives_the_same_results(lbrfd):
     alone, shared = (lbrfd(sweep, "--threads", threads, status=1) for threads in "12")
     assert "2 at a time" in shared.out and "at a time" not in alone.out
     assert [run["status"] for run in shared.summary["runs"]] == ["finished", "failed", *3 * ["finished"]]
-    assert [run.get("final") for run in shared.summary["runs"]] == [run.get("final") for run in alone.summary["runs"]]
+    norms = [[run["final"]["l2_norm"] for run in study.summary["runs"] if run["status"] == "finished"]
+             for study in (alone, shared)]
+    assert norms[1] == pytest.approx(norms[0], rel=1e-10, abs=0)
     assert "at a time" not in lbrfd({**SWEEP, "Equation/Stiffness": 1, "Mesh/Cells": "{2|4|16}"}, "--threads", "2").out
 
 

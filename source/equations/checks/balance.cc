@@ -42,9 +42,13 @@ namespace lbrfd
     std::optional<Verdict> verdict;
     for (const auto &[field, size_at_start] : sizes)
       {
-        const Imbalance found    = equations.imbalance(field, state);
-        const double    excess   = std::hypot(found.mean, found.torque),
-                     share       = excess / std::max(found.size, size_at_start);
+        const Imbalance found  = equations.imbalance(field, state);
+        const double    excess = std::hypot(found.mean, found.torque),
+                     share     = excess / std::max(found.size, size_at_start);
+
+        // Newton's method follows a solution of 0 until the squares in its size underflow.
+        if (excess < std::sqrt(std::numeric_limits<double>::min()))
+          continue;
         const Scrutiny &scrutiny = equations.discretization.scrutiny;
         if (!(share >
               std::min(negligible_imbalance, imbalance_over_tolerance * scrutiny.tolerance)))
