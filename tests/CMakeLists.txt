@@ -44,6 +44,8 @@ foreach(folder ${folders})
 endforeach()
 add_executable(kernels EXCLUDE_FROM_ALL benchmarks/kernels.cc)
 target_link_libraries(kernels PRIVATE lbrfd Eigen3::Eigen)
+add_executable(dendrite EXCLUDE_FROM_ALL benchmarks/dendrite.cc)
+target_compile_options(dendrite PRIVATE -O3 -ffast-math)
 
 add_library(faults MODULE runs/faults.cc)
 target_link_libraries(faults PRIVATE ${CMAKE_DL_LIBS})

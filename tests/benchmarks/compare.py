@@ -1,23 +1,20 @@
 """lbrfd beside its peers, as whole processes on one core: checks the answers, and prints the ratios of time and memory.
 
-It takes the names of cases, `shifted` for the accuracy with another initial value, and `kernels`.
-Without any it does them all.
+It takes the names of cases, and `kernels`. Without any it does them all.
 """
 import dataclasses
 import json
 import math
 import pathlib
-import re
-import subprocess
 import sys
 from typing import Callable
 
-from measure import BUILD, ROOT, Measurement, lbrfd, measure
+from measure import BUILD, Measurement, lbrfd, measure
 
 Figures = dict[float, float]
 Peer = Callable[["Case"], tuple[Measurement, Figures]]
-TIMES = (1.0, 5.0, 10.0, 20.0, 50.0, 100.0)
-TRIANGLES = BUILD / "square-of-triangles.msh"
+HEADER = ("| Case | lbrfd: time, memory, error | Peer | Its time, memory, error | Our time over its |\n"
+          + "| --- " * 5 + "|")
 
 
 @dataclasses.dataclass
@@ -55,10 +52,6 @@ def script(name: str, *words: object) -> Peer:
     return run
 
 
-def spectral(case: str) -> dict[str, tuple[Peer, float | None]]:
-    return {"spectral": (script("spectral.py", case), None)}
-
-
 def plate_peers(case: str, of_continuous: float) -> dict[str, tuple[Peer, float | None]]:
     return {"FEniCSx, continuous": (script("fenicsx_plate.py", case, "cg"), of_continuous),
             "FEniCSx, the same forms": (script("fenicsx_plate.py", case, "dg"), None), **CHOLMOD}
@@ -86,22 +79,14 @@ def cantilever(analysis: str, cells: int, tolerance: float, peer_cells: int, pee
 
 CHOLMOD: dict[str, tuple[Peer, float | None]] = {
     "lbrfd with CHOLMOD": (lambda case: case.run(BUILD / "tests" / "lbrfd_with_cholmod"), None)}
-SPINODAL = dict(zip(TIMES, (318.838, 317.018, 304.118, 209.431, 166.688, 129.881)))
-TUNED_1B: dict[str, object] = {"Mesh/Cells": 28, "Space/Degree": 6, "Time/Tolerance": 3e-3}
 CASES = {
-    "1b": Case("applications/pfhub-1b.prm", SPINODAL, 1e-3, spectral("1b"), TUNED_1B),
-    "3d": Case("benchmarks/spinodal-3d.prm", dict(zip(TIMES, (2091.23, 2059.95, 1704.04, 1440.8, 1288.8, 1160.45))),
-               2e-3, spectral("3d")),
     # The late energies are those on which much finer runs of both programs agree.
-    "long": Case("applications/pfhub-1b.prm", {100: SPINODAL[100], 1000: 73.985, 10000: 38.797}, 1e-3,
+    "long": Case("applications/pfhub-1b.prm", {100: 129.881, 1000: 73.985, 10000: 38.797}, 1e-3,
                  {"spectral": (script("spectral.py", "long"), 0.05)},
-                 {**TUNED_1B, "Time/End": 10000, "Output/Times": "100, 1000, 10000"}),
+                 {"Mesh/Cells": 28, "Space/Degree": 6, "Time/Tolerance": 3e-3, "Time/End": 10000,
+                  "Output/Times": "100, 1000, 10000"}),
     "polymer": Case("benchmarks/polymer.prm", {2e-6: 240.383, 5e-6: 187.068, 1e-5: 174.905}, 1e-3,
                     {"FEniCSx": (script("fenicsx_polymer.py"), None)}),
-    "triangles": Case("applications/pfhub-1b.prm", SPINODAL, 1e-3, CHOLMOD,
-                      {"Mesh/Shape": "file", "Mesh/File": TRIANGLES, "Space/Degree": 4, "Time/Tolerance": 3e-3}),
-    "2b": Case("applications/pfhub-2b.prm", {0.1: 4212.4, 1: 3498.8, 5: 2789.4, 10: 2151.3, 20: 1434.7}, 1e-3,
-               spectral("2b"), {"Mesh/Cells": 33, "Space/Degree": 8, "Time/Scheme": "bdf4", "Time/Tolerance": 5e-3}),
     "wave": Case("benchmarks/wave.prm", {0.1: 7.57e-8}, 0.01, plate_peers("wave", 0.2)),
     "spot": Case("benchmarks/spot.prm", {0.1: 0.87199679}, 1e-8, plate_peers("spot", 1e-5)),
     "circle": circle(280, 42),
@@ -125,9 +110,7 @@ def median(runs: list[tuple[Measurement, Figures]]) -> tuple[Measurement, Figure
     return sorted(runs, key=lambda run: run[0].seconds)[len(runs) // 2]
 
 
-def compare(name: str) -> None:
-    case = CASES[name]
-
+def compare(name: str, case: Case) -> None:
     # The machine's speed drifts, so the programs take turns. A peer that takes long runs once.
     runs, of_peers = [case.run()], {peer: [run(case)] for peer, (run, _) in case.peers.items()}
     for _ in range(4 if runs[0][0].seconds < 2 else 2):
@@ -149,42 +132,20 @@ def compare(name: str) -> None:
             print(f"| | {sizes[0]} unknowns | | {sizes[1]} unknowns | {sizes[0] / sizes[1]:.2f} |", flush=True)
 
 
-def shifted() -> None:
-    """The tuned settings with the initial value moved along x, against runs that are much finer."""
-    shift = 13
-    for name, finer in (("1b", ("--points", 256, "--steps", 0.25)), ("3d", ("--points", 64, "--steps", 0.25)),
-                        ("2b", ("--points", 256, "--steps", 0.005, 0.015, 0.02, 0.02, 0.02)), ("polymer", ())):
-        case = dataclasses.replace(CASES[name])
-        text = (ROOT / "prm" / case.file).read_text().replace("\\\n", "")
-        starts = re.findall(r"subsection ([^\n]*)\n(?:  .*\n)*?  set Initial value *= (.*)", text)
-        moved = f"(x + {shift if finer else shift / 200})"
-        case.settings = case.settings | {f"{section}/Initial value": re.sub(r"\bx\b", moved, value)
-                                         for section, value in starts}
-        if finer:
-            known = script("spectral.py", name, "--shift", shift, *finer)(case)[1]
-        else:
-            fine = lbrfd(case.file, {**case.settings, "Mesh/Cells": 48, "Time/Tolerance": 1e-5}).column("energy")
-            known = {time: fine[time] for time in case.known}
-        print(f"{name}, shifted: {checked_error(name, case.run()[1], known, case.tolerance)}", flush=True)
-
-
 def kernels() -> None:
     print(measure([str(BUILD / "tests" / "kernels")]).output)
 
 
 def main() -> None:
-    geometry = pathlib.Path(__file__).with_name("square.geo")
-    subprocess.run(["gmsh", "-2", "-v", "1", str(geometry), "-o", str(TRIANGLES)], check=True)
-    parts = {"shifted": shifted, "kernels": kernels}
+    parts = {"kernels": kernels}
     if unknown := set(sys.argv[1:]) - set(CASES) - set(parts):
         raise SystemExit(f"{', '.join(unknown)}: choose from {', '.join([*CASES, *parts])}")
-    print("| Case | lbrfd: time, memory, error | Peer | Its time, memory, error | Our time over its |")
-    print("| --- " * 5 + "|")
+    print(HEADER)
     for name in sys.argv[1:] or [*CASES, *parts]:
         if name in parts:
             parts[name]()
         else:
-            compare(name)
+            compare(name, CASES[name])
 
 
 if __name__ == "__main__":

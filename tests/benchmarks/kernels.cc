@@ -2,6 +2,7 @@
 // beside that of one core.
 
 #include <lbrfd/algebra/lanes.h>
+#include <lbrfd/algebra/small_products.h>
 #include <lbrfd/equations/mixed/lattice_laplacian.h>
 #include <lbrfd/solvers/transform/line_product.h>
 #include <lbrfd/space/dg_space.h>
@@ -95,6 +96,17 @@ main() // NOLINT(bugprone-exception-escape)
     for (unsigned int block = 0; block < B.columns(cell).size(); ++block)
       n_entries += (B.kth_block(cell, block).array() != 0).count();
   report("Laplacian", rate_of(2 * n_entries, [&] { B.vmult_add(y, x); }), peak);
+
+  // The basis of the degree 7 at the points of a triangle.
+  const Matrix table = Matrix::Random(100, 36), unknowns = Matrix::Random(table.cols(), 12);
+  Matrix       at_points(table.rows(), unknowns.cols());
+  report("product with a table",
+         rate_of(2. * n_cells * double(table.size() * unknowns.cols()),
+                 [&] {
+                   for (unsigned int i = 0; i < n_cells; ++i)
+                     multiply(at_points.data(), table, unknowns.data(), unknowns.cols());
+                 }),
+         peak);
 
   for (const unsigned int length : {across, 64U})
     {

@@ -28,14 +28,14 @@ class Measurement:
         return {float(row["time"]): float(row[name]) for row in csv.DictReader(self.history.splitlines())}
 
 
-def measure(command: list[str], ranks: int = 1) -> Measurement:
-    """One core and one thread for each rank."""
+def measure(command: list[str], ranks: int = 1, threads: int = 1) -> Measurement:
+    """One core for each thread of each rank."""
     if ranks > 1:
         command = ["mpirun", *["--allow-run-as-root"] * (os.geteuid() == 0), "-np", str(ranks), *command]
-    allowed = sorted(os.sched_getaffinity(0))[:ranks]
+    allowed = sorted(os.sched_getaffinity(0))[:ranks * threads]
     start = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True,
-                          env={**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+                          env={**os.environ, "OMP_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": str(threads)},
                           preexec_fn=lambda: os.sched_setaffinity(0, allowed)) as process:
         output = process.stdout.read() if process.stdout else ""
         _, status, usage = os.wait4(process.pid, 0)
@@ -45,11 +45,11 @@ def measure(command: list[str], ranks: int = 1) -> Measurement:
 
 
 def lbrfd(file: str, settings: dict[str, object], ranks: int = 1,
-          program: pathlib.Path = BUILD / "lbrfd") -> Measurement:
+          program: pathlib.Path = BUILD / "lbrfd", threads: int = 1) -> Measurement:
     sets = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
     with tempfile.TemporaryDirectory() as folder:
         command = [str(program), str(ROOT / "prm" / file), *sets, "--output", folder]
-        result = measure(command, ranks)
+        result = measure(command, ranks, threads)
         result.summary = json.loads(pathlib.Path(folder, "summary.json").read_text())
         result.history = "".join(path.read_text() for path in pathlib.Path(folder).glob("history.csv"))
         last = {path.name.split("-")[1]: path for path in sorted(pathlib.Path(folder).glob("line-*.csv"))}

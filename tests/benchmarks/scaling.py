@@ -1,12 +1,14 @@
 """The cost of options, large runs, iterations under refinement, and the work-precision plot. Run after `run`.
 
-Usage: /usr/bin/python3 tests/benchmarks/scaling.py [options] [size] [multigrid] [iterations] [steps] [precision]
+It takes the names of parts, or else runs them all: options, size, multigrid, tetrahedra, threads, iterations, steps
+and precision.
 """
 import statistics
+import subprocess
 import sys
 
 from matplotlib import pyplot, ticker
-from measure import ROOT, Measurement, lbrfd
+from measure import BUILD, ROOT, Measurement, lbrfd
 
 WAVE = "benchmarks/wave.prm"
 
@@ -56,6 +58,33 @@ def multigrid() -> None:
     print(f"two ranks are {large / shared:.2f} times as fast as one")
 
 
+def tetrahedra() -> None:
+    """The sizes give a tenth of a million unknowns, and a million."""
+    runs = []
+    for size in ("0.1", "0.045"):
+        mesh = BUILD / f"cube-{size}.msh"
+        subprocess.run(["gmsh", "-3", "-v", "1", "-clmin", size, "-clmax", size,
+                        ROOT / "tests" / "benchmarks" / "cube.geo", "-o", mesh], check=True)
+        run = lbrfd("benchmarks/cube.prm", {"Mesh/Shape": "file", "Mesh/File": mesh, "Mesh/Cells": 1, "Time/Steps": 4,
+                                            "Time/End": 4e-4})
+        runs.append((run.summary["unknowns"], run.summary["seconds"]["marching"] / 3))
+        print(f"{runs[-1][0]} unknowns: {run.megabytes:.0f} MB, {runs[-1][1]:.2f} s and "
+              f"{run.summary['work']['iterations'] / 4:.1f} iterations for each step", flush=True)
+    (few, short), (many, long) = runs
+    print(f"ten times the unknowns take {10 * few / many * long / short:.1f} times as long for a step")
+
+
+def threads() -> None:
+    fixed: dict[str, object] = {"Space/Degree": 8, "Mesh/Cells": 30, "Time/Tolerance": 7e-4}
+    cases: dict[str, tuple[str, dict[str, object]]] = {
+        "1b": ("applications/pfhub-1b.prm", fixed), "3d": ("benchmarks/spinodal-3d.prm", {"Mesh/Cells": 11}),
+        "spot": ("benchmarks/spot.prm", {}),
+        "a sweep of 1b": ("applications/pfhub-1b.prm", fixed | {"Equation/Mobility": "{4|4.5|5|5.5|6|6.5}"})}
+    for name, (file, settings) in cases.items():
+        one, two = (lbrfd(file, settings, threads=count).seconds for count in (1, 2))
+        print(f"{name}: {one:.1f} s on one core, and two are {one / two:.2f} times as fast", flush=True)
+
+
 def iterations() -> None:
     def gmsh(name: str, refinements: str) -> dict[str, object]:
         return {"Mesh/Shape": "file", "Mesh/File": ROOT / "tests" / "gmsh" / "meshes" / name, "Mesh/Cells": 1,
@@ -66,7 +95,8 @@ def iterations() -> None:
         "no flux": {}, "simply supported": {"Boundary all/Type": "simply supported"},
         **{f"{key} = {value}": {f"Equation/{key}": value}
            for key in ("Stiffness", "Mobility") for value in ("1000^x", "if(x < 0.5, 1, 1000)")},
-        "clamped": clamped, "clamped, Stiffness = 1000^x": {**clamped, "Equation/Stiffness": "1000^x"},
+        "clamped": {**clamped, "Mesh/Cells": "{8|16|32|64|128|256}"},
+        "clamped, Stiffness = 1000^x": {**clamped, "Equation/Stiffness": "1000^x", "Equation/Potential": 0},
         "clamped, Mobility = 1000^x": {**clamped, "Equation/Mobility": "1000^x"},
         "clamped cube": {**clamped, "Dimension": 3, "Mesh/Cells": "{4|8|16}"},
         "clamped disc": {**clamped, **gmsh("disc-triangles.msh", "{0|1|2|3}")},
@@ -101,6 +131,6 @@ def precision() -> None:
 
 
 if __name__ == "__main__":
-    for part in (options, size, multigrid, iterations, steps, precision):
+    for part in (options, size, multigrid, tetrahedra, threads, iterations, steps, precision):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -1,12 +1,13 @@
 """A spectral baseline for gradient flows in a box with no flux: cosine transforms, and the exponential Runge-Kutta
 method ETDRK4 of Cox and Matthews (2002). The last line of the output has the energies, by time, as JSON.
 
-The defaults are the cheapest settings found that keep every energy within 0.1%.
+The defaults are the cheapest settings found that keep the fields within 0.1% of their range. Those of `long` keep
+only its energy within 5%.
 """
 import argparse
 import dataclasses
 import json
-from typing import Any, Callable
+from typing import Any, Callable, Iterator
 
 import numpy as np
 from scipy import fft
@@ -72,8 +73,8 @@ def ripening() -> Flow:
 
 
 TIMES = (1, 5, 10, 20, 50, 100)
-FLOWS = {"1b": spinodal(200, 2, 128, dict.fromkeys(TIMES, 1)),
-         "3d": spinodal(64, 3, 32, dict.fromkeys(TIMES, 0.5)),
+FLOWS = {"1b": spinodal(200, 2, 160, dict.fromkeys(TIMES, 0.5)),
+         "3d": spinodal(64, 3, 40, dict.fromkeys(TIMES, 0.5)),
          "long": spinodal(200, 2, 128, dict.fromkeys((*TIMES, 1000, 10000), 1)),
          "2b": ripening()}
 
@@ -99,13 +100,13 @@ def weights(rates: Array, step: float) -> list[Array]:
         4 * three - two)]
 
 
-def energies(flow: Flow, shift: float) -> dict[float, float]:
+def solve(flow: Flow) -> Iterator[tuple[float, float, Array]]:
+    """The times of the schedule, each with the energy and the modes."""
     def grid(line: Array) -> list[Array]:
         return list(np.meshgrid(*[line] * flow.dimension, indexing="ij", sparse=True))
 
     axes, spacing = tuple(range(1, flow.dimension + 1)), flow.side / flow.points
-    x, *others = grid(spacing * (np.arange(flow.points) + 0.5))
-    modes = fft.dctn(np.array(flow.start(x + shift, *others)), axes=axes, norm="ortho")
+    modes = fft.dctn(np.array(flow.start(*grid(spacing * (np.arange(flow.points) + 0.5)))), axes=axes, norm="ortho")
     waves = sum(np.square(k) for k in grid(np.pi / flow.side * np.arange(flow.points)))
     mobility = MOBILITY * np.array([waves] + [np.ones_like(waves)] * (len(modes) - 1))
     damping = np.reshape(flow.damping, (-1,) + (1,) * flow.dimension)
@@ -114,7 +115,7 @@ def energies(flow: Flow, shift: float) -> dict[float, float]:
         result = fft.dctn(flow.slopes(fft.idctn(a, axes=axes, norm="ortho")), axes=axes, norm="ortho", overwrite_x=True)
         return result - damping * a if damping.any() else result
 
-    found, now, latest_step = {}, 0.0, 0.0
+    now, latest_step = 0.0, 0.0
     for time, step in flow.schedule.items():
         if step != latest_step:
             whole, half, *stages = weights(-mobility * (flow.stiffness * waves + damping), step)
@@ -126,10 +127,21 @@ def energies(flow: Flow, shift: float) -> dict[float, float]:
             at_middle = force(halfway + middle * at_guess)
             at_end = force(half * guess + middle * (2 * at_middle - at_start))
             modes = whole * modes + first * at_start + inner * (at_guess + at_middle) + last * at_end
-        found[time] = spacing ** flow.dimension * (flow.density(fft.idctn(modes, axes=axes, norm="ortho")).sum()
-                                                   + flow.stiffness / 2 * (waves * np.square(modes)).sum())
+        energy = (flow.density(fft.idctn(modes, axes=axes, norm="ortho")).sum()
+                  + flow.stiffness / 2 * (waves * np.square(modes)).sum())
+        yield time, spacing ** flow.dimension * energy, modes
         now, latest_step = time, step
-    return found
+
+
+def values_at(flow: Flow, modes: Array, points: Array) -> Array:
+    """The cosine series of one field, at points that are the rows of an array."""
+    numbers = np.arange(flow.points)
+    scales = np.sqrt(np.where(numbers > 0, 2, 1) / flow.points)
+    first, *others = (scales * np.cos(np.pi / flow.side * np.outer(x, numbers)) for x in points.T)
+    values = np.tensordot(first, modes, 1)
+    for waves in others:
+        values = np.einsum("pi...,pi->p...", values, waves)
+    return values
 
 
 def main() -> None:
@@ -137,13 +149,12 @@ def main() -> None:
     parser.add_argument("case", choices=FLOWS)
     parser.add_argument("--points", type=int, help="in each direction")
     parser.add_argument("--steps", type=float, nargs="+", help="one for each time, or one for all")
-    parser.add_argument("--shift", type=float, default=0, help="is added to x in the initial value")
     arguments = parser.parse_args()
     flow = FLOWS[arguments.case]
     flow.points = arguments.points or flow.points
     if arguments.steps:
         flow.schedule = dict(zip(flow.schedule, arguments.steps * len(flow.schedule)))
-    print(json.dumps(energies(flow, arguments.shift)))
+    print(json.dumps({time: energy for time, energy, _ in solve(flow)}))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-// The square of PFHub benchmark 1b, in the largest triangles on which degree 4 reaches 0.1%.
+// The square of PFHub benchmark 1b, in triangles.
 SetFactory("OpenCASCADE");
 Rectangle(1) = {0, 0, 0, 200, 200};
 Mesh.MeshSizeMin = 7;
