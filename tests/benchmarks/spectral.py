@@ -68,7 +68,7 @@ def ripening() -> Flow:
         u[0] = 4 * c - 1.2 - 1.6 * h
         return u
 
-    return Flow(200, 2, 3, 144, {0.1: 0.01, 1: 0.03, 5: 1 / 32, 10: 1 / 32, 20: 1 / 32}, start, density, slopes,
+    return Flow(200, 2, 3, 192, {0.1: 0.01, 1: 0.03, 5: 1 / 32, 10: 1 / 32, 20: 1 / 32}, start, density, slopes,
                 (0, 5, 5, 5, 5))
 
 

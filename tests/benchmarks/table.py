@@ -133,8 +133,8 @@ def race(name: str, peer: str) -> None:
 
 
 def dendrite() -> None:
-    """Our time includes the search. The tip's place is that of the uploads to PFHub with the finest grids."""
-    known = 274.8
+    """Our time includes the search. The tip's place is extrapolated from finite differences on three grids."""
+    known = 275
     ours = lbrfd("applications/pfhub-3a.prm", {})
     theirs = measure([str(BUILD / "tests" / "dendrite"), "960", "1500", "0.8"])
     errors = [abs(tip / known - 1) for tip in (ours.column("tip")[1500], json.loads(theirs.output)["tip"])]

@@ -19,9 +19,6 @@ namespace lbrfd
     /// not if it is above the second.
     constexpr double share_if_mesh_is_fine = 0.01, share_if_steps_are_fine = 0.5;
 
-    /// Below this share they must gain as much as the whole.
-    constexpr double share_if_steps_are_to_blame = 0.03;
-
     /// Nor do the steps explain an energy, an extreme or a moment that errs this much more than the fields.
     constexpr double excess_of_local_figure = 10;
 
@@ -287,18 +284,10 @@ namespace lbrfd
                       with_finer_mesh(state.attempts, gain, input, on_mesh) :
                       state.numerics;
 
-    // Between those two cases the steps take their part of the blame.
-    const double blame =
-      knows_cause ?
-        std::clamp(std::log(share_if_steps_are_fine * found.field_error / found.local_error) /
-                     std::log(share_if_steps_are_fine / share_if_steps_are_to_blame),
-                   0.,
-                   1.) :
-        1;
     if (input.accuracy.of_time && !steps_are_fine)
       next.time_tolerance =
         std::clamp(input.system->is_affine ? finest_tolerance : finest_nonlinear_tolerance,
-                   next.time_tolerance / std::pow(gain, blame),
+                   next.time_tolerance / gain,
                    next.time_tolerance);
 
     // Shorter steps alone have not helped, so the earlier ones will do.
