@@ -32,11 +32,6 @@ namespace lbrfd
     constexpr double gain       = 0.7;
     constexpr double divergence = 10;
 
-    /// From so many corrections on, the next is expected to shrink as the latest has, but by no more than the factor. The first also
-    /// removes the predictor's short waves, so the second says nothing of the rate.
-    constexpr unsigned int iterations_to_foretell = 3;
-    constexpr double       least_rate             = 0.2;
-
     /// An iteration that has cut its first correction to this share is near the solution.
     constexpr double promising_error = 1e-2;
 
@@ -361,8 +356,7 @@ namespace lbrfd
 
         if (iteration == 1)
           first_error = error;
-        const double rate          = std::isfinite(least_error) ? error / least_error : 1;
-        const bool   is_last_digit = std::isfinite(least_error) &&
+        const bool is_last_digit = std::isfinite(least_error) &&
                                    error <= near_round_off * round_off * size &&
                                    error * error <= goal * least_error;
         if (!system.is_linear && error < least_error)
@@ -373,17 +367,10 @@ namespace lbrfd
           error_at_last_gain = error;
         const bool stalled = n_without_gain >= (system.is_linear ? 1 : max_iterations_without_gain);
 
-        // Where an estimate judges the step, what counts is the error after this correction.
-        const auto error_left = [&] {
-          const double next = is_watched && iteration >= iterations_to_foretell ?
-                                std::clamp(rate, least_rate, 1.) * error :
-                                error;
-          return next > goal ? next : std::max(next, next * understatement_so_far());
-        };
-
         // A linear system has just been solved to `goal`, unless its Krylov space ran full.
         const bool is_small =
-          (system.is_linear ? error <= safe_linear_reduction * goal : error_left() <= goal) ||
+          (system.is_linear ? error <= safe_linear_reduction * goal :
+                              error <= goal && error * understatement_so_far() <= goal) ||
           is_last_digit || (stalled && error <= largest_round_off * size);
         if (is_small && !system.is_linear)
           {
