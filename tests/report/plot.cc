@@ -43,7 +43,8 @@ namespace lbrfd::report
   {
     EXPECT_EQ(labels(Axis({0, 1}, Scale::linear, 6)), "0 0.2 0.4 0.6 0.8 1");
     EXPECT_EQ(labels(Axis({-0.31, 0.3}, Scale::linear, 8)), "-0.3 -0.2 -0.1 0 0.1 0.2 0.3");
-    EXPECT_EQ(labels(Axis({0, 1.6e-7}, Scale::linear, 5)), "0 5e-8 1e-7 1.5e-7");
+    EXPECT_EQ(labels(Axis({0, 1.6e-7}, Scale::linear, 5)), "0 50 100 150");
+    EXPECT_EQ(Axis({0, 1.6e-7}, Scale::linear, 5).title("x"), "x / 10⁻⁹");
     EXPECT_EQ(labels(Axis({3e-13, 2e-3}, Scale::logarithmic, 8)), "1e-12 1e-10 1e-8 1e-6 1e-4");
     EXPECT_EQ(labels(Axis({0.04, 0.8}, Scale::logarithmic, 8)), "0.05 0.1 0.2 0.5");
     EXPECT_EQ(labels(Axis({0.03, 0.051}, Scale::logarithmic, 4)), "0.03 0.04 0.05");
@@ -53,8 +54,8 @@ namespace lbrfd::report
   TEST(Axis, ShowsTheDriftOfAConservedQuantity)
   {
     const Axis axis({0.25 - 1.1e-13, 0.25 + 2.1e-13}, Scale::linear, 5);
-    EXPECT_EQ(axis.title("mass"), "mass \u2212 0.25");
-    EXPECT_EQ(labels(axis), "-1e-13 0 1e-13 2e-13");
+    EXPECT_EQ(axis.title("mass"), "(mass \u2212 0.25) / 10⁻¹⁵");
+    EXPECT_EQ(labels(axis), "-100 0 100 200");
   }
 
   TEST(Axis, AnyRangeGetsAFewTicksInOrder)

@@ -73,6 +73,32 @@ def test_the_slider_changes_the_picture_but_not_the_scale(lbrfd, page, change, n
     assert len(pictures) == 3 and len(scales) == 1
 
 
+OVERLAPS = """
+const found = [];
+for (const figure of document.querySelectorAll('figure > svg')) {
+  const texts = [...figure.querySelectorAll('text')].map(text => [text.textContent, text.getBoundingClientRect()]);
+  texts.forEach(([first, a], i) => texts.slice(0, i).forEach(([second, b]) => {
+    if (Math.min(a.right, b.right) - Math.max(a.left, b.left) > 0
+        && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2) found.push([first, second]);
+  }));
+}
+return [document.querySelectorAll('figure > svg text').length, found];"""
+
+
+@pytest.mark.parametrize("length, size", [(1.6e-7, 3.5e8), (0.0125, 1.75e-5), (45000, 0.0035)])
+def test_no_label_overprints_another_in_any_units(lbrfd, page, length, size):
+    result = lbrfd({**GROWING, "Mesh/Lower corner": -length, "Mesh/Upper corner": length, "Time/End": 1.5e-6,
+                    "Equation/Stiffness": length ** 4, "Equation/Exact solution": f"{size}*(1e6*t*x + y)/{length}"})
+    n_labels, overlaps = page(result.folder).execute_script(OVERLAPS)
+    assert n_labels > 50 and overlaps == []
+
+
+def test_the_stills_share_one_scale(lbrfd):
+    stills = sorted(lbrfd(GROWING).folder.glob("field_*.svg"))
+    scales = {tuple(re.findall(r">([^<t]+)</text>", still.read_text())) for still in stills}
+    assert len(stills) == 6 and len(scales) == 1 and "1.8" in scales.pop()
+
+
 def test_the_button_plays_to_the_end(lbrfd, page):
     browser = page(lbrfd(GROWING).folder)
     button = browser.find_element(By.TAG_NAME, "button")

@@ -2,6 +2,7 @@
 #include <lbrfd/output/report/text.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace lbrfd::report
@@ -42,6 +43,16 @@ namespace lbrfd::report
       const std::size_t e    = text.find('e');
       return general(parse_number(text.substr(0, e))) + 'e' +
              std::to_string(std::stoi(text.substr(e + 1)));
+    }
+
+    std::string
+    superscript(const int number)
+    {
+      constexpr std::array digits = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
+      std::string          text;
+      for (const char character : std::to_string(number))
+        text += character == '-' ? "⁻" : digits.at(character - '0');
+      return text;
     }
 
     bool
@@ -105,12 +116,13 @@ namespace lbrfd::report
       offset = roundest_near(range);
 
     const double lower = range.lower - offset, upper = range.upper - offset;
-    const double step          = round_step(length / (max_ticks - 1));
-    const bool   with_exponent = needs_exponent(std::max(-lower, upper));
+    const double step = round_step(length / (max_ticks - 1));
+    if (const double size = std::max(-lower, upper); needs_exponent(size))
+      exponent = 3 * int(std::floor(std::log10(size) / 3));
     for (long i = std::lround(std::ceil(lower / step - 1e-9)); i <= upper / step + 1e-9; ++i)
       // A step below the spacing of doubles would put several labels in one place.
       if (marks.empty() || offset + i * step > marks.back().value)
-        marks.push_back({offset + i * step, tick_label(i * step, with_exponent)});
+        marks.push_back({offset + i * step, tick_label(i * step / std::pow(10., exponent), false)});
   }
 
   void
@@ -121,9 +133,9 @@ namespace lbrfd::report
     const bool   with_exponent = range.lower < 2e-4 || range.upper >= 1e5;
     const int    last_factor   = upper - lower < 2.3 ? 5 : 1;
 
-    for (int exponent = stride * std::floor(lower / stride); exponent <= upper; exponent += stride)
+    for (int power = stride * std::floor(lower / stride); power <= upper; power += stride)
       for (const int factor : {1, 2, 5})
-        if (const double value = factor * std::pow(10., exponent);
+        if (const double value = factor * std::pow(10., power);
             factor <= last_factor && value >= range.lower && value <= range.upper)
           marks.push_back({value, tick_label(value, with_exponent)});
   }
@@ -146,8 +158,11 @@ namespace lbrfd::report
   std::string
   Axis::title(const std::string &name) const
   {
-    if (offset == 0)
-      return name;
-    return name + (offset > 0 ? " \u2212 " : " + ") + full_precision(std::abs(offset));
+    const std::string shifted =
+      offset == 0 ? name :
+                    name + (offset > 0 ? " \u2212 " : " + ") + full_precision(std::abs(offset));
+    if (exponent == 0)
+      return shifted;
+    return (offset == 0 ? shifted : '(' + shifted + ')') + " / 10" + superscript(exponent);
   }
 } // namespace lbrfd::report

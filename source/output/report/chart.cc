@@ -3,11 +3,15 @@
 #include <lbrfd/output/report/text.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace lbrfd::report
 {
   namespace
   {
+    /// In the widest of the usual fonts.
+    constexpr double digit_width = 7.7;
+
     std::string
     text_element(const Point &at, const std::string &attributes, const std::string &markup)
     {
@@ -76,6 +80,17 @@ namespace lbrfd::report
     return text_element(at, "text-anchor='" + anchor + "'", markup);
   }
 
+  double
+  svg::width_of_numbers(const Axis &axis)
+  {
+    // "×10" takes the place of the "e".
+    std::size_t longest = 0;
+    for (const Axis::Tick &tick : axis.ticks())
+      longest =
+        std::max(longest, tick.label.size() + (tick.label.find('e') == std::string::npos ? 0 : 2));
+    return digit_width * double(longest);
+  }
+
   Point
   Chart::pixel(const Point &point) const
   {
@@ -98,21 +113,25 @@ namespace lbrfd::report
                   const std::string &outside,
                   const Point       &extra_room) const
   {
-    const std::string ink  = "stroke='#444' fill='none'";
-    std::string       axes = "<rect " + svg::box({0, 0}, width, height) + " " + ink + "/>\n";
+    const std::string ink       = "stroke='#444' fill='none'";
+    std::string       axes      = "<rect " + svg::box({0, 0}, width, height) + " " + ink + "/>\n";
+    const double      room      = svg::width_of_numbers(x_axis) + svg::character_width;
+    double            free_from = -HUGE_VAL;
     for (const Axis::Tick &tick : x_axis.ticks())
       {
         const double x = pixel({tick.value, 1}).x;
         axes += svg::line({x, height}, {x, height + 4}, ink);
+        if (x < free_from)
+          continue;
         axes += svg::number({x, height + 19}, "middle", tick.label);
+        free_from = x + room;
       }
-    double left = 64;
+    const double left = std::max(64., 42 + svg::width_of_numbers(y_axis));
     for (const Axis::Tick &tick : y_axis.ticks())
       {
         const double y = pixel({1, tick.value}).y;
         axes += svg::line({-4, y}, {0, y}, ink);
         axes += svg::number({-7, y + 4}, "end", tick.label);
-        left = std::max(left, 42 + svg::character_width * tick.label.size());
       }
 
     const double top = 34, total_width = left + width + 24 + extra_room.x;

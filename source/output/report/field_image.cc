@@ -58,16 +58,14 @@ namespace lbrfd::report
       const std::string box    = svg::box({left, 0}, width, height);
       std::string       markup = embedded_png(box, 1, ramp);
       markup += "<rect " + box + " fill='none' stroke='#444'/>\n";
-      std::size_t longest = 0;
+
       for (const Axis::Tick &tick : axis.ticks())
         {
           const double y = height * (1 - axis.fraction(tick.value));
           markup += svg::line({left + width, y}, {left + width + 4, y}, "stroke='#444'");
           markup += svg::number({left + width + 7, y + 4}, "start", tick.label);
-          const bool has_exponent = tick.label.find('e') != std::string::npos;
-          longest                 = std::max(longest, tick.label.size() + (has_exponent ? 2 : 0));
         }
-      return markup + svg::text({-height / 2, left + width + 20 + svg::character_width * longest},
+      return markup + svg::text({-height / 2, left + width + 24 + svg::width_of_numbers(axis)},
                                 "middle",
                                 axis.title(field),
                                 "transform='rotate(-90)'");

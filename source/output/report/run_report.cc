@@ -36,6 +36,11 @@ namespace lbrfd
             page.add_heading(names.size() == 1 ? title : "Field " + name);
           std::vector<FieldImage> profiles;
           std::size_t             n_figures = 0;
+          Range                   scale;
+          for (const FieldImage &picture : pictures)
+            if (picture.field == name)
+              include_values(scale, picture);
+
           for (const FieldImage &picture : pictures)
             if (picture.field != name || !picture.is_still)
               continue;
@@ -43,7 +48,7 @@ namespace lbrfd
               profiles.push_back(picture);
             else
               (page.*(has_movie ? &Page::add_file : &Page::add_figure))(
-                stem + '_' + std::to_string(n_figures++), field_picture(picture));
+                stem + '_' + std::to_string(n_figures++), field_picture(picture, scale));
           if (!profiles.empty())
             page.add_figure(stem, field_profiles(profiles, title));
         }

@@ -56,7 +56,8 @@ namespace lbrfd::report
     ticks() const;
 
     /// The name of the quantity. If the values differ only in late digits, the ticks show their
-    /// distance from a round number, and the title becomes, say, "mass − 0.5".
+    /// distance from a round number, and the title becomes, say, "mass − 0.5". Very small or large values
+    /// leave their power of ten to it, as in "x / 10⁻⁹".
     std::string
     title(const std::string &name) const;
 
@@ -69,7 +70,8 @@ namespace lbrfd::report
 
     Range             range;
     Scale             scale;
-    double            offset = 0;
+    double            offset   = 0;
+    int               exponent = 0;
     std::vector<Tick> marks;
   };
 } // namespace lbrfd::report

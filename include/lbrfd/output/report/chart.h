@@ -42,6 +42,10 @@ namespace lbrfd::report
     /// A tick's label, with "2e-7" set as a power of ten.
     std::string
     number(const Point &at, const std::string &anchor, const std::string &label);
+
+    /// An estimate of the room that the longest of these takes.
+    double
+    width_of_numbers(const Axis &axis);
   } // namespace svg
 
   /// A framed rectangle with two labelled axes. Its upper left corner is the pixel (0, 0).

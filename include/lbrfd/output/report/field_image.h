@@ -25,7 +25,7 @@ namespace lbrfd
     /// The coordinates that run to the right and upwards.
     std::string axes = "xy";
 
-    /// Whether it gets a file with a scale of its own, and whether it is in the report's movie.
+    /// Whether it gets a file of its own, and whether it is in the report's movie.
     bool is_still = true, is_frame = true;
   };
 
