@@ -24,6 +24,9 @@ namespace lbrfd
     /// They are few if they lie in at most half of the boxes that so many parts in each direction give.
     constexpr unsigned int parts_for_nuclei = 5;
 
+    /// A coefficient vanishes where it is below this share of its largest value.
+    constexpr double vanishing_share = 1e-6;
+
     /// An evenly spread sequence in [0, 1) for each number of a coordinate.
     double
     spread(const std::size_t i, const unsigned int coordinate)
@@ -131,6 +134,25 @@ namespace lbrfd
         square = std::max(square,
                           last_growing_square(field, start.arguments, std::pow(M_PI / longest, 2)));
     return 2 * M_PI / std::sqrt(square);
+  }
+
+  bool
+  starts_degenerate(const Model &model, const System &system, const Extent &extent)
+  {
+    const auto vanishes = [&](const DiffusionTerm &term) {
+      if (!system.may_lag(term))
+        return false;
+      Start start(model, extent);
+      for (unsigned int w = 0; w < model.fields.size(); ++w)
+        start.arguments[value_of_field(w)].values = start.values[w].data();
+      const Samples c              = samples_of(*term.coefficient.function, start.arguments);
+      const auto [least, greatest] = std::minmax_element(c.begin(), c.end());
+      return *least < vanishing_share * *greatest;
+    };
+    return std::any_of(
+      system.equations.begin(), system.equations.end(), [&](const System::Equation &equation) {
+        return std::any_of(equation.diffusions.begin(), equation.diffusions.end(), vanishes);
+      });
   }
 
   std::optional<Nuclei>

@@ -317,3 +317,17 @@ def test_the_length_scale_is_that_of_the_grains_that_are_left(lbrfd):
                     "Field c/Initial value": f"(1 - {front})/2", "Field a, b, c/Stiffness": 2})
     assert result.summary["final"]["length_scale"] == pytest.approx(40, rel=0.02)
     assert "fitted exponent" not in (result.folder / "report.html").read_text()
+
+
+@pytest.mark.parametrize("change, degree", [({}, 5), ({"Equation/Mobility": "400*max(1 - u^2, 0)^2 + 1"}, 7)])
+def test_a_mobility_that_vanishes_gets_a_modest_degree(lbrfd, change, degree):
+    assert f"FE_DGP<2>({degree})" in lbrfd(change, "--check", file=ROOT / "prm" / "benchmarks" / "dewetting.prm").out
+
+
+@pytest.mark.full
+def test_a_film_dewets_without_spikes(lbrfd):
+    """Near t = 18 the drop jumps to the far wall, at a moment that is hard to tell."""
+    result = lbrfd(file=ROOT / "prm" / "benchmarks" / "dewetting.prm")
+    energy = result.column("energy")
+    assert result.summary["accuracy"]["until"] > 17 and max(result.column("max")) < 1.05
+    assert energy == sorted(energy, reverse=True) and result.summary["time"] == 20

@@ -10,6 +10,10 @@ namespace lbrfd
   double
   shortest_growing_wave(const Model &model, const System &system, const Extent &extent);
 
+  /// Whether a coefficient that may lag is next to nothing in a part of the initial state.
+  bool
+  starts_degenerate(const Model &model, const System &system, const Extent &extent);
+
   struct Nuclei
   {
     /// About that of the box which they take. It may be 0.

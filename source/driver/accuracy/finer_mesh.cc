@@ -220,7 +220,7 @@ namespace lbrfd
     const unsigned int last_degree =
       input.accuracy.has_degree || is_slow || found.error >= unresolved_error ?
         numerics.degree :
-        std::max(numerics.degree, greatest_degree(input.dimension));
+        std::max(numerics.degree, greatest_degree(input));
     const double gain_of_degree =
       std::clamp(1 / std::sqrt(found.decay), least_gain_of_degree, greatest_gain_of_degree);
     const bool degrees_suffice = gain_of_degree > least_gain_of_degree &&

@@ -13,6 +13,9 @@ namespace lbrfd
     constexpr std::array<double, 3>       cells_across     = {6, 4, 3};
     constexpr std::array<unsigned int, 3> greatest_degrees = {8, 8, 7};
 
+    /// Where a coefficient vanishes in a part of a cell, higher degrees grow spikes there, and the steps collapse.
+    constexpr unsigned int greatest_degree_if_degenerate = 5;
+
     /// These give the coarsest ball, a core in six curved cells.
     constexpr unsigned int cells_across_solid_ball = 2;
 
@@ -91,10 +94,18 @@ namespace lbrfd
     return all;
   }
 
-  unsigned int
-  greatest_degree(const unsigned int dimension)
+  bool
+  is_degenerate(const RunInput &input)
   {
-    return greatest_degrees.at(dimension - 1);
+    return input.dimension > 1 &&
+           starts_degenerate(input.model, *input.system, outline_of(input).extent);
+  }
+
+  unsigned int
+  greatest_degree(const RunInput &input)
+  {
+    const unsigned int usual = greatest_degrees.at(input.dimension - 1);
+    return is_degenerate(input) ? std::min(usual, greatest_degree_if_degenerate) : usual;
   }
 
   std::vector<unsigned int>
@@ -143,7 +154,7 @@ namespace lbrfd
     const auto choose_degree = [&](const double raise) {
       if (!input.accuracy.has_degree)
         numerics.degree = static_cast<unsigned int>(
-          std::clamp<double>(wanted + raise, least_first_degree, greatest_degree(input.dimension)));
+          std::clamp<double>(wanted + raise, least_first_degree, greatest_degree(input)));
     };
     const auto size_for_degree = [&](const double k) {
       return k * wave / degrees_per_wave *
@@ -156,7 +167,8 @@ namespace lbrfd
     if (input.mesh.shape == Shape::file && dim == 2 && has_pattern && !input.accuracy.has_degree)
       {
         double cell_size = outline.cell_size / std::exp2(numerics.n_refinements);
-        while (cell_size > slack_of_cells * size_for_degree(greatest_degree(2)))
+        for (const double largest = slack_of_cells * size_for_degree(greatest_degree(input));
+             cell_size > largest;)
           cell_size /= 2;
         while (cell_size > slack_of_cells * size_for_degree(numerics.degree))
           ++numerics.degree;

@@ -40,6 +40,9 @@ namespace lbrfd
     constexpr double least_amplification = 20, chaotic_multiple = 100, chaotic_error = 0.03,
                      work_for_chaos = 1e8, multiple_for_chaos = 4;
 
+    /// A step that factors its Laplacians anew, as for a coefficient that vanishes, counts so many times.
+    constexpr double price_if_degenerate = 10;
+
     /// A run that fails again, within this share of the time of the first failure or of its last accurate result, has met a real obstacle.
     constexpr double      same_failure  = 0.02;
     constexpr std::size_t most_failures = 4;
@@ -333,10 +336,12 @@ namespace lbrfd
                              std::pow(state.numerics.time_tolerance / next.time_tolerance,
                                       1. / on_mesh.input.time.scheme.order());
 
+    const double price = is_degenerate(input) ? price_if_degenerate : 1;
+
     // A front that the mesh pins looks like chaos too.
     if (is_amplified(found, latest.numerics) && !has_spared_mesh &&
         more_work * work_of(latest) >
-          std::max(work_for_chaos, multiple_for_chaos * work_of(*first_under_way)))
+          std::max(work_for_chaos / price, multiple_for_chaos * work_of(*first_under_way)))
       return give_up("finer ones would take too long");
     return next;
   }

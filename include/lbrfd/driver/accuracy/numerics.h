@@ -38,5 +38,9 @@ namespace lbrfd
 
   /// Beyond this, cells are better halved.
   unsigned int
-  greatest_degree(unsigned int dimension);
+  greatest_degree(const RunInput &input);
+
+  /// Whether its steps will let a vanishing coefficient lag from the start.
+  bool
+  is_degenerate(const RunInput &input);
 } // namespace lbrfd
