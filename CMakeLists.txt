@@ -3,6 +3,7 @@ project(lbrfd VERSION 0.2.0 LANGUAGES C CXX
   DESCRIPTION "Fourth-order parabolic equations on deal.II")
 
 option(LBRFD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(LBRFD_PYTHON_MODULE "Build the Python module" ${PROJECT_IS_TOP_LEVEL})
 option(LBRFD_NATIVE "Tune to this processor; turn off for binaries that move" ON)
 option(LBRFD_UNITY "Compile files in groups, which speeds up a first build and slows a small change" ON)
 option(LBRFD_WERROR "Treat compiler warnings as errors" OFF)

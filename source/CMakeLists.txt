@@ -50,11 +50,11 @@ lbrfd_folder(output lbrfd_equations lbrfd_time lbrfd_report)
 lbrfd_folder(driver/input Boost::headers)
 lbrfd_folder(driver lbrfd_output lbrfd_solvers lbrfd_input Boost::program_options ${CMAKE_DL_LIBS})
 
-# `lbrfd examples` finds them from the program's place, where it is built and where it is installed.
-file(CREATE_LINK ${PROJECT_SOURCE_DIR}/prm ${PROJECT_BINARY_DIR}/lbrfd-examples SYMBOLIC)
-file(RELATIVE_PATH to_examples ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/lbrfd/prm)
+# `lbrfd examples` finds them from the library's place, where it is built and where it is installed.
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/prm ${CMAKE_CURRENT_BINARY_DIR}/lbrfd-examples SYMBOLIC)
+file(RELATIVE_PATH to_examples ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_DATADIR}/lbrfd/prm)
 set_source_files_properties(driver/examples.cc PROPERTIES
-  COMPILE_DEFINITIONS LBRFD_PROGRAM_TO_EXAMPLES="${to_examples}")
+  COMPILE_DEFINITIONS LBRFD_LIBRARY_TO_EXAMPLES="${to_examples}")
 
 # Parsing these takes longer than compiling most of our files.
 target_precompile_headers(lbrfd_algebra PRIVATE
@@ -67,5 +67,10 @@ add_executable(lbrfd_program main.cc)
 add_executable(lbrfd::program ALIAS lbrfd_program)
 target_link_libraries(lbrfd_program PRIVATE lbrfd)
 include(cmake/load_order.cmake)
+lbrfd_load_quickly(lbrfd_program)
 set_target_properties(lbrfd_program PROPERTIES
   OUTPUT_NAME lbrfd EXPORT_NAME program RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+if(LBRFD_PYTHON_MODULE)
+  add_subdirectory(python)
+endif()

@@ -51,8 +51,8 @@ add_library(faults MODULE runs/faults.cc)
 target_link_libraries(faults PRIVATE ${CMAKE_DL_LIBS})
 
 # The program, run as a user runs it. Debian's own Python is the one that has its modules.
-find_program(LBRFD_PYTHON python3 HINTS /usr/bin REQUIRED)
-set(pytest ${LBRFD_PYTHON} -B -m pytest -q)
+find_program(Python_EXECUTABLE python3 HINTS /usr/bin REQUIRED)
+set(pytest ${Python_EXECUTABLE} -B -m pytest -q)
 set(environment LBRFD=$<TARGET_FILE:lbrfd_program> LBRFD_BUILD=${PROJECT_BINARY_DIR} OMP_NUM_THREADS=1)
 file(GLOB scripts CONFIGURE_DEPENDS runs/test_*.py)
 foreach(script ${scripts})
@@ -65,7 +65,7 @@ set_tests_properties(runs.parallel PROPERTIES PROCESSORS 2)
 
 # The long runs: ctest -C full -L full
 foreach(name accuracy estimate paper known_answers gradient_flows materials mesh_adaptation microstructure plates walls
-    package manual)
+    package manual python_examples)
   add_test(NAME full.${name} CONFIGURATIONS full
     COMMAND ${pytest} -m full ${CMAKE_CURRENT_SOURCE_DIR}/runs/test_${name}.py)
   set_tests_properties(full.${name} PROPERTIES ENVIRONMENT "${environment}" LABELS full TIMEOUT 3600)

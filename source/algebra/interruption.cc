@@ -17,6 +17,12 @@ namespace lbrfd
     std::atomic<Clock::rep> time_of_request = 0;
 
     std::atomic<unsigned int> n_deferrals = 0;
+
+    /// A poll may have to wait for a lock of the client, so it comes no more often than a user can notice.
+    constexpr std::chrono::milliseconds poll_period(100);
+
+    thread_local std::function<bool()> poll;
+    thread_local Clock::time_point     next_poll;
   } // namespace
 
   void
@@ -41,6 +47,31 @@ namespace lbrfd
              std::chrono::duration<double>(Clock::now().time_since_epoch() - then).count();
   }
 
+  bool
+  stop_is_requested()
+  {
+    if (poll && time_of_request == 0 && Clock::now() > next_poll)
+      {
+        if (poll())
+          request_stop();
+        next_poll = Clock::now() + poll_period;
+      }
+    return time_of_request != 0;
+  }
+
+  StopPoll::StopPoll(std::function<bool()> wants_stop)
+  {
+    withdraw_stop_request();
+    poll      = std::move(wants_stop);
+    next_poll = Clock::now() + poll_period;
+  }
+
+  StopPoll::~StopPoll()
+  {
+    poll = nullptr;
+    withdraw_stop_request();
+  }
+
   StopDeferral::StopDeferral()
   {
     ++n_deferrals;
@@ -54,7 +85,8 @@ namespace lbrfd
   void
   stop_if_requested(const Ranks &ranks)
   {
-    if (n_deferrals == 0 && ranks.any(seconds_since_stop_request() > grace_period))
+    const bool is_due = stop_is_requested() && seconds_since_stop_request() > grace_period;
+    if (n_deferrals == 0 && ranks.any(is_due))
       throw Interrupted();
   }
 } // namespace lbrfd

@@ -37,7 +37,10 @@ namespace lbrfd
       if (is_started == 0)
         {
           MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-          std::atexit([] { MPI_Finalize(); });
+          std::atexit([] {
+            if (int is_over = 0; MPI_Finalized(&is_over) == MPI_SUCCESS && is_over == 0)
+              MPI_Finalize();
+          });
         }
       return {-1, n_owned, 0, Epetra_MpiComm(ranks.communicator())};
     }

@@ -5,7 +5,10 @@
 get_target_property(deal_ii_library ${DEAL_II_TARGET_${LBRFD_DEAL_II_FLAVOUR}} LOCATION)
 execute_process(COMMAND ldd ${deal_ii_library} OUTPUT_VARIABLE loaded ERROR_QUIET)
 string(REGEX MATCHALL "/[^ ]*/lib(gmsh|alglib|trilinos_teuchosparameterlist|TK)[^ ]*" richest "${loaded}")
-if(richest)
-  target_link_libraries(lbrfd_program PRIVATE
-    -Wl,--push-state,--no-as-needed $<TARGET_LINKER_FILE:lbrfd> ${deal_ii_library} ${richest} -Wl,--pop-state)
-endif()
+
+function(lbrfd_load_quickly target)
+  if(richest)
+    target_link_libraries(${target} PRIVATE
+      -Wl,--push-state,--no-as-needed $<TARGET_LINKER_FILE:lbrfd> ${deal_ii_library} ${richest} -Wl,--pop-state)
+  endif()
+endfunction()

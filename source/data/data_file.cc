@@ -17,22 +17,6 @@ namespace lbrfd
     /// Text takes up to about 30 bytes for each value.
     constexpr std::uintmax_t largest_data_file = 32 * formats::max_values;
 
-    std::string
-    read_data_bytes(const std::filesystem::path &path)
-    {
-      std::error_code      error;
-      const std::uintmax_t size = std::filesystem::file_size(path, error);
-      if (error)
-        throw InputError("cannot read " + path.string() + ": " + error.message());
-      if (size > largest_data_file)
-        throw InputError(path.string() + ": a data file may have at most " +
-                         std::to_string(largest_data_file >> 30) + " GiB");
-      std::string bytes(size, '\0');
-      if (!std::ifstream(path, std::ios::binary).read(bytes.data(), std::streamsize(size)))
-        throw InputError("cannot read " + path.string() + ": " + std::strerror(errno));
-      return bytes;
-    }
-
     template <typename Numbers>
     void
     add_to_checksum(std::uint32_t &checksum, const Numbers &numbers)
@@ -43,13 +27,30 @@ namespace lbrfd
     }
   } // namespace
 
+  std::string
+  read_data_bytes(const std::filesystem::path &path)
+  {
+    std::error_code      error;
+    const std::uintmax_t size = std::filesystem::file_size(path, error);
+    if (error)
+      throw InputError("cannot read " + path.string() + ": " + error.message());
+    if (size > largest_data_file)
+      throw InputError(path.string() + ": a data file may have at most " +
+                       std::to_string(largest_data_file >> 30) + " GiB");
+    std::string bytes(size, '\0');
+    if (!std::ifstream(path, std::ios::binary).read(bytes.data(), std::streamsize(size)))
+      throw InputError("cannot read " + path.string() + ": " + std::strerror(errno));
+    return bytes;
+  }
+
   DataFile
-  read_data_file(const std::filesystem::path &path,
+  read_data_file(const std::string           &bytes,
+                 const std::filesystem::path &path,
                  const std::string           &array,
                  const unsigned int           dim)
   {
-    const std::string bytes = read_data_bytes(path);
-    DataFile          file;
+
+    DataFile file;
     if (!formats::is_vtk_xml(bytes))
       {
         const formats::Grid &grid =
@@ -76,9 +77,9 @@ namespace lbrfd
   }
 
   std::pair<TableFunction, std::size_t>
-  read_table_file(const std::filesystem::path &path)
+  read_table_file(const std::string &bytes, const std::filesystem::path &path)
   {
-    const formats::Grid grid      = formats::read_text_rows(read_data_bytes(path), path.string());
+    const formats::Grid grid      = formats::read_rows(bytes, path.string());
     const std::size_t   n_columns = grid.size[0];
     if (n_columns != 2 && n_columns != 3)
       throw InputError(path.string() +

@@ -31,6 +31,13 @@ namespace lbrfd
     /// Another mesh of a curved domain reaches beyond a cell by less than this share of its size.
     constexpr double reach_of_a_cell = 0.25;
 
+    /// The nodes of a curved cell give its shape to better than this share of its size, by their degree.
+    double
+    error_of_shape(const unsigned int degree)
+    {
+      return std::pow(0.1, std::clamp(degree, 2U, 4U));
+    }
+
     /// A box is cut into at most so many parts in each direction, where its cells are no boxes.
     constexpr double most_even_parts = 256;
 
@@ -128,7 +135,7 @@ namespace lbrfd
 
       /// Around the nodes.
       Eigen::AlignedBox3d box;
-      bool                is_box = false;
+      bool                is_box = false, is_affine = true;
 
     private:
       const std::vector<double> &
@@ -156,7 +163,6 @@ namespace lbrfd
 
       Eigen::Vector3d middle;
       Eigen::Matrix3d inverse;
-      bool            is_affine = true;
     };
 
     class MeshData : public DataSet
@@ -228,6 +234,42 @@ namespace lbrfd
                                 [&](const double a, const double b) { return b - a < margin[d]; }),
                     sides.end());
         return sides;
+      }
+
+      double
+      mean_at(const Eigen::Vector3d &x) const
+      {
+        const auto [nearest, unit_point] = locate(x);
+
+        if (nearest->type->distance_outside(unit_point) < -cell_round_off)
+          return nearest->value(unit_point);
+
+        const double reach = error_of_shape(nearest->type->degree) * nearest->box.diagonal().norm();
+        const Eigen::Vector3d  margin = Eigen::Vector3d::Constant(reach);
+        std::vector<TreeEntry> candidates;
+        tree.query(
+          geometry::index::intersects(TreeBox(tree_point(x - margin), tree_point(x + margin))),
+          std::back_inserter(candidates));
+        double sum = 0, n = 0;
+        for (const TreeEntry &entry : candidates)
+          if (const Coordinates own = cells[entry.second].unit_point_of(x);
+              cells[entry.second].type->distance_outside(own) < cell_round_off)
+            {
+              sum += cells[entry.second].value(own);
+              ++n;
+            }
+        if (n == 0 && !nearest->is_affine && (nearest->image(unit_point) - x).norm() < reach)
+          return nearest->value(unit_point);
+        return n > 0 ? sum / n : NAN;
+      }
+
+      Bounds
+      box_around() const
+      {
+        const TreeBox    box   = tree.bounds();
+        const TreePoint &lower = box.min_corner(), &upper = box.max_corner();
+        return {{lower.get<0>(), lower.get<1>(), lower.get<2>()},
+                {upper.get<0>(), upper.get<1>(), upper.get<2>()}};
       }
 
       std::size_t
@@ -304,5 +346,18 @@ namespace lbrfd
   count_data_cells(const DataSet &data)
   {
     return dynamic_cast<const MeshData &>(data).n_cells();
+  }
+
+  DataSet::Bounds
+  box_around(const DataSet &data)
+  {
+    return dynamic_cast<const MeshData &>(data).box_around();
+  }
+
+  double
+  mean_at(const DataSet &data, const DataSet::Place &x)
+  {
+    return as_vector(x).allFinite() ? dynamic_cast<const MeshData &>(data).mean_at(as_vector(x)) :
+                                      NAN;
   }
 } // namespace lbrfd

@@ -1,6 +1,7 @@
 #include <lbrfd/data/polynomial_cells.h>
 
 #include <algorithm>
+#include <cassert>
 
 namespace lbrfd
 {
@@ -35,21 +36,35 @@ namespace lbrfd
     {
       const bool simplex = piece.cells[0].size() < (1U << dim);
       for (unsigned int degree = 2; degree <= LagrangeCell::max_degree; ++degree)
-        if (const CoarseMesh lattice = make_lattice(dim, simplex, degree);
-            repeats_lattice(piece, lattice))
+        if (repeats_lattice(piece, make_lattice(dim, simplex, degree)))
           {
-            const auto type =
-              std::make_shared<LagrangeCell>(dim, simplex, degree, lattice.vertices);
-            const std::size_t n = lattice.vertices.size();
-            for (std::size_t first = 0; first < piece.points.size(); first += n)
-              cells.push_back({type,
-                               {piece.points.begin() + first, piece.points.begin() + first + n},
-                               {piece.values.begin() + first, piece.values.begin() + first + n}});
+            for (PolynomialCell &cell :
+                 cells_on_lattice(dim, simplex, degree, piece.points, piece.values))
+              cells.push_back(std::move(cell));
             return true;
           }
       return false;
     }
   } // namespace
+
+  std::vector<PolynomialCell>
+  cells_on_lattice(const unsigned int              dim,
+                   const bool                      simplex,
+                   const unsigned int              degree,
+                   const std::vector<Coordinates> &points,
+                   const std::vector<double>      &values)
+  {
+    const auto type = std::make_shared<LagrangeCell>(
+      dim, simplex, degree, make_lattice(dim, simplex, degree).vertices);
+    const std::size_t n = type->nodes.size();
+    assert(points.size() == values.size() && points.size() % n == 0);
+    std::vector<PolynomialCell> cells;
+    for (std::size_t first = 0; first < points.size(); first += n)
+      cells.push_back({type,
+                       {points.begin() + first, points.begin() + first + n},
+                       {values.begin() + first, values.begin() + first + n}});
+    return cells;
+  }
 
   std::vector<PolynomialCell>
   polynomial_cells(const std::vector<formats::MeshPiece> &pieces, const unsigned int dim)

@@ -1,5 +1,7 @@
+#include <lbrfd/driver/accuracy/layer.h>
 #include <lbrfd/driver/adaptation.h>
 #include <lbrfd/equations/rates.h>
+#include <lbrfd/model/bounds.h>
 
 #include <boost/format.hpp>
 
@@ -26,6 +28,14 @@ namespace lbrfd
 
     /// The tolerance is wider for at most this share of the run.
     constexpr double share_for_settling = 1e-4;
+
+    bool
+    may_jump(const Field &value, const Discretization &discretization, const double time)
+    {
+      Box box                                     = discretization.bounds();
+      box[static_cast<unsigned int>(Variable::t)] = {time, time};
+      return (enclose(value, box).roughness & rough::jump) != 0;
+    }
 
   } // namespace
 
@@ -106,14 +116,16 @@ namespace lbrfd
       return {};
 
     // A wider tolerance may spare a refinement, but must not undo one.
-    const bool     is_missed = error > tolerated_error * tolerance;
-    const MeshGoal goal =
+    const bool is_missed = error > tolerated_error * tolerance;
+    MeshGoal   goal =
       is_missed ? goal_of(input,
                           domain,
                           tolerance,
                           may_coarsen && estimate.time >= memory.settling_time,
                           estimate.time) :
-                  goal_of(input, domain, input.adaptation.tolerance, may_coarsen, estimate.time);
+                    goal_of(input, domain, input.adaptation.tolerance, may_coarsen, estimate.time);
+    if (estimate.time < memory.layer.until)
+      goal.greatest_level = std::clamp(memory.layer.level, goal.least_level, goal.greatest_level);
     const MeshPlanner planner(*domain.discretization, estimate.squares, travels(estimate));
     MeshPlan          plan          = planner(goal);
     const bool        is_too_coarse = is_missed && plan.refines;
@@ -161,7 +173,15 @@ namespace lbrfd
   {
     // All that can be refused comes before anything has changed.
     if (change.value)
-      evolution.value_after(change);
+      {
+        const BlockVector y      = evolution.value_after(change);
+        const Domain     &domain = evolution.on_mesh->domain;
+        if (input.adaptation.tolerance > 0 &&
+            (!data_in(*change.value).empty() ||
+             may_jump(*change.value, *domain.discretization, change.time)))
+          memory.layer = limit_after({change.time, y}, input, domain);
+      }
+    recorder.space_error->starts_as_stated &= !change.value;
     recorder.leave_mesh();
     evolution.apply({change.time, change.model}, recorder.warn);
     for (unsigned int n_repeats = 0; change.value; ++n_repeats)
@@ -200,7 +220,8 @@ namespace lbrfd
 
     const SpaceEstimate &estimate = recorder.space_error->foresee(*evolution.integrator);
     if (memory.planned_error > 0 &&
-        estimate.time > 2 * evolution.on_mesh->domain.early_limit.until &&
+        estimate.time >
+          std::max(2 * evolution.on_mesh->domain.early_limit.until, memory.layer.until) &&
         estimate.error_of_mesh >
           std::max(tolerated_error * tolerance_at(estimate.time), memory.worst_error))
       std::tie(memory.worst_error, memory.worst_time, memory.worst_lacked_cells) =

@@ -1,8 +1,8 @@
 #include <lbrfd/algebra/blas_threads.h>
+#include <lbrfd/algebra/interruption.h>
 #include <lbrfd/driver/command_line.h>
 #include <lbrfd/driver/examples.h>
 #include <lbrfd/driver/job.h>
-#include <lbrfd/driver/machine/signals.h>
 #include <lbrfd/driver/machine/threads.h>
 #include <lbrfd/driver/plugin_loader.h>
 #include <lbrfd/driver/reading/keys.h>
@@ -158,7 +158,11 @@ Exit status: 0 done, 1 a run failed or was stopped, 2 bad input (no file was tou
               options.folder.string() + '"');
 
           ranks.together([&] {
-            const auto [parameters, make_hooks] = read_input(file, all_of(values, "set"));
+            const auto [parameters, make_hooks] = read_input([&](ParameterFile &input) {
+              input.read(file);
+              for (const std::string &assignment : all_of(values, "set"))
+                input.set(assignment);
+            });
             jobs.emplace_back(parameters, make_hooks, options, ranks);
           });
         }
@@ -207,7 +211,7 @@ Exit status: 0 done, 1 a run failed or was stopped, 2 bad input (no file was tou
               status = 1;
             }
           job.release();
-          if (ranks.any(StopRequests::received()))
+          if (ranks.any(stop_is_requested()))
             return &job == &jobs.back() ? status : 1;
         }
       return status;

@@ -1,3 +1,4 @@
+#include <lbrfd/algebra/interruption.h>
 #include <lbrfd/driver/evolution.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/solvers/equilibrium.h>
@@ -64,6 +65,8 @@ namespace lbrfd
   void
   Evolution::start_in_equilibrium(IntegratorState state, const Warn &warn)
   {
+    const StopDeferral deferral;
+
     // A startup takes the algebraic fields of its one value for true.
     if (History &history = state.history;
         history.values.size() == 1 && on_mesh->input.system->has_algebraic_field())

@@ -5,6 +5,7 @@
 #include <lbrfd/output/file.h>
 
 #include <boost/format.hpp>
+#include <dlfcn.h>
 
 #include <fstream>
 
@@ -14,13 +15,15 @@ namespace lbrfd
   {
     namespace fs = std::filesystem;
 
-    /// The build has a link to them beside the program.
+    /// The build and Python's wheel have them beside the library.
     fs::path
     folder_of_examples()
     {
+      Dl_info library{};
+      dladdr(reinterpret_cast<void *>(&folder_of_examples), &library);
       std::error_code error;
-      const fs::path  home      = fs::read_symlink("/proc/self/exe", error).parent_path();
-      const fs::path  installed = (home / LBRFD_PROGRAM_TO_EXAMPLES).lexically_normal();
+      const fs::path  home      = fs::canonical(library.dli_fname, error).parent_path();
+      const fs::path  installed = (home / LBRFD_LIBRARY_TO_EXAMPLES).lexically_normal();
       for (const fs::path &folder : {home / "lbrfd-examples", installed})
         if (fs::is_directory(folder, error))
           return folder;
@@ -87,8 +90,8 @@ namespace lbrfd
     return text + "\nTo copy one into this folder: lbrfd examples NAME\n";
   }
 
-  std::string
-  copy_example(const std::string &name, const fs::path &folder)
+  fs::path
+  find_example(const std::string &name)
   {
     const std::vector<fs::path> files = example_files();
     std::vector<std::string>    names;
@@ -100,8 +103,14 @@ namespace lbrfd
       throw InputError("there is no example '" + name + "'; the nearest is '" + names[nearest] +
                        "'. See: lbrfd examples");
 
-    const fs::path              source = files[nearest].parent_path();
-    const std::vector<fs::path> parts  = parts_of(files[nearest]);
+    return files[nearest];
+  }
+
+  std::string
+  copy_example(const std::string &name, const fs::path &folder)
+  {
+    const fs::path              example = find_example(name), source = example.parent_path();
+    const std::vector<fs::path> parts = parts_of(example);
     for (const fs::path &part : parts)
       if (std::error_code error; fs::exists(fs::symlink_status(folder / part, error)) &&
                                  read_file(folder / part) != read_file(source / part))

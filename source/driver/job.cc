@@ -31,13 +31,24 @@ namespace lbrfd
         }
     }
 
+    /// The same holds for the arrays that an earlier run has saved, so those are taken into memory.
+    ParameterFile
+    with_saved_arrays(ParameterFile parameters)
+    {
+      for (const auto &[key, text] : parameters.entries())
+        if (const std::filesystem::path file = parameters.get(key).directory / text;
+            parameters.declaration(key).is_path && ParameterFile::is_saved_array(file) &&
+            std::filesystem::is_regular_file(file))
+          parameters.attach(key, read_file(file));
+      return parameters;
+    }
   } // namespace
 
-  Job::Job(const ParameterFile &parameters,
+  Job::Job(const ParameterFile &given_parameters,
            const MakeHooks     &make_hooks,
            RunOptions           options,
            const Ranks         &ranks)
-    : parameters(parameters)
+    : parameters(with_saved_arrays(given_parameters))
     , options(std::move(options))
     , ranks(ranks)
   {
@@ -57,13 +68,16 @@ namespace lbrfd
   std::filesystem::path
   Job::folder_of_run(const std::size_t index)
   {
-    return is_study() ? work_folder() / (boost::format("run-%03d") % (index + 1)).str() :
-                        work_folder();
+    return is_study() && !options.folder.empty() ?
+             work_folder() / (boost::format("run-%03d") % (index + 1)).str() :
+             work_folder();
   }
 
   const std::filesystem::path &
   Job::work_folder()
   {
+    if (options.folder.empty())
+      return options.folder;
     return chosen_folder ? *chosen_folder :
                            chosen_folder.emplace(
                              OutputDirectory::work_folder(options.folder, options.reuse, ranks));
@@ -150,8 +164,19 @@ namespace lbrfd
   }
 
   Json
-  Job::run_current(const std::size_t index, RunOptions run_options)
+  Job::run_current(const std::size_t index)
   {
+    RunOptions run_options = options;
+    run_options.folder     = folder_of_run(index);
+    run_options.kept       = kept.empty() ? nullptr : &kept[index];
+    if (is_study())
+      {
+        run_options.title += ": " + describe_variant(index);
+        run_options.quiet = true;
+      }
+    else
+      run_options.final_folder = options.folder;
+
     // No other run can use an adapted mesh, and the run frees it as it moves on.
     const auto hand_over = [this] {
       std::shared_ptr<const InitialState> result = current_start();
@@ -219,6 +244,9 @@ namespace lbrfd
   void
   Job::check_folder()
   {
+    if (options.folder.empty())
+      return;
+
     OutputDirectory::check(options.folder, options.reuse, ranks);
     OutputDirectory::check(work_folder(), options.reuse, ranks);
     for (std::size_t index = 0; index < cases.size(); ++index)
@@ -235,11 +263,31 @@ namespace lbrfd
   Json
   Job::run()
   {
-    const StopRequests stop_requests;
-    Json               summary = is_study() ? run_study() : run_single();
+    std::optional<StopRequests> stop_requests;
+    if (options.listener == nullptr)
+      stop_requests.emplace();
+
+    Json summary = is_study() ? run_study() : run_single();
     if (work_folder() != options.folder)
       OutputDirectory(options.folder, Reuse::overwrite, ranks).take_results_of(work_folder());
     return summary;
+  }
+
+  void
+  Job::keep_results()
+  {
+    kept.resize(cases.size());
+  }
+
+  std::vector<Job::Outcome>
+  Job::outcomes() const
+  {
+    std::vector<Outcome> all;
+    if (is_study())
+      all.push_back({parameters, kept_of_study});
+    for (std::size_t index = 0; index < kept.size(); ++index)
+      all.push_back({cases[index].parameters, kept[index]});
+    return all;
   }
 
   Json
@@ -247,8 +295,7 @@ namespace lbrfd
   {
     if (checked == nullptr)
       prepare(0);
-    Json summary =
-      run_current(0, {options.title, work_folder(), options.reuse, options.quiet, options.folder});
+    Json summary = run_current(0);
     if (summary["status"] == "finished")
       return summary;
 

@@ -1,8 +1,9 @@
 // The part of a Job that runs a study.
 
+#include <lbrfd/algebra/interruption.h>
 #include <lbrfd/driver/job.h>
 #include <lbrfd/driver/machine/processes.h>
-#include <lbrfd/driver/machine/signals.h>
+#include <lbrfd/driver/run_files.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/output/report/study.h>
 #include <lbrfd/version.h>
@@ -30,11 +31,7 @@ namespace lbrfd
       {
         prepare(index);
         const double width   = checked->domain.discretization->width;
-        const Json   summary = run_current(index,
-                                         {options.title + ": " + describe_variant(index),
-                                            folder_of_run(index),
-                                            options.reuse,
-                                            true});
+        const Json   summary = run_current(index);
 
         const RunInput &input = cases[index];
         return {
@@ -85,21 +82,25 @@ namespace lbrfd
   Json
   Job::run_study()
   {
-    OutputDirectory directory(work_folder(), options.reuse, ranks);
-    if (options.reuse == Reuse::resume)
-      directory.remove([](const std::string &name) { return name == "summary.json"; });
-    else
-      directory.remove();
+    std::unique_ptr<OutputDirectory> directory;
+    if (!options.folder.empty())
+      {
+        directory = std::make_unique<OutputDirectory>(work_folder(), options.reuse, ranks);
+        if (options.reuse == Reuse::resume)
+          directory->remove([](const std::string &name) { return name == "summary.json"; });
+        else
+          directory->remove();
+        write_parameters(*directory, parameters);
+        for (std::size_t index = 0; index < cases.size(); ++index)
+          directory->claim({folder_of_run(index).filename()});
+      }
 
     const unsigned int n_at_once = n_runs_at_once();
-    Log                log(directory, options.quiet);
+    Log                log(directory.get(), ranks, options.quiet, options.listener);
     log.print((boost::format("lbrfd %s: %s, a study of %d runs%s\n") % version % options.title %
                cases.size() %
                (n_at_once > 1 ? ", " + std::to_string(n_at_once) + " at a time" : ""))
                 .str());
-    directory.write("parameters.prm", parameters.print(false));
-    for (std::size_t index = 0; index < cases.size(); ++index)
-      directory.claim({folder_of_run(index).filename()});
 
     std::vector<StudyRun>              runs;
     std::map<std::string, std::size_t> n_with_status;
@@ -137,7 +138,7 @@ namespace lbrfd
         });
     else
       for (std::size_t index = 0;
-           index < cases.size() && (index == 0 || !ranks.any(StopRequests::received()));
+           index < cases.size() && (index == 0 || !ranks.any(stop_is_requested()));
            ++index)
         take(index, run_variant(index));
     if (runs.size() < cases.size() || n_with_status["interrupted"] > 0)
@@ -145,19 +146,21 @@ namespace lbrfd
 
     const std::size_t n_failed = n_with_status["failed"];
     const Study       study(options.title, parameters.entries(), runs);
-    const Files       files = study.files(version);
-    directory.write(files);
-    log.print('\n' + study.table() +
-              "\nResults: " + (n_failed > 0 ? directory.path : options.folder).string() + '\n');
-    log.close(ranks);
+    kept_of_study.summary = Json::parse(study.as_json(version));
+    log.print('\n' + study.table());
+    if (directory)
+      {
+        directory->write(study.files(version));
+        log.print("\nResults: " + (n_failed > 0 ? directory->path : options.folder).string() +
+                  '\n');
+      }
+    log.close();
     release();
     if (n_failed > 0)
       throw RunError(
-        (boost::format("%s: %d of %d runs failed; the results of the others are in %s") %
-         options.title % n_failed % cases.size() % directory.path.string())
+        (boost::format("%s: %d of %d runs failed%s") % options.title % n_failed % cases.size() %
+         (directory ? "; the results of the others are in " + directory->path.string() : ""))
           .str());
-    return Json::parse(std::find_if(files.begin(), files.end(), [](const auto &file) {
-                         return file.first == "summary.json";
-                       })->second);
+    return kept_of_study.summary;
   }
 } // namespace lbrfd

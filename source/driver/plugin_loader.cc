@@ -119,14 +119,8 @@ namespace lbrfd
   } // namespace
 
   std::pair<ParameterFile, Job::MakeHooks>
-  read_input(const std::filesystem::path &file, const std::vector<std::string> &assignments)
+  read_input(const std::function<void(ParameterFile &)> &read)
   {
-    const auto read = [&](ParameterFile &parameters) {
-      parameters.read(file);
-      for (const std::string &assignment : assignments)
-        parameters.set(assignment);
-    };
-
     // The plugin must be known before its subsection can be read.
     ParameterFile first_look = default_parameters();
     first_look.skip_unknown_sections();

@@ -1,4 +1,5 @@
 #include <lbrfd/driver/comparison.h>
+#include <lbrfd/driver/remeshing.h>
 #include <lbrfd/driver/resume.h>
 #include <lbrfd/exceptions.h>
 
@@ -167,5 +168,31 @@ namespace lbrfd
     own.vectors.resize(n_own);
     return {state_from(std::move(own), on_mesh.space().layout, on_mesh.input.model.fields.size()),
             std::move(check)};
+  }
+
+  Snapshot
+  saved_fields(const std::filesystem::path &folder, RunInput input)
+  {
+    const std::optional<Checkpoint> checkpoint = find_checkpoint(folder, input, Ranks());
+    if (!checkpoint)
+      throw InputError(folder.string() + ": this run has left no snapshot and no checkpoint");
+    input.is_resumed = true;
+    input.mesh.rules = mesh_rules_of(*checkpoint);
+    const auto on_mesh =
+      restore_mesh(*checkpoint, on_first_mesh(input, make_domain(input, Ranks())));
+    const IntegratorState state = restore_integrator(*checkpoint, *on_mesh).first;
+
+    const History    &history = state.history;
+    const double      time    = checkpoint->header.value(Json::json_pointer("/recorder/stop_time"),
+                                                 history.time(-double(state.n_ahead)));
+    const BlockVector y       = time == history.time() ?
+                                  history.before(0) :
+                                  history.interpolate((time - history.time()) / history.step_size,
+                                                input.time.scheme.order() + 1);
+    ShownFunctions    fields;
+    for (unsigned int field = 0; field < y.n_blocks(); ++field)
+      fields.emplace_back(input.model.fields[field].name, y.block(field));
+    return {
+      time, fields, on_mesh->space().layout, std::make_shared<Snapshot::Cells>(on_mesh->space())};
   }
 } // namespace lbrfd

@@ -1,11 +1,8 @@
 #include <lbrfd/algebra/interruption.h>
-#include <lbrfd/driver/machine/signals.h>
 #include <lbrfd/driver/resume.h>
 #include <lbrfd/driver/run_files.h>
 #include <lbrfd/driver/trajectory.h>
 #include <lbrfd/exceptions.h>
-
-#include <boost/format.hpp>
 
 namespace lbrfd
 {
@@ -118,20 +115,15 @@ namespace lbrfd
               return false;
             if (integrator().finished())
               break;
-            if (ranks.any(ranks.is_root() && clock.seconds() > next_preview))
+            if (files.directory && ranks.any(ranks.is_root() && clock.seconds() > next_preview))
               write_preview();
             if (try_step())
               show();
-            files.log->progress(integrator().step_number(),
-                                integrator().time(),
-                                input.time.end,
-                                check ? (boost::format("  attempt %d, error %.0e") %
-                                         options.search->attempt() % check->findings().error)
-                                          .str() :
-                                        "");
+            files.log->progress(
+              integrator().step_number(), integrator().time(), input.time.end, describe_check());
 
-            stop = ranks.any(StopRequests::received());
-            if (stop || checkpoint_is_due())
+            stop = ranks.any(stop_is_requested());
+            if (files.directory && (stop || checkpoint_is_due()))
               write_checkpoint();
             stop &= !integrator().finished();
           }
@@ -179,7 +171,7 @@ namespace lbrfd
           parts["seeds"] = n_seeds_sown;
         files.timed("output", [&] {
           parts["recorder"] = recorder->save();
-          save_checkpoint(files.directory,
+          save_checkpoint(*files.directory,
                           *evolution->on_mesh,
                           integrator(),
                           parts,
@@ -205,13 +197,13 @@ namespace lbrfd
       open()
       {
         if (options.reuse == Reuse::resume)
-          checkpoint = find_checkpoint(files.directory.path, input, ranks);
+          checkpoint = find_checkpoint(files.directory->path, input, ranks);
         if (checkpoint)
           {
             on_mesh                = restore_mesh(*checkpoint, checked);
             auto [state, of_check] = restore_integrator(*checkpoint, *on_mesh);
             resumption = {on_mesh, std::move(state), checkpoint->header, std::move(of_check)};
-            files.directory.remove([&](const std::string &name) {
+            files.directory->remove([&](const std::string &name) {
               return name == "summary.json" ||
                      (name == checkpoint_name && checkpoint->newest_is_damaged);
             });
@@ -236,8 +228,7 @@ namespace lbrfd
         start(std::move(checked),
               std::move(problem),
               std::exchange(resumption, {}),
-              &files.directory,
-              &*files.log);
+              {files.directory.get(), &*files.log, options.kept});
         files.seconds["setup"] = clock.seconds();
         if (checkpoint)
           recorder->resume(integrator());

@@ -3,6 +3,7 @@
 #include <lbrfd/driver/run_files.h>
 #include <lbrfd/exceptions.h>
 #include <lbrfd/output/file.h>
+#include <lbrfd/output/kept_results.h>
 #include <lbrfd/output/report/escape.h>
 #include <lbrfd/version.h>
 
@@ -15,19 +16,34 @@ namespace lbrfd
     constexpr unsigned int summary_format = 1;
   } // namespace
 
+  void
+  write_parameters(OutputDirectory &directory, const ParameterFile &parameters)
+  {
+    for (const auto &[key, text] : parameters.entries())
+      if (parameters.declaration(key).is_path)
+        if (const Entry entry = parameters.get(key); entry.array)
+          directory.write(text, *entry.array);
+    directory.write("parameters.prm", parameters.print(false));
+  }
+
   RunFiles::RunFiles(const FirstSetup &checked, const RunOptions &options, const Stopwatch &clock)
-    : directory(options.folder, options.reuse, checked.space().layout.ranks)
+    : ranks(checked.space().layout.ranks)
+    , directory(options.folder.empty() ?
+                  nullptr :
+                  std::make_unique<OutputDirectory>(options.folder, options.reuse, ranks))
     , summary({{"format", summary_format}, {"version", version}, {"status", "finished"}})
     , record{options.title, checked.input.parameters.entries(), {}, {}, {}, checked.warnings}
     , options(options)
     , clock(clock)
   {
+    if (options.kept != nullptr)
+      *options.kept = {};
   }
 
   void
   RunFiles::begin(const FirstSetup &checked)
   {
-    log.emplace(directory, options.quiet);
+    log.emplace(directory.get(), ranks, options.quiet, options.listener);
     const std::string description = checked.describe();
     if (options.seconds_of_search == 0)
       log->print(std::string("lbrfd ") + version + ": " + options.title + '\n' + description);
@@ -43,17 +59,21 @@ namespace lbrfd
       }
     for (const std::string &warning : checked.warnings)
       log->warn(warning);
+    if (!directory)
+      return;
     record.equations = state_equations(*checked.setting);
-    directory.write("parameters.prm", checked.input.parameters.print(false));
+    write_parameters(*directory, checked.input.parameters);
   }
 
   void
   RunFiles::clear()
   {
+    if (!directory)
+      return;
     if (options.seconds_of_search == 0)
-      directory.remove();
+      directory->remove();
     else
-      directory.remove([](const std::string &name) { return name != "log.txt"; });
+      directory->remove([](const std::string &name) { return name != "log.txt"; });
   }
 
   bool
@@ -78,9 +98,10 @@ namespace lbrfd
     fail("failed", *miss);
 
     // The run is over, and a checkpoint would mark it as one to go on with.
-    directory.remove([](const std::string &name) {
-      return name == checkpoint_name || name == previous_checkpoint_name;
-    });
+    if (directory)
+      directory->remove([](const std::string &name) {
+        return name == checkpoint_name || name == previous_checkpoint_name;
+      });
   }
 
   bool
@@ -124,7 +145,7 @@ namespace lbrfd
     summary["cells"]      = last.space().layout.n_global_cells();
     summary["solver"]     = last.plan.iterative ? "iterative" : "direct";
     summary["transforms"] = last.plan.transforms;
-    summary["ranks"]      = directory.ranks.size();
+    summary["ranks"]      = ranks.size();
   }
 
   void
@@ -143,11 +164,24 @@ namespace lbrfd
     so_far.summary   = {{"status", "running"}};
     fill(so_far);
     std::string page;
-    directory.ranks.on_root([&] {
-      so_far.history_csv = read_file(directory.path / "history.csv");
+    ranks.on_root([&] {
+      so_far.history_csv = read_file(directory->path / "history.csv");
       page               = run_report(so_far).front().second;
     });
-    directory.write("report.html", page);
+    directory->write("report.html", page);
+  }
+
+  void
+  RunFiles::write_report()
+  {
+    Files report;
+    ranks.on_root([&] {
+      record.summary = summary;
+      if (summary.contains("time"))
+        record.history_csv = read_file(directory->path / "history.csv");
+      report = run_report(record);
+    });
+    directory->write(report);
   }
 
   void
@@ -159,22 +193,21 @@ namespace lbrfd
       summary["seconds"]["search"] = options.seconds_of_search;
     summary["seconds"]["total"] = options.seconds_of_search + clock.seconds();
 
-    Files report;
-    directory.ranks.on_root([&] {
-      record.summary = summary;
-      if (summary.contains("time"))
-        record.history_csv = read_file(directory.path / "history.csv");
-      report = run_report(record);
-    });
-    directory.write(report);
+    if (options.kept != nullptr)
+      options.kept->summary = summary;
+    if (directory)
+      write_report();
     if (summary.contains("message"))
       log.value().record("Error: " + summary["message"].get<std::string>() + '\n');
     if (summary.contains("stopped_when"))
       log.value().print("The run has stopped, as " + printable(summary["stopped_when"]) + ".\n");
     const bool will_move = summary["status"] == "finished" && !options.final_folder.empty();
-    log.value().print('\n' + closing_table(summary) + "\nResults: " +
-                      (will_move ? options.final_folder : directory.path).string() + '\n');
-    unless_stopped([&] { log.value().close(directory.ranks); });
-    directory.write("summary.json", dump_json(summary));
+    log.value().print('\n' + closing_table(summary));
+    if (directory)
+      log.value().print(
+        "\nResults: " + (will_move ? options.final_folder : directory->path).string() + '\n');
+    unless_stopped([&] { log.value().close(); });
+    if (directory)
+      directory->write("summary.json", dump_json(summary));
   }
 } // namespace lbrfd

@@ -60,7 +60,7 @@ namespace lbrfd
   Simulation<dim>::set(const std::string &key, const std::string &value)
   {
     if (stepping)
-      stepping->set(key + '=' + value);
+      stepping->set({key + '=' + value});
     assignments.push_back(key + '=' + value);
   }
 
@@ -140,8 +140,8 @@ namespace lbrfd
     std::map<std::string, std::vector<double>> columns;
     for (const Json &row : started().history())
       for (const auto &[name, value] : row.items())
-        if (row["time"] <= time())
-          columns[name].push_back(value.is_number() ? value.template get<double>() : std::nan(""));
+
+        columns[name].push_back(value.is_number() ? value.template get<double>() : std::nan(""));
     return columns;
   }
 
@@ -149,7 +149,7 @@ namespace lbrfd
   std::vector<std::string>
   Simulation<dim>::warnings()
   {
-    return started().summary()["warnings"];
+    return started().warnings();
   }
 
   template class Simulation<1>;

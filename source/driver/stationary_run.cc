@@ -146,8 +146,9 @@ namespace lbrfd
                 input.adaptation.tolerance,
                 input.time,
                 input.output,
-                &files.directory,
+                files.directory.get(),
                 &*files.log,
+                options.kept,
                 check ? &*check : nullptr};
       }
 

@@ -2,6 +2,8 @@
 #include <lbrfd/driver/trajectory.h>
 #include <lbrfd/exceptions.h>
 
+#include <boost/format.hpp>
+
 namespace lbrfd
 {
   namespace
@@ -20,8 +22,7 @@ namespace lbrfd
   Trajectory::start(std::shared_ptr<const Setup>        first,
                     std::shared_ptr<const InitialState> problem,
                     std::optional<Resumption>           resumption,
-                    OutputDirectory                    *directory,
-                    Log                                *log)
+                    const Destination                  &destination)
   {
     Resumption from =
       resumption ?
@@ -40,8 +41,9 @@ namespace lbrfd
                        input.adaptation.tolerance,
                        input.time,
                        input.output,
-                       directory,
-                       log};
+                       destination.directory,
+                       destination.log,
+                       destination.kept};
     if (search != nullptr)
       context.referee = &check.emplace(context, input, search->withheld(), *evolution, from.check);
     recorder.emplace(context, from.parts.value("recorder", Json()));
@@ -106,6 +108,7 @@ namespace lbrfd
   void
   Trajectory::apply(const Change &change)
   {
+    const StopDeferral deferral;
     adaptation->apply(change);
     recorder->go_back_to(change.time);
     if (check)
@@ -117,6 +120,15 @@ namespace lbrfd
   {
     const Integrator &stepped = evolution->integrator.value();
     return check && !stepped.finished() && check->is_hopeless();
+  }
+
+  std::string
+  Trajectory::describe_check() const
+  {
+    return check ? (boost::format("  attempt %d, error %.0e") % search->attempt() %
+                    check->findings().error)
+                     .str() :
+                   "";
   }
 
   std::optional<Findings>

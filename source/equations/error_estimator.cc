@@ -96,10 +96,10 @@ namespace lbrfd
     }
   } // namespace
 
-  ErrorEstimator::ErrorEstimator(const Equations &equations, const bool is_transient)
+  ErrorEstimator::ErrorEstimator(const Equations &equations, const bool starts_as_stated)
     : equations(equations)
     , discretization(equations.discretization)
-    , is_transient(is_transient)
+    , starts_as_stated(starts_as_stated)
     , indicator(discretization)
     , is_kink(find_kinks(*equations.setting))
   {
@@ -174,7 +174,7 @@ namespace lbrfd
                      Array::Zero(discretization.layout.n_owned_cells()),
                      discretization.mass->norm(variation),
                      0};
-    if (is_transient && state.t == 0 && !equations.system.fields[field].is_algebraic)
+    if (starts_as_stated && state.t == 0 && !equations.system.fields[field].is_algebraic)
       {
         error.squares = squared_distances(discretization, u, *unknown.initial_value, 0);
         return error;

@@ -28,7 +28,13 @@ namespace lbrfd
         return std::make_shared<Triangulation<dim>>();
       if constexpr (dim > 1)
         if (!simplex)
-          return std::make_shared<parallel::distributed::Triangulation<dim>>(ranks.communicator());
+          {
+            // Unless deal.II has started MPI, p4est would log all that it does.
+            if (p4est_package_id < 0)
+              p4est_init(nullptr, SC_LP_SILENT);
+            return std::make_shared<parallel::distributed::Triangulation<dim>>(
+              ranks.communicator());
+          }
       using Shared = parallel::shared::Triangulation<dim>;
       return std::make_shared<Shared>(
         ranks.communicator(), Triangulation<dim>::none, false, Shared::partition_zorder);

@@ -81,7 +81,7 @@ namespace lbrfd
 
       static const std::regex ours(
         R"(summary\.json|history\.csv|study\.(csv|tex)|parameters\.prm|log\.txt|report\.html|solution\.pvd|)"
-        R"(solution-[0-9.]+p?vtu|line-[0-9]+-[0-9]{4,}\.csv|checkpoint(\.previous)?\.bin)");
+        R"(lbrfd-array-.+\.npy|solution-[0-9.]+p?vtu|line-[0-9]+-[0-9]{4,}\.csv|checkpoint(\.previous)?\.bin)");
       const std::set<std::string> listed = listed_names(folder);
       for (const fs::directory_entry &entry : fs::directory_iterator(folder))
         if (const std::string name = entry.path().filename();

@@ -1,4 +1,5 @@
 #include <lbrfd/output/history_file.h>
+#include <lbrfd/output/kept_results.h>
 #include <lbrfd/output/measures.h>
 #include <lbrfd/output/report/text.h>
 
@@ -21,15 +22,14 @@ namespace lbrfd
     }
   } // namespace
 
-  HistoryFile::HistoryFile(const RunContext  &context,
-                           const Json        &saved,
-                           Warn               warn,
-                           HistoryRows       &rows,
-                           std::vector<Json> &table)
+  HistoryFile::HistoryFile(const RunContext &context,
+                           const Json       &saved,
+                           Warn              warn,
+                           HistoryRows      &rows)
     : context(context)
     , warn(std::move(warn))
     , rows(rows)
-    , table(table)
+
   {
     if (context.directory == nullptr)
       return;
@@ -105,7 +105,8 @@ namespace lbrfd
   void
   HistoryFile::close()
   {
-    context.directory->ranks.on_root([&] { file->close(); });
+    if (context.directory != nullptr)
+      context.directory->ranks.on_root([&] { file->close(); });
   }
 
   void
@@ -134,8 +135,8 @@ namespace lbrfd
       row.erase("length_scale");
     if (context.directory != nullptr)
       append(row);
-    else
-      table.push_back(row);
+    if (context.kept != nullptr)
+      context.kept->history.push_back(std::move(row));
   }
 
   void

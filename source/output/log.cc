@@ -21,13 +21,20 @@ namespace lbrfd
     }
   } // namespace
 
-  Log::Log(OutputDirectory &directory, const bool quiet)
-    : prints(!quiet && directory.ranks.is_root())
+  Log::Log(OutputDirectory *directory,
+           const Ranks     &ranks,
+           const bool       quiet,
+           const Listener  *listener)
+    : ranks(ranks)
+    , listener(listener)
+    , prints(!quiet && ranks.is_root())
     , on_terminal(isatty(STDOUT_FILENO) == 1)
   {
-    directory.claim({"log.txt"});
-    directory.ranks.on_root([&] {
-      file = std::make_unique<File>(directory.path / "log.txt", O_WRONLY | O_CREAT | O_APPEND);
+    if (directory == nullptr)
+      return;
+    directory->claim({"log.txt"});
+    ranks.on_root([&] {
+      file = std::make_unique<File>(directory->path / "log.txt", O_WRONLY | O_CREAT | O_APPEND);
     });
   }
 
@@ -58,19 +65,24 @@ namespace lbrfd
   }
 
   void
-  Log::close(const Ranks &ranks)
+  Log::close()
   {
     for (const std::string &warning :
          std::exchange(held_warnings, {}).value_or(std::vector<std::string>()))
       warn(warning);
-    ranks.on_root([&] { std::exchange(file, nullptr)->close(); });
+    ranks.on_root([&] {
+      if (file)
+        std::exchange(file, nullptr)->close();
+    });
   }
 
   void
   Log::print(const std::string &text)
   {
     erase_progress();
-    if (prints)
+    if (prints && listener != nullptr)
+      listener->print(text);
+    else if (prints)
       std::cout << text << std::flush;
     record(text);
   }
@@ -82,7 +94,7 @@ namespace lbrfd
       return held_warnings->push_back(warning);
     erase_progress();
     const std::string text = "Warning: " + warning + '\n';
-    if (file)
+    if (ranks.is_root() && listener == nullptr)
       std::cerr << text;
     record(text);
   }
@@ -101,7 +113,7 @@ namespace lbrfd
         since_first    = {};
         return;
       }
-    const bool rewrites = on_terminal && prints;
+    const bool rewrites = listener != nullptr ? ranks.is_root() : on_terminal && prints;
     if (rewrites ? since_shown.seconds() < 0.1 :
                    tenths == shown_tenths && since_shown.seconds() < 30)
       return;
@@ -116,6 +128,8 @@ namespace lbrfd
                              note;
     if (!rewrites)
       return print(line + '\n');
+    if (listener != nullptr)
+      return listener->show_progress(line);
     std::cout << "\r\033[K" << line << std::flush;
     shows_progress = true;
   }

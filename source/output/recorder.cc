@@ -1,4 +1,5 @@
 #include <lbrfd/output/history_file.h>
+#include <lbrfd/output/kept_results.h>
 #include <lbrfd/output/pictures.h>
 #include <lbrfd/output/recorder.h>
 #include <lbrfd/output/snapshots.h>
@@ -25,6 +26,7 @@ namespace lbrfd
     , space_error(std::make_shared<SpaceError>(context, saved, warn))
     , stop_condition(context.output.stop_condition)
     , referee(context.referee)
+    , kept(context.kept)
     , rows(context, saved, *space_error)
   {
     if (!saved.is_null())
@@ -49,7 +51,9 @@ namespace lbrfd
       }
     observers = {space_error,
                  std::make_shared<TimeError>(context, saved),
-                 std::make_shared<HistoryFile>(context, saved, warn, rows, table)};
+                 std::make_shared<HistoryFile>(context, saved, warn, rows)};
+    if (kept != nullptr)
+      observers.push_back(std::make_shared<KeptSnapshots>(context));
     if (context.directory != nullptr)
       observers.insert(observers.end(),
                        {std::make_shared<Snapshots>(context, saved),
@@ -89,8 +93,10 @@ namespace lbrfd
   Recorder::go_back_to(const double time)
   {
     observed_until = time;
-    while (!table.empty() && table.back()["time"] > time)
-      table.pop_back();
+    while (kept != nullptr && !kept->history.empty() && kept->history.back()["time"] > time)
+      kept->history.pop_back();
+    while (kept != nullptr && !kept->snapshots.empty() && kept->snapshots.back().time > time)
+      kept->snapshots.pop_back();
   }
 
   void

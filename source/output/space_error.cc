@@ -82,7 +82,7 @@ namespace lbrfd
     const Discretization &discretization = context.equations().discretization;
     const Ranks          &ranks          = discretization.layout.ranks;
     if (!estimator)
-      estimator.emplace(context.equations(), true);
+      estimator.emplace(context.equations(), starts_as_stated);
 
     SpaceEstimate result{
       state.t, 0, 0, Array::Zero(discretization.layout.n_owned_cells()), {}, {}, carried};

@@ -1,5 +1,6 @@
 #include <lbrfd/output/derived.h>
 #include <lbrfd/output/error_record.h>
+#include <lbrfd/output/kept_results.h>
 #include <lbrfd/output/measures.h>
 #include <lbrfd/output/raster.h>
 #include <lbrfd/output/snapshots.h>
@@ -73,10 +74,20 @@ namespace lbrfd
     if (const std::optional<std::string> verdict = resolution.verdict(error))
       warn("resolution", *verdict);
 
+    const bool are_modes = summary.contains("eigenvalues");
+    if (context.kept != nullptr)
+      {
+        KeptSnapshots kept(context);
+        for (const Stationary &result : results)
+          kept.keep({0, result.y}, result.label, are_modes);
+      }
+    if (context.directory == nullptr)
+      return;
+
     Snapshots snapshots(context, Json());
     for (const Stationary &result : results)
       if (!context.output.snapshot_times.empty())
-        snapshots.write({0, result.y}, result.label, summary.contains("eigenvalues"));
+        snapshots.write({0, result.y}, result.label, are_modes);
     snapshots.close();
 
     const Equations &equations = context.equations();
@@ -86,7 +97,7 @@ namespace lbrfd
         for (FieldImage &picture : raster.all_cuts(function, name, results[i].caption))
           {
             // Modes stand side by side, and a profile is shown as a still anyway.
-            picture.is_frame = !summary.contains("eigenvalues") && picture.ny > 1;
+            picture.is_frame = !are_modes && picture.ny > 1;
             if (picture.is_still || picture.is_frame)
               record.fields.push_back(std::move(picture));
           }

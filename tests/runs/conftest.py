@@ -5,6 +5,7 @@ import json
 import os
 import pathlib
 import subprocess
+import sys
 
 import pytest
 
@@ -12,6 +13,25 @@ ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("LBRFD_BUILD", ROOT / "build"))
 PROGRAM = os.environ.get("LBRFD", str(BUILD / "lbrfd"))
 MESHES = ROOT / "tests" / "gmsh" / "meshes"
+sys.path.insert(0, str(BUILD / "python"))
+
+
+def python(*arguments, ranks=1, env=(), **how):
+    """Starts a further interpreter that finds the built package."""
+    return subprocess.Popen([*mpirun(ranks), sys.executable, "-B", *map(str, arguments)], text=True,
+                            stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+                            env={**os.environ, "PYTHONPATH": str(BUILD / "python"), "MPLBACKEND": "agg", **dict(env)},
+                            **how)
+
+
+def output_of(process):
+    """What it prints. It must end well, and without a complaint."""
+    try:
+        out, err = process.communicate(timeout=float(os.environ.get("LBRFD_TIMEOUT", 1500)))
+    finally:
+        process.kill()
+    assert (process.returncode, err) == (0, ""), out + err
+    return out
 
 
 def mpirun(ranks):

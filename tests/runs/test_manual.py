@@ -5,7 +5,7 @@ import re
 import subprocess
 
 import pytest
-from conftest import BUILD, ROOT
+from conftest import BUILD, ROOT, output_of, python
 
 PAGES = sorted(str(path.relative_to(ROOT)) for path in (ROOT / "doc").rglob("*.md"))
 
@@ -34,6 +34,12 @@ def test_parameter_files(lbrfd, text):
     assert summary["status"] == "finished" and summary["warnings"] == []
 
 
+def test_the_page_on_python(tmp_path):
+    """Its pieces follow each other. Those with `assert` say what the text does."""
+    output_of(python("-c", "".join(blocks("doc/python.md", "python")), cwd=tmp_path))
+    assert (tmp_path / "figure.pdf").exists() and (tmp_path / "movie.gif").exists()
+
+
 @pytest.mark.parametrize("page", [*PAGES, "README.md", "CHANGELOG.md"])
 def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```", "", (ROOT / page).read_text(), flags=re.DOTALL)
@@ -52,7 +58,7 @@ def test_commands(shell, tmp_path):
     (tmp_path / "plate.prm").write_text(*blocks("doc/first-run.md", "prm"))
     for page in PAGES:
         for block in blocks(page, "sh"):
-            shell(re.sub(r"^\./quickstart.*", "", block, flags=re.MULTILINE))
+            shell(re.sub(r"^(\./quickstart|python3|venv/).*", "", block, flags=re.MULTILINE))
     summaries = list((tmp_path / "output").rglob("summary.json"))
     assert {"plate", "triangles", "square", "foundation", "micrograph"} <= {path.parent.name for path in summaries}
     assert all(json.loads(path.read_text()).get("status", "finished") == "finished" for path in summaries)

@@ -1,10 +1,11 @@
-"""The installed library, the tutorial step, a plugin, and the Debian package."""
+"""The installed library, the tutorial step, a plugin, and the packages for Debian and for pip."""
 import json
 import math
 import os
 import re
 import shutil
 import subprocess
+import sys
 
 import pytest
 from conftest import BUILD, ROOT
@@ -12,10 +13,10 @@ from conftest import BUILD, ROOT
 SMALL_JOB = ["--set", "Mesh/Cells=16", "--set", "Time/Steps=40"]
 
 
-def run(*command, cwd, status=0):
+def run(*command, cwd, status=0, **environment):
     # OpenBLAS's threads wait by spinning, which is very slow while another test has the second core.
     process = subprocess.run([str(word) for word in command], cwd=cwd, capture_output=True, text=True,
-                             env={**os.environ, "DEAL_II_NUM_THREADS": "1"})
+                             env={**os.environ, "DEAL_II_NUM_THREADS": "1", **environment})
     assert process.returncode == status, process.stdout + process.stderr
     return process.stdout + process.stderr
 
@@ -37,6 +38,37 @@ def build(name, prefix, tmp_path):
 def assert_solves_the_square(program, parameter_file, folder):
     run(program, parameter_file, *SMALL_JOB, cwd=folder)
     assert json.loads((folder / "output" / "square" / "summary.json").read_text())["errors"]["final_l2"] < 3e-5
+
+
+def assert_runs_the_readme(python, home, folder, **environment):
+    """The energy of PFHub 1b at t = 100 is that of test_known_answers.py."""
+    example = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[0]
+    libraries = "print(lbrfd.example('square'), *{m.split()[-1] for m in open('/proc/self/maps') if 'lbrfd' in m})"
+    lines = run(python, "-c", example + libraries, cwd=folder, MPLBACKEND="agg", **environment).splitlines()
+    energy, files = lines[0], lines[1].split()
+    assert float(energy) == pytest.approx(129.881, rel=1e-3)
+    assert len(files) == 3 and all(file.startswith(str(home)) for file in files)
+    assert (folder / "mixture.png").exists()
+
+
+def pip_install(source, folder):
+    run(sys.executable, "-m", "venv", "--system-site-packages", "venv", cwd=folder)
+    run("venv/bin/pip", "install", "--no-index", source, cwd=folder)
+    assert len(list(folder.glob("venv/lib/*/site-packages/lbrfd/py.typed"))) == 1
+    assert_runs_the_readme("venv/bin/python", folder / "venv", folder)
+
+
+def test_pip_installs_from_the_checkout(tmp_path):
+    pip_install(ROOT, tmp_path)
+
+
+@pytest.mark.full
+def test_pip_installs_from_a_git_url(tmp_path):
+    pip_install(f"git+file://{ROOT}", tmp_path)
+
+
+def test_the_installed_module(prefix, tmp_path):
+    assert_runs_the_readme(sys.executable, prefix, tmp_path, PYTHONPATH=str(prefix / "lib/python3/dist-packages"))
 
 
 def test_the_installed_program(prefix, tmp_path):
@@ -112,10 +144,11 @@ def test_a_deal_ii_without_a_feature_is_refused(tmp_path):
 
 
 def test_folders_include_only_those_before_them():
-    order = ["scheme", "model", "algebra", "time", "mesh", "data", "space", "equations", "solvers", "output", "driver"]
+    order = ["scheme", "model", "algebra", "time", "mesh", "data", "space", "equations", "solvers", "output", "driver",
+             "python"]
     for index, folder in enumerate(order):
         strangers = {"time"} if folder in ("mesh", "data", "space", "equations", "solvers") else {"solvers"}
-        allowed = set(order[:index + 1]) - (set() if folder == "driver" else strangers)
+        allowed = set(order[:index + 1]) - (set() if folder in ("driver", "python") else strangers)
         for file in [*(ROOT / "source" / folder).rglob("*.cc"), *(ROOT / "include" / "lbrfd" / folder).rglob("*.h")]:
             assert set(re.findall(r"#include <lbrfd/(\w+)/", file.read_text())) <= allowed, file
 
@@ -132,10 +165,11 @@ def test_the_debian_package(tmp_path):
     run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path, cwd=tmp_path)
     package, = tmp_path.glob("*.deb")
     depends = run("dpkg-deb", "--field", package, "Depends", cwd=tmp_path)
-    assert all(name in depends for name in ("libdeal.ii-", "libginac", "libcholmod", "libopenblas"))
+    assert all(name in depends for name in ("libdeal.ii-", "libginac", "libcholmod", "libopenblas", "python3-numpy"))
     run("dpkg-deb", "--extract", package, "root", cwd=tmp_path)
     usr = tmp_path / "root" / "usr"
     assert_solves_the_square(usr / "bin" / "lbrfd", usr / "share" / "lbrfd" / "prm" / "square.prm", tmp_path)
+    assert_runs_the_readme(sys.executable, usr, tmp_path, PYTHONPATH=str(usr / "lib/python3/dist-packages"))
 
 
 @pytest.mark.full

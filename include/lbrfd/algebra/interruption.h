@@ -28,6 +28,19 @@ namespace lbrfd
   double
   seconds_since_stop_request();
 
+  /// Whether it has been. This first gives a StopPoll its turn.
+  bool
+  stop_is_requested();
+
+  /// For a client that handles signals itself. While one lives, its thread calls `wants_stop` now and then.
+  class StopPoll
+  {
+  public:
+    explicit StopPoll(std::function<bool()> wants_stop);
+    StopPoll(const StopPoll &) = delete;
+    ~StopPoll();
+  };
+
   /// While one lives, a request to stop waits, as the work under way has no state to go back to.
   class StopDeferral
   {

@@ -19,11 +19,18 @@ namespace lbrfd
     std::uint32_t checksum = 0;
   };
 
-  /// Throws InputError, also for data that do not suit the dimension.
+  /// Throws InputError.
+  std::string
+  read_data_bytes(const std::filesystem::path &path);
+
+  /// From the bytes of a file. Throws InputError, also for data that do not suit the dimension.
   DataFile
-  read_data_file(const std::filesystem::path &path, const std::string &array, unsigned int dim);
+  read_data_file(const std::string           &bytes,
+                 const std::filesystem::path &path,
+                 const std::string           &array,
+                 unsigned int                 dim);
 
   /// The function of a file whose columns are one or two arguments and the value, and the number of its rows. Throws InputError.
   std::pair<TableFunction, std::size_t>
-  read_table_file(const std::filesystem::path &path);
+  read_table_file(const std::string &bytes, const std::filesystem::path &path);
 } // namespace lbrfd

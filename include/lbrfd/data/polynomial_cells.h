@@ -15,6 +15,14 @@ namespace lbrfd
     std::vector<double>                 values;
   };
 
+  /// From the points and the values at the vertices of make_lattice(), in one cell after another.
+  std::vector<PolynomialCell>
+  cells_on_lattice(unsigned int                    dim,
+                   bool                            simplex,
+                   unsigned int                    degree,
+                   const std::vector<Coordinates> &points,
+                   const std::vector<double>      &values);
+
   /**
    * The cells of a file. A snapshot of ours cuts each cell of degree k into k^dim linear pieces.
    * These are put together again, which restores the solution of the run. The cells of other

@@ -70,6 +70,9 @@ namespace lbrfd
       double worst_error = 0, worst_time = 0;
       bool   worst_lacked_cells = false;
 
+      /// For the layer after a new value that may have a jump.
+      Domain::EarlyLimit layer;
+
       unsigned long most_unknowns = 0, n_changes = 0;
 
       /// Calls `visit(name, member)` for each. Checkpoints store these names.
@@ -87,6 +90,8 @@ namespace lbrfd
         visit("worst_lacked_cells", self.worst_lacked_cells);
         visit("most_unknowns", self.most_unknowns);
         visit("n_changes", self.n_changes);
+        visit("layer_until", self.layer.until);
+        visit("layer_level", self.layer.level);
       }
     } memory;
   };

@@ -10,6 +10,9 @@ namespace lbrfd
   std::string
   list_examples();
 
+  std::filesystem::path
+  find_example(const std::string &name);
+
   /// Copies one into a folder, with the files that it needs, and says what it has done.
   /// It replaces no file.
   std::string

@@ -3,6 +3,7 @@
 #include <lbrfd/driver/accuracy/search.h>
 #include <lbrfd/driver/input/variants.h>
 #include <lbrfd/driver/run.h>
+#include <lbrfd/output/kept_results.h>
 
 namespace lbrfd
 {
@@ -35,6 +36,21 @@ namespace lbrfd
     nlohmann::ordered_json
     run();
 
+    /// Makes run() keep the results in memory. They are there after a RunError too.
+    void
+    keep_results();
+
+    /// The parameters, with what lbrfd has chosen, and the kept results.
+    struct Outcome
+    {
+      const ParameterFile &parameters;
+      const KeptResults   &results;
+    };
+
+    /// Those of the run, or of the study and then of each of its runs.
+    std::vector<Outcome>
+    outcomes() const;
+
   private:
     bool
     is_study() const;
@@ -64,7 +80,7 @@ namespace lbrfd
 
     /// Runs `checked`, and the further attempts that its search calls for.
     nlohmann::ordered_json
-    run_current(std::size_t index, RunOptions run_options);
+    run_current(std::size_t index);
 
     nlohmann::ordered_json
     run_single();
@@ -87,6 +103,10 @@ namespace lbrfd
     Ranks                 ranks;
 
     std::optional<std::filesystem::path> chosen_folder;
+
+    /// One for each run, or none.
+    std::vector<KeptResults> kept;
+    KeptResults              kept_of_study;
 
     /// What the runs that have been prepared need. Multigrid starts MPI.
     struct Demand

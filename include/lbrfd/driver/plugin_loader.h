@@ -4,7 +4,7 @@
 
 namespace lbrfd
 {
-  /// Reads a parameter file and its overrides, with the keys and the code of its plugin.
+  /// The parameters that `read` fills in, with the keys and the code of their plugin.
   std::pair<ParameterFile, Job::MakeHooks>
-  read_input(const std::filesystem::path &file, const std::vector<std::string> &assignments);
+  read_input(const std::function<void(ParameterFile &)> &read);
 } // namespace lbrfd

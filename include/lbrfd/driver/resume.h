@@ -2,6 +2,7 @@
 
 #include <lbrfd/driver/setup.h>
 #include <lbrfd/output/checkpoint.h>
+#include <lbrfd/output/kept_results.h>
 #include <lbrfd/time/integrator_state.h>
 
 namespace lbrfd
@@ -39,6 +40,10 @@ namespace lbrfd
   /// The case on the mesh of the stored vectors, which is the first one unless either has adapted.
   std::shared_ptr<const Setup>
   restore_mesh(const Checkpoint &checkpoint, const std::shared_ptr<const Setup> &first);
+
+  /// The fields at the time at which the run in a folder has saved them last. Throws InputError.
+  Snapshot
+  saved_fields(const std::filesystem::path &folder, RunInput input);
 
   /// With what the check of the accuracy has stored.
   std::pair<IntegratorState, Stored>

@@ -11,10 +11,13 @@ namespace lbrfd
 
   struct RunOptions
   {
-    std::string           title;
+    std::string title;
+
+    /// Empty for a run that writes no files.
     std::filesystem::path folder;
-    Reuse                 reuse = Reuse::if_finished;
-    bool                  quiet = false;
+
+    Reuse reuse = Reuse::if_finished;
+    bool  quiet = false;
 
     /// Where the results will lie once the run has finished, if that is another folder.
     std::filesystem::path final_folder = {};
@@ -25,6 +28,12 @@ namespace lbrfd
 
     /// Only our own program knows that no other thread minds.
     bool may_copy_process = false;
+
+    /// A client with a listener also handles the signals.
+    const Listener *listener = nullptr;
+
+    /// Where the run keeps its results in memory, or null.
+    KeptResults *kept = nullptr;
   };
 
   using MakeStart = std::function<std::shared_ptr<const InitialState>()>;

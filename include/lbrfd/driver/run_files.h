@@ -5,6 +5,10 @@
 
 namespace lbrfd
 {
+  /// Writes parameters.prm, and beside it the arrays that have no file yet.
+  void
+  write_parameters(OutputDirectory &directory, const ParameterFile &parameters);
+
   /// What every kind of run writes: its log, its parameters, its report and its summary.
   class RunFiles
   {
@@ -58,13 +62,20 @@ namespace lbrfd
     void
     finish();
 
-    OutputDirectory    directory;
+    const Ranks ranks;
+
+    /// Null for a run that writes no files.
+    const std::unique_ptr<OutputDirectory> directory;
+
     std::optional<Log> log;
     Json               summary;
     RunRecord          record;
     Json               seconds = {{"setup", 0.}, {"startup", 0.}, {"marching", 0.}, {"output", 0.}};
 
   private:
+    void
+    write_report();
+
     const RunOptions &options;
     const Stopwatch  &clock;
   };

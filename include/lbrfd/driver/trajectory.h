@@ -27,13 +27,20 @@ namespace lbrfd
       Stored                       check;
     };
 
-    /// Lets go of the first mesh and the problem if it moves on from them. Without a directory and a log it writes no files.
+    /// Where the records go. Each may be null.
+    struct Destination
+    {
+      OutputDirectory *directory;
+      Log             *log;
+      KeptResults     *kept;
+    };
+
+    /// Lets go of the first mesh and the problem if it moves on from them.
     void
     start(std::shared_ptr<const Setup>        first,
           std::shared_ptr<const InitialState> problem,
           std::optional<Resumption>           resumption,
-          OutputDirectory                    *directory,
-          Log                                *log);
+          const Destination                  &destination);
 
     /// Takes one step, after the seeds that are due. Throws RunError if it cannot, and Interrupted on request, which leaves the state before it.
     void
@@ -50,6 +57,10 @@ namespace lbrfd
     /// Whether the rest of it would tell the search nothing more.
     bool
     is_hopeless() const;
+
+    /// "  attempt 2, error 4e-04", for a line of progress. Nothing without a check.
+    std::string
+    describe_check() const;
 
     /// What to tell the search after a RunError, if numerics that are too coarse may be the cause.
     std::optional<Findings>

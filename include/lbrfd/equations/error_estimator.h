@@ -25,9 +25,8 @@ namespace lbrfd
   class ErrorEstimator
   {
   public:
-    /// The equations must outlive this. Only in a transient run is the value at t =
-    /// 0 the initial value.
-    ErrorEstimator(const Equations &equations, bool is_transient);
+    /// The equations must outlive this. A value at t = 0 is compared with the initial value, if it stands for that.
+    ErrorEstimator(const Equations &equations, bool starts_as_stated);
 
     FieldError
     operator()(unsigned int field, const State &state) const;
@@ -42,7 +41,7 @@ namespace lbrfd
 
     const Equations      &equations;
     const Discretization &discretization;
-    const bool            is_transient;
+    const bool            starts_as_stated;
     const JumpIndicator   indicator;
 
     /// For each interior face, whether a coefficient jumps there. Empty if none can.

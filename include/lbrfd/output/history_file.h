@@ -4,16 +4,12 @@
 
 namespace lbrfd
 {
-  /// Writes history.csv, and the same measures of the last state into the summary.
+  /// Writes or keeps the rows of history.csv, and puts the same measures of the last state into the summary.
   class HistoryFile : public Observer
   {
   public:
     /// The rows must outlive this, and their estimates see each step before it.
-    HistoryFile(const RunContext  &context,
-                const Json        &saved,
-                Warn               warn,
-                HistoryRows       &rows,
-                std::vector<Json> &table);
+    HistoryFile(const RunContext &context, const Json &saved, Warn warn, HistoryRows &rows);
 
     void
     observe(const Progress &progress) override;
@@ -50,9 +46,6 @@ namespace lbrfd
     const RunContext context;
     const Warn       warn;
     HistoryRows     &rows;
-
-    /// It takes the rows of a run that writes no files.
-    std::vector<Json> &table;
 
     std::unique_ptr<File> file;
     std::size_t           size         = 0;

@@ -20,12 +20,18 @@ namespace lbrfd
     std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
   };
 
+  /// A client that takes the place of the terminal. It finds the warnings in the summary.
+  struct Listener
+  {
+    std::function<void(const std::string &)> print, show_progress;
+  };
+
   /// What the first rank prints, with a copy in log.txt.
   class Log
   {
   public:
-    /// Continues the folder's log.txt. A quiet log prints only its warnings.
-    Log(OutputDirectory &directory, bool quiet);
+    /// Continues the log.txt of the folder, if there is one. A quiet log prints only its warnings.
+    Log(OutputDirectory *directory, const Ranks &ranks, bool quiet, const Listener *listener);
 
     ~Log();
 
@@ -48,7 +54,7 @@ namespace lbrfd
 
     /// Ends log.txt. Throws RunError if some of it is lost. All ranks call this together.
     void
-    close(const Ranks &ranks);
+    close();
 
     /// One line that is rewritten on a terminal; otherwise a plain line now and then.
     void
@@ -58,6 +64,8 @@ namespace lbrfd
     void
     erase_progress();
 
+    const Ranks           ranks;
+    const Listener *const listener;
     std::unique_ptr<File> file;
     bool                  prints;
     bool                  on_terminal;

@@ -42,6 +42,7 @@ namespace lbrfd
   };
 
   class HistoryRows;
+  struct KeptResults;
   class Progress;
 
   /// Sees the results of a run before they are recorded. All ranks call it together.
@@ -75,9 +76,10 @@ namespace lbrfd
     const TimeSettings   &time;
     const OutputSettings &output;
 
-    /// Null for a run that writes no files.
+    /// Each may be null.
     OutputDirectory *directory;
     Log             *log;
+    KeptResults     *kept = nullptr;
 
     Referee *referee = nullptr;
 

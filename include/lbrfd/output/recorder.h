@@ -46,12 +46,10 @@ namespace lbrfd
     /// Those that arose during the run.
     std::vector<std::string> warnings;
 
-    /// The rows of the history, if they go to no file.
-    std::vector<Json> table;
-
   private:
     const std::optional<Condition>        &stop_condition;
     Referee *const                         referee;
+    KeptResults *const                     kept;
     HistoryRows                            rows;
     std::optional<double>                  stop_time;
     std::set<std::string>                  topics;

@@ -59,6 +59,9 @@ namespace lbrfd
     Vector
     distribution() const;
 
+    /// False once a field has been given another value. It counts from the next mesh on.
+    bool starts_as_stated = true;
+
     /// The time that all this has taken.
     double seconds = 0;
 

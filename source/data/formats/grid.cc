@@ -8,6 +8,11 @@
 
 namespace lbrfd::formats
 {
+  namespace
+  {
+    constexpr std::string_view npy_mark = "\x93NUMPY";
+  }
+
   void
   check_size(const std::array<std::size_t, 3> &size, const std::string &name)
   {
@@ -42,6 +47,25 @@ namespace lbrfd::formats
   }
 
   Grid
+  read_rows(const std::string &bytes, const std::string &name)
+  {
+    if (!boost::starts_with(bytes, npy_mark))
+      return read_text_rows(bytes, name);
+
+    // The first index of an array counts its rows.
+    const Grid array                         = read_npy(bytes, name);
+    const auto [n_rows, n_columns, n_layers] = array.size;
+    if (n_layers > 1)
+      throw InputError(name + ": a table has rows and columns, but this array has three indices");
+    Grid rows;
+    rows.size = {n_columns, n_rows, 1};
+    for (std::size_t row = 0; row < n_rows; ++row)
+      for (std::size_t column = 0; column < n_columns; ++column)
+        rows.values.push_back(array.values[column * n_rows + row]);
+    return rows;
+  }
+
+  Grid
   read_grid(const std::string &bytes, const std::string &name, const unsigned int dim)
   {
     using namespace std::string_view_literals;
@@ -52,7 +76,7 @@ namespace lbrfd::formats
       return read_png(bytes, name);
     if (starts("II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv))
       return read_tiff(bytes, name);
-    if (starts("\x93NUMPY"sv))
+    if (starts(npy_mark))
       return read_npy(bytes, name);
     if (starts("\xff\xd8\xff"sv, "GIF8"sv))
       throw InputError(name + ": lbrfd reads no JPEG or GIF; save the image as PNG or TIFF");

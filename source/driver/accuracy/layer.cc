@@ -11,6 +11,9 @@ namespace lbrfd
     /// A smaller share of the initial value is round-off.
     constexpr double least_mismatch = 1e-9;
 
+    /// Times that differ by this share are the same.
+    constexpr double same_time = 1e-12;
+
     /// A periodic initial value is compared at so many places on opposite sides.
     constexpr unsigned int n_opposite_places = 16;
 
@@ -112,23 +115,32 @@ namespace lbrfd
     if (input.analysis != Analysis::transient || !has_rough_start(input, setting))
       return {};
 
-    double duration = share_of_layer * input.time.end;
-    for (const std::vector<double> *times : {&input.output.snapshot_times, &input.output.times})
-      if (const auto first = std::upper_bound(times->begin(), times->end(), 0.);
-          first != times->end())
-        duration = std::min(duration, *first);
     BlockVector y = discretization.layout.make_fields(input.model.fields.size());
     for (unsigned int w = 0; w < y.n_blocks(); ++w)
       y.block(w) = discretization.project(*input.model.fields[w].initial_value, 0);
+    return limit_after({0, y}, input, domain);
+  }
+
+  Domain::EarlyLimit
+  limit_after(const State &state, const RunInput &input, const Domain &domain)
+  {
+    const Discretization &discretization = *domain.discretization;
+    const SystemOnMesh    setting(domain.discretization, input.model);
+    double                duration = share_of_layer * input.time.end;
+    for (const std::vector<double> *times : {&input.output.snapshot_times, &input.output.times})
+      if (const auto first =
+            std::upper_bound(times->begin(), times->end(), (1 + same_time) * state.t);
+          first != times->end())
+        duration = std::min(duration, *first - state.t);
 
     // A layer widens as (coefficient t)^(1/order), but an interface only to its own width.
     const double interface =
       shortest_growing_wave(input.model, *input.system, outline_of(input).extent) / (2 * M_PI);
     double width = interface;
-    for (unsigned int w = 0; w < y.n_blocks(); ++w)
+    for (unsigned int w = 0; w < state.y.n_blocks(); ++w)
       if (const unsigned int order = setting.system.equations[w].order;
           !setting.system.fields[w].is_algebraic && order >= 2)
-        if (const double coefficient = leading_coefficient(setting, w, {0, y}); coefficient > 0)
+        if (const double coefficient = leading_coefficient(setting, w, state); coefficient > 0)
           {
             duration = std::min(duration, std::pow(interface, order) / coefficient);
             width    = std::min(width, std::pow(coefficient * duration, 1. / order));
@@ -141,7 +153,7 @@ namespace lbrfd
                         std::pow(input.adaptation.tolerance / tolerance_of_those, 1 / (k + 1)),
                  of_roots = discretization.width /
                             std::pow(double(domain.coarse->cells.size()), 1. / input.dimension);
-    return {duration,
+    return {state.t + duration,
             static_cast<unsigned int>(std::clamp(std::ceil(std::log2(of_roots / size)),
                                                  0.,
                                                  double(discretization.space->tree.last_level())))};

@@ -78,6 +78,12 @@ namespace lbrfd
     companion->evolution->apply({change.time, {}, change.field, change.value}, ignore);
   }
 
+  void
+  TransientCheck::compare_after_change()
+  {
+    compare_at({first.integrator->time(), first.integrator->solution()}, true);
+  }
+
   bool
   TransientCheck::is_asked_for(const double time) const
   {

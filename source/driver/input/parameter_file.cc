@@ -18,6 +18,8 @@ namespace lbrfd
   {
     constexpr std::size_t max_labels = 1000;
 
+    const std::string prefix_of_arrays = "lbrfd-array-";
+
     /// The parts of a label, without quotes and with ", " between them.
     std::string
     tidy_label(const std::string &label)
@@ -218,6 +220,36 @@ namespace lbrfd
                               "--set " + path,
                               false,
                               std::filesystem::current_path()};
+  }
+
+  void
+  ParameterFile::attach(const std::string &path, std::string array)
+  {
+    const std::string place = "--set " + cited(path);
+    if (!is_declared(find_section(path.substr(0, path.rfind('/')), place)))
+      return;
+    const auto [section, key] = find_path(path, place);
+    if (!key->is_path || !names_file(section.name))
+      throw InputError(place + ": only Data and Table take an array");
+
+    const std::string name = prefix_of_arrays + section.label + ".npy";
+    if (const std::string declared = section.path(key->name); get(declared).is_default)
+      set(declared + '=' + name);
+    replace(path, name);
+    overrides[section.path(key->name)].array = std::make_shared<std::string>(std::move(array));
+  }
+
+  bool
+  ParameterFile::is_saved_array(const std::filesystem::path &file)
+  {
+    return file.filename().string().rfind(prefix_of_arrays, 0) == 0 && file.extension() == ".npy";
+  }
+
+  void
+  ParameterFile::open(const std::string &title)
+  {
+    if (const std::string place = "--set " + cited(title); is_declared(find_section(title, place)))
+      open_section(title, place);
   }
 
   void

@@ -124,6 +124,16 @@ namespace lbrfd
     return all;
   }
 
+  std::vector<std::pair<std::string, std::string>>
+  ParameterFile::portable_entries() const
+  {
+    std::vector<std::pair<std::string, std::string>> all = entries();
+    for (auto &[path, text] : all)
+      if (declaration(path).is_path)
+        text = absolute_path(get(path));
+    return all;
+  }
+
   std::string
   ParameterFile::section_template(const std::string &name, const std::string &purpose) const
   {
@@ -162,7 +172,8 @@ namespace lbrfd
             const Entry entry = get(section.path(key->name));
             std::string line  = indent + "set " + key->name;
             line.append(width - std::min(width, key->name.size()), ' ');
-            line += " = " + escaped(key->is_path ? absolute_path(entry) : entry.text);
+            line +=
+              " = " + escaped(key->is_path && !entry.array ? absolute_path(entry) : entry.text);
             body += boost::trim_right_copy(line) + '\n';
           }
         // A comment starts with a blank line, which the first in a section does without.

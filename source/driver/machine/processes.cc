@@ -1,7 +1,7 @@
 #include <lbrfd/algebra/blas_threads.h>
+#include <lbrfd/algebra/interruption.h>
 #include <lbrfd/algebra/parallel.h>
 #include <lbrfd/driver/machine/processes.h>
-#include <lbrfd/driver/machine/signals.h>
 #include <lbrfd/exceptions.h>
 
 #include <deal.II/base/multithread_info.h>
@@ -117,16 +117,16 @@ namespace lbrfd
 
     std::list<Process>                                running;
     std::map<std::size_t, std::optional<std::string>> results;
-    for (std::size_t n_begun = 0, n_taken = 0; n_taken < (StopRequests::received() ? n_begun : n);)
+    for (std::size_t n_begun = 0, n_taken = 0; n_taken < (stop_is_requested() ? n_begun : n);)
       {
-        while (running.size() < n_at_once && n_begun < n && !StopRequests::received())
+        while (running.size() < n_at_once && n_begun < n && !stop_is_requested())
           running.emplace_back(n_begun++, work);
 
         std::vector<pollfd> pipes;
         for (const Process &process : running)
           {
             pipes.push_back({process.descriptor, POLLIN, 0});
-            if (StopRequests::received())
+            if (stop_is_requested())
               process.ask_to_stop();
           }
         poll(pipes.data(), pipes.size(), longest_wait);

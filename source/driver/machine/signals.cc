@@ -50,9 +50,4 @@ namespace lbrfd
       sigaction(signal, &action, nullptr);
   }
 
-  bool
-  StopRequests::received()
-  {
-    return seconds_since_stop_request() >= 0;
-  }
 } // namespace lbrfd

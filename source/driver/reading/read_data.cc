@@ -10,6 +10,16 @@ namespace lbrfd
   namespace
   {
 
+    /// The bytes of the file that an entry names, and what messages call it.
+    std::pair<std::string, std::filesystem::path>
+    content_of(const Entry &file)
+    {
+      if (file.array)
+        return {*file.array, "the array"};
+      const std::filesystem::path path = (file.directory / file.text).lexically_normal();
+      return {read_data_bytes(path), path};
+    }
+
     DataSet::Bounds
     read_corners(const Reader &in, const std::string &section, const RunInput &input)
     {
@@ -42,6 +52,8 @@ namespace lbrfd
     {
       using Key = std::tuple<std::filesystem::path, std::uint32_t, DataSet::Place, DataSet::Place>;
       thread_local std::map<Key, std::weak_ptr<const DataSet>> known;
+      for (auto entry = known.begin(); entry != known.end();)
+        entry = entry->second.expired() ? known.erase(entry) : std::next(entry);
       std::weak_ptr<const DataSet> &copy = known[{file, data->checksum, box.lower, box.upper}];
       if (copy.expired())
         copy = data;
@@ -60,7 +72,10 @@ namespace lbrfd
       const std::string           array = in.text(section + "/Array").text;
 
       DataFile read;
-      input.blame(section + "/File", [&] { read = read_data_file(path, array, input.dimension); });
+      input.blame(section + "/File", [&] {
+        const auto [bytes, source] = content_of(file);
+        read                       = read_data_file(bytes, source, array, input.dimension);
+      });
       in.require(!read.grid || array.empty(), section + "/Array", "only a VTU file has arrays");
       for (const char *key : {"/Lower corner", "/Upper corner"})
         in.require(read.grid || is_auto(in.text(section + key)),
@@ -105,7 +120,8 @@ namespace lbrfd
         const Entry file = in.parameters.get(key);
         in.require(!file.text.empty(), key, "the table needs a file");
         input.blame(key, [&] {
-          auto [table, n_rows] = read_table_file((file.directory / file.text).lexically_normal());
+          const auto [bytes, source] = content_of(file);
+          auto [table, n_rows]       = read_table_file(bytes, source);
           input.sizes_of_files.push_back(name + " has " + std::to_string(n_rows) + " rows, " +
                                          table.describe_range());
           all.push_back({name, origin, std::make_shared<TableFunction>(std::move(table))});

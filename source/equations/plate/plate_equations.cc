@@ -1,6 +1,7 @@
 #include <lbrfd/algebra/vector_operations.h>
 #include <lbrfd/equations/plate/plate_equations.h>
 #include <lbrfd/equations/terms/linearization.h>
+#include <lbrfd/model/expression.h>
 
 #include <Eigen/Eigenvalues>
 

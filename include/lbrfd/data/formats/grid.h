@@ -56,6 +56,10 @@ namespace lbrfd::formats
   Grid
   read_text_rows(const std::string &bytes, const std::string &name);
 
+  /// Those, or the rows of a .npy file.
+  Grid
+  read_rows(const std::string &bytes, const std::string &name);
+
   /// A grid of any of the four formats, told apart by their first bytes.
   Grid
   read_grid(const std::string &bytes, const std::string &name, unsigned int dim);

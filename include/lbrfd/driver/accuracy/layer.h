@@ -15,4 +15,8 @@ namespace lbrfd
   /// For a mesh that adapts and follows the data: the limit that spares it the beginning of the first layer.
   Domain::EarlyLimit
   early_limit(const RunInput &input, const Domain &domain);
+
+  /// The same for the layer that follows a state with a jump.
+  Domain::EarlyLimit
+  limit_after(const State &state, const RunInput &input, const Domain &domain);
 } // namespace lbrfd

@@ -30,6 +30,10 @@ namespace lbrfd
     void
     apply(const Change &change);
 
+    /// Compares the fields just after a change, which otherwise count only once the layer is over.
+    void
+    compare_after_change();
+
     /// Lets the run go on alone.
     void
     drop_companion()

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -37,6 +38,9 @@ namespace lbrfd
 
     /// What a relative path is relative to: the file's folder, or else the working directory.
     std::filesystem::path directory;
+
+    /// The bytes of a .npy file that a client holds in memory. The text is then the name under which it is saved.
+    std::shared_ptr<const std::string> array = nullptr;
   };
 
   /**
@@ -67,6 +71,18 @@ namespace lbrfd
     /// Takes "Section/Key=value", which overrides files whether they are read before or after.
     void
     set(const std::string &assignment);
+
+    /// Gives the key File of a labelled section an array, as the bytes of a .npy file.
+    void
+    attach(const std::string &path, std::string array);
+
+    /// Whether a file has the name under which such an array is saved.
+    static bool
+    is_saved_array(const std::filesystem::path &file);
+
+    /// Adds a labelled section, which says something even if it is empty.
+    void
+    open(const std::string &title);
 
     /// For a first look at a file whose plugin has yet to declare its subsection.
     void
@@ -105,6 +121,10 @@ namespace lbrfd
      */
     std::vector<std::pair<std::string, std::string>>
     entries() const;
+
+    /// The same with paths that hold in any folder.
+    std::vector<std::pair<std::string, std::string>>
+    portable_entries() const;
 
     /// A file with the entries(), which gives the same values from any folder.
     std::string

@@ -19,9 +19,6 @@ namespace lbrfd
 
     ~StopRequests();
 
-    static bool
-    received();
-
   private:
     std::map<int, struct sigaction> previous;
   };

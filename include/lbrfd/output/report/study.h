@@ -36,10 +36,11 @@ namespace lbrfd
     Files
     files(const std::string &version) const;
 
-  private:
+    /// That summary.json alone.
     std::string
     as_json(const std::string &version) const;
 
+  private:
     std::string
     as_csv() const;
 
