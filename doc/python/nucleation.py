@@ -39,6 +39,6 @@ if __name__ == "__main__":
     print(f"Avrami's exponent is {slope:.2f}")
 
     figure, (left, right) = pyplot.subplots(1, 2, figsize=(8, 3.4), layout="constrained")
-    simulation.plot("u", left, time=240, quantity="solid")
+    simulation.plot("u", left, time=120, quantity="solid")
     simulation.plot_history("Y", right, quantity="solid fraction")
     figure.savefig("nucleation.png")

@@ -198,6 +198,23 @@ def test_the_folders_of_earlier_releases_open(name):
     assert run(result.settings).grid(None, 9) == pytest.approx(result.grid(None, 9), rel=1e-6)
 
 
+@pytest.mark.parametrize("name, end", [("format-1", 0.5), ("format-2-adapted", 0.5), ("format-2-stopped", np.log(2))])
+def test_the_checkpoints_of_earlier_releases_have_their_fields(tmp_path, name, end):
+    folder = shutil.copytree(DATA / name, tmp_path / name, ignore=shutil.ignore_patterns("solution*"))
+    shutil.copy(DATA / "format-2-stopped.txt", folder)
+    if not (folder / "parameters.prm").exists():
+        shutil.copy(DATA / f"{name}.prm", folder / "parameters.prm")
+    result = load(folder)
+    assert result.times == pytest.approx([end], rel=1e-3)
+    assert np.sqrt(np.mean(result.grid("u", 300) ** 2)) == pytest.approx(result.history["l2_norm"][-1], rel=1e-4)
+
+
+def test_the_folder_of_several_ranks_opens(lbrfd):
+    stored = load(lbrfd(WAVE, ranks=2).folder)
+    assert stored.at("u", [[0.1, 0.2], [1.9, 0.3]]) == pytest.approx(wave(*np.array([[0.1, 1.9], [0.2, 0.3]]), 0.01),
+                                                                     abs=1e-3)
+
+
 @pytest.mark.parametrize("change", [{}, {"Time/Stop when": "l2_norm < 0.5"}, {"Space/Tolerance": 1e-3}])
 def test_without_snapshots_the_checkpoint_has_the_fields(change):
     result = run(WAVE, {"Output/Snapshots": 0}, change, output="out")

@@ -173,6 +173,6 @@ class Result(Drawable):
             lower, upper = zip(*[*section.box.values(), (0, 1)][:2])
             pictures.append(_core.picture(section.name, section.caption(), np.c_[section.values], lower, upper))
         text = "".join(f"Warning: {warning}\n" for warning in summary.get("warnings", []))
-        text += _core.table(json.dumps({"status": "running"} | summary))
+        text += _core.table(json.dumps({"status": "running"} | summary | {"work": {}, "seconds": {}}))
         return (f"<div style='display: flex; flex-wrap: wrap; gap: 1em'><div>{''.join(pictures)}</div>"
                 f"<pre style='white-space: pre-wrap'>{html.escape(text)}</pre></div>")
