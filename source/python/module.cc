@@ -27,8 +27,7 @@ namespace lbrfd::python
     }
 
     void
-    translate(
-      std::exception_ptr error) // NOLINT(performance-unnecessary-value-param): pybind11's signature
+    translate(std::exception_ptr error)
     {
       const auto raise = [](const char *type) {
         PyErr_SetObject(py::module_::import("lbrfd._errors").attr(type).ptr(),
@@ -36,7 +35,7 @@ namespace lbrfd::python
       };
       try
         {
-          std::rethrow_exception(error);
+          std::rethrow_exception(std::move(error));
         }
       catch (const py::builtin_exception &)
         {

@@ -80,6 +80,12 @@ namespace lbrfd
   ParameterFile::Section
   ParameterFile::find_section(const std::string &title, const std::string &place) const
   {
+    if (!title.empty() && labels_of_section.count(title) == 0 &&
+        std::any_of(keys.begin(), keys.end(), [&](const KeyDeclaration &key) {
+          return key.section == title;
+        }))
+      return {title, ""};
+
     const std::string words       = boost::trim_fill_copy(title, " ");
     const auto        starts_with = [&](const std::string &name) {
       return !name.empty() && lower_case(words + ' ').rfind(lower_case(name + ' '), 0) == 0;
@@ -166,6 +172,11 @@ namespace lbrfd
                           const std::string &name,
                           const std::string &place) const
   {
+    // The program itself asks for thousands of keys, and spells them as they are declared.
+    for (const KeyDeclaration &key : keys)
+      if (key.name == name && key.section == section.name)
+        return key;
+
     const std::string wanted = folded(name);
     for (const KeyDeclaration &key : keys)
       if (key.section == section.name && folded(key.name) == wanted)

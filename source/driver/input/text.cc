@@ -47,8 +47,11 @@ namespace lbrfd::input
   folded(const std::string &name)
   {
     std::string result = lower_case(name);
-    result.erase(std::remove_if(result.begin(), result.end(), boost::is_any_of(" \t-_")),
-                 result.end());
+    result.erase(
+      std::remove_if(result.begin(),
+                     result.end(),
+                     [](const char c) { return c == ' ' || c == '\t' || c == '-' || c == '_'; }),
+      result.end());
     return result;
   }
 

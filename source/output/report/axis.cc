@@ -158,7 +158,7 @@ namespace lbrfd::report
   std::string
   Axis::title(const std::string &name) const
   {
-    const std::string shifted =
+    std::string shifted =
       offset == 0 ? name :
                     name + (offset > 0 ? " \u2212 " : " + ") + full_precision(std::abs(offset));
     if (exponent == 0)
