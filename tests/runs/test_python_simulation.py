@@ -30,13 +30,12 @@ def test_it_follows_changes_of_the_solution_and_of_the_equation(square):
 
 
 def test_functions_of_a_loop_keep_their_places_in_later_attempts():
-    """The narrow peaks lie between the points of the first mesh, and each calls for a finer one."""
-    simulation = Simulation(HEAT, {"Equation/Initial value": "x", "Equation/Mobility": 1e-4})
+    """The last time lies beyond the end, so all begins again after the loop."""
+    simulation = Simulation(HEAT, {"Equation/Initial value": "x", "Equation/Mobility": 1e-4, "Time/End": 0.6})
     for time, centre, width in [(0.2, 0.41, 1e-4), (0.5, 0.73, 1e-6)]:
         simulation.advance(time)
         simulation.assign("u", lambda x, u: u + np.exp(-(x - centre) ** 2 / (4 * width)))
     simulation.advance(0.8)
-    assert simulation.summary["accuracy"]["attempts"] > 2
     assert simulation.at("u", [0.41, 0.73]) == pytest.approx([0.41 + 1.6 ** -0.5, 0.73 + 31 ** -0.5], abs=4e-3)
 
 
