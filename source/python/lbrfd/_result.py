@@ -159,9 +159,7 @@ class Result(Drawable):
         summary = self.summary
         facts = [f"a study of {len(self.runs)} runs"] if self.runs else [summary.get("status", "under way")]
         facts += [f"{key} = {summary[key]:.6g}" for key in ("time", "steps", "cells") if key in summary]
-        return f"<lbrfd.{'Result' if self._is_final else 'Simulation'}: {', '.join(facts)}>"
-
-    _is_final = True
+        return f"<lbrfd.{type(self).__name__}: {', '.join(facts)}>"
 
     def _repr_html_(self) -> str:
         """A notebook shows the figures, and a picture of each field."""

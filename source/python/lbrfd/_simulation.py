@@ -19,10 +19,8 @@ class Simulation(Result):
 
     If the mesh or the steps that lbrfd has chosen no longer meet the accuracy, it starts again with finer ones, and
     repeats all changes. After Ctrl-C or a `RunError` it is at the last time that it has reached.
-    The arguments are those of `run`.
+    Its arguments mean what they do in `run`.
     """
-
-    _is_final = False
 
     def __init__(self, *inputs: Source, progress: bool = True, threads: int | None = None,
                  communicator: Any = None) -> None:

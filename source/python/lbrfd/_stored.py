@@ -13,7 +13,7 @@ import numpy as np
 
 from . import _core
 from ._errors import InputError
-from ._result import Result
+from ._result import SAME_TIME, Result
 from ._snapshots import KeptSnapshot, Snapshot, SnapshotFile, WatchedFile
 from ._types import Array, Key, Path
 
@@ -71,7 +71,7 @@ class StoredResult(Result):
     def _with_checkpoint(self) -> list[Snapshot]:
         """It has the last state, if the snapshots end before that."""
         end = self.summary.get("time", 0)
-        if self._checkpoint is None or (self._kept and self._kept[-1].time >= end * (1 - 1e-9)):
+        if self._checkpoint is None or (self._kept and self._kept[-1].time >= end * (1 - SAME_TIME)):
             return self._kept
         last = KeptSnapshot(*_core.saved_fields([self._parameters.path], self._checkpoint.path.parent)[0])
         return self._kept if self._kept and last.time <= self._kept[-1].time else [*self._kept, last]
